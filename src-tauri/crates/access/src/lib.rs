@@ -1,0 +1,1 @@
+//! Control Room permissions in plain words.

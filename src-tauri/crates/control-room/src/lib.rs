@@ -1,0 +1,1 @@
+//! The Control Room client: every reply becomes a typed outcome.

@@ -1,0 +1,1 @@
+//! The loopback gateway: one address and key that never go stale.

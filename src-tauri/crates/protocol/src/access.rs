@@ -1,0 +1,91 @@
+//! Roles, licences and permissions, as the server reports them and as people read them.
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::UnixMs;
+
+/// What the server says of a user. Each list is sorted and has no repeats.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Access {
+    pub username: String,
+    pub user_id: Option<String>,
+    pub multi_session: bool,
+    pub roles: Vec<String>,
+    pub licenses: Vec<String>,
+    pub permissions: Vec<Permission>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
+pub struct Permission {
+    pub resource_type: String,
+    pub action: String,
+    pub resource_id: Option<String>,
+}
+
+/// A permission with its meaning.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Right {
+    #[serde(flatten)]
+    pub permission: Permission,
+    /// The heading it is listed under, such as `Bots`.
+    pub area: String,
+    /// None for a pair the catalogue does not know.
+    pub description: Option<String>,
+    /// The description is a reading of the name, not the vendor's word.
+    pub inferred: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct License {
+    pub name: String,
+    pub description: Option<String>,
+}
+
+/// Roles, licences and permissions, ready to show. Permissions of one area stand together.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Holdings {
+    pub roles: Vec<String>,
+    pub licenses: Vec<License>,
+    pub permissions: Vec<Right>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct AccessView {
+    pub username: String,
+    pub held: Holdings,
+    /// When the server last reported this list.
+    pub confirmed_at: UnixMs,
+    pub last_change: Option<AccessChange>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct AccessChange {
+    pub at: UnixMs,
+    pub gained: Holdings,
+    pub lost: Holdings,
+}
+
+/// What each of two users has that the other lacks.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Difference {
+    pub only_left: Holdings,
+    pub only_right: Holdings,
+}
+
+/// The answer to "Can I…?".
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Verdict {
+    /// The task's name, such as `deploy`, or the `type:action` pair asked about.
+    pub task: String,
+    /// Completes "Can I…", such as `deploy a bot`.
+    pub title: String,
+    pub held: bool,
+    pub missing: Vec<Right>,
+    /// Roles of which any one would also do.
+    pub or_roles: Vec<String>,
+    /// What else matters that Roomkey cannot see or cannot be sure of.
+    pub caveats: Vec<String>,
+    /// A message for the administrator, when something is missing.
+    pub request: Option<String>,
+}

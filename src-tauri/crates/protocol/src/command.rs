@@ -1,0 +1,201 @@
+//! What the window and the command line may ask, and the secret-free answers.
+//!
+//! A `profile` of `None` means the default profile.
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::{
+    AccessView, Activity, AutoSignIn, Claim, Connection, Difference, Finding, GatewayCall, Method,
+    Secret, Settings, Snapshot, UnixMs, Verdict,
+};
+
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[serde(tag = "command", rename_all = "snake_case")]
+pub enum Command {
+    /// Answers `Snapshot`.
+    Snapshot,
+    /// Answers `SignedIn`. Nothing is saved unless the sign-in succeeds.
+    SignIn(Box<SignIn>),
+    /// Ends the session on the server too, and forgets the secrets. Answers `SignedOut`.
+    SignOut {
+        profile: Option<String>,
+    },
+    /// Refreshes now, whatever was promised.
+    Refresh {
+        profile: Option<String>,
+    },
+    /// Says that the server refused the token elsewhere, so the session is checked at once.
+    Check {
+        profile: Option<String>,
+    },
+    Pause {
+        profile: Option<String>,
+    },
+    Resume {
+        profile: Option<String>,
+    },
+    /// Puts something on the clipboard from Rust. Answers `Copied`.
+    Copy {
+        profile: Option<String>,
+        what: CopyWhat,
+    },
+
+    UseProfile {
+        profile: String,
+    },
+    RenameProfile {
+        profile: String,
+        to: String,
+    },
+    /// Signs out first.
+    RemoveProfile {
+        profile: String,
+    },
+    EditProfile {
+        profile: String,
+        edit: Box<ProfileEdit>,
+    },
+    SetSettings {
+        settings: Settings,
+    },
+    /// Tries a keyring that was absent, locked or refusing again.
+    RetryKeyring,
+
+    /// Answers `Access`.
+    Access {
+        profile: Option<String>,
+    },
+    /// Answers `Verdicts`: one for a task or a `type:action` pair, or all tasks for `None`.
+    Can {
+        profile: Option<String>,
+        question: Option<String>,
+    },
+    /// Answers `Verdicts`: the tasks that a call refused with 403 probably belongs to.
+    Explain {
+        profile: Option<String>,
+        method: String,
+        path: String,
+    },
+    /// Answers `Difference`.
+    Diff {
+        left: String,
+        right: String,
+    },
+    /// Answers `Claims`.
+    Claims {
+        profile: Option<String>,
+    },
+    /// Answers `Activity`, newest first.
+    Activity {
+        profile: Option<String>,
+    },
+
+    SetGateway {
+        profile: Option<String>,
+        change: GatewayChange,
+    },
+    /// Answers `GatewayCalls`, newest first.
+    GatewayCalls {
+        profile: Option<String>,
+    },
+
+    /// Answers `Findings` for this machine and one server: `url` if given, else the profile's.
+    Doctor {
+        profile: Option<String>,
+        url: Option<String>,
+    },
+}
+
+/// Creates or updates a profile and signs in. What is left out comes from the profile.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
+#[ts(optional_fields)]
+pub struct SignIn {
+    /// With `None`: the default profile, or a first one called `default`.
+    pub profile: Option<String>,
+    /// Fails if the profile exists, so that adding one never replaces another.
+    pub new_profile: Option<bool>,
+    /// As the user typed or pasted it.
+    pub url: Option<String>,
+    pub user: Option<String>,
+    pub method: Option<Method>,
+    /// With `None`, the saved secret is used, unless it is withheld.
+    #[serde(default, serialize_with = "Secret::reveal_option")]
+    #[ts(as = "Option<String>")]
+    pub secret: Option<Secret>,
+    /// Whether to save the secret. By default an API key is saved and a password is not.
+    pub remember: Option<bool>,
+    /// Sends the saved secret although it is withheld.
+    pub retry_saved: Option<bool>,
+    #[serde(default, serialize_with = "Secret::reveal_option")]
+    #[ts(as = "Option<String>")]
+    pub mfa_code: Option<Secret>,
+    pub connection: Option<Connection>,
+    #[serde(default, serialize_with = "Secret::reveal_option")]
+    #[ts(as = "Option<String>")]
+    pub proxy_password: Option<Secret>,
+    pub production: Option<bool>,
+}
+
+/// Changes that need no new sign-in. What is left out stays as it is.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
+#[ts(optional_fields)]
+pub struct ProfileEdit {
+    pub production: Option<bool>,
+    pub auto_sign_in: Option<AutoSignIn>,
+    /// `YYYY-MM-DD`, or empty for no reminder.
+    pub api_key_expires: Option<String>,
+    pub connection: Option<Connection>,
+    #[serde(default, serialize_with = "Secret::reveal_option")]
+    #[ts(as = "Option<String>")]
+    pub proxy_password: Option<Secret>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum CopyWhat {
+    Token,
+    Header,
+    Curl,
+    Powershell,
+    GatewayKey,
+    /// A Postman environment with the gateway's address and key.
+    Postman,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum GatewayChange {
+    On,
+    Off,
+    /// Turns it on with a new key; the old key and its local tokens stop working.
+    NewKey,
+    /// Turns it on at a new port, for when another program has taken the old one.
+    NewPort,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(tag = "answer", content = "value", rename_all = "snake_case")]
+pub enum Answer {
+    Done,
+    Snapshot(Snapshot),
+    SignedIn {
+        profile: String,
+        user: String,
+    },
+    /// `on_server` is false when the server could not be told; the token then runs out by itself.
+    SignedOut {
+        on_server: bool,
+    },
+    /// `good_until` is None for what does not go stale.
+    Copied {
+        good_until: Option<UnixMs>,
+    },
+    Access(Box<AccessView>),
+    Verdicts(Vec<Verdict>),
+    Difference(Difference),
+    Claims(Vec<Claim>),
+    Activity(Vec<Activity>),
+    GatewayCalls(Vec<GatewayCall>),
+    Findings(Vec<Finding>),
+}

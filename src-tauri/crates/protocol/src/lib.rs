@@ -1,0 +1,31 @@
+//! What keeper, command line and window say to each other.
+//!
+//! The window sends a [`Command`] and gets an [`Answer`] or a [`Snapshot`]; neither can hold a
+//! secret. The socket carries a [`Request`] and a [`Reply`], which can.
+
+mod access;
+mod command;
+mod failure;
+mod home;
+mod profile;
+mod secret;
+mod shell;
+mod snapshot;
+mod wire;
+pub mod words;
+
+pub use access::*;
+pub use command::*;
+pub use failure::*;
+pub use home::*;
+pub use profile::*;
+pub use secret::*;
+pub use shell::*;
+pub use snapshot::*;
+pub use wire::*;
+
+/// A moment on this PC's wall clock, in milliseconds since 1970.
+pub type UnixMs = i64;
+
+/// The release this program belongs to.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

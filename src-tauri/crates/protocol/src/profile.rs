@@ -1,0 +1,111 @@
+//! What the user sets: profiles and settings.
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+/// One account on one Control Room.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Profile {
+    /// Names the keyring entries and state files, so it outlives a rename.
+    pub id: String,
+    pub name: String,
+    /// The server's origin, with no trailing slash.
+    pub url: String,
+    /// Empty only after a pasted token whose server never named its user.
+    pub user: String,
+    pub method: Method,
+    pub production: bool,
+    pub auto_sign_in: AutoSignIn,
+    pub connection: Connection,
+    /// The day the API key stops working, as `YYYY-MM-DD`, if the user wants a reminder.
+    pub api_key_expires: Option<String>,
+    /// Whether the gateway is on.
+    pub gateway: bool,
+    /// Chosen when the gateway is first turned on, and kept from then on.
+    pub gateway_port: Option<u16>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Method {
+    #[default]
+    ApiKey,
+    Password,
+    Token,
+}
+
+/// When Roomkey may use a saved secret without being told to.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum AutoSignIn {
+    /// Never in a way that ends a session the user may be working in.
+    #[default]
+    Safe,
+    /// Whenever the session is lost, at most once per token lifetime.
+    Always,
+    Never,
+}
+
+/// How a server is reached.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Connection {
+    /// Allows plain `http` to a machine other than this one.
+    pub allow_http: bool,
+    /// Absolute path of a PEM or DER file, trusted beside the system's roots.
+    pub ca_file: Option<String>,
+    /// SHA-256 of the one certificate to trust.
+    pub pin: Option<String>,
+    pub proxy: Proxy,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(tag = "mode", rename_all = "snake_case")]
+pub enum Proxy {
+    #[default]
+    System,
+    None,
+    /// `url` holds no credentials; the user's password is in the keyring.
+    Manual {
+        url: String,
+        user: Option<String>,
+    },
+}
+
+/// Settings for all profiles. Start at login is not here: the OS keeps it.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Settings {
+    pub notifications: bool,
+    /// A global shortcut for Copy token, such as `Ctrl+Alt+T`.
+    pub copy_shortcut: Option<String>,
+    /// Seconds between checks that a session still stands; 0 turns them off.
+    pub check_seconds: u32,
+    pub theme: Theme,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            notifications: true,
+            copy_shortcut: None,
+            check_seconds: 60,
+            theme: Theme::System,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Theme {
+    #[default]
+    System,
+    Light,
+    Dark,
+}
+
+/// The generation of sign-in and refresh routes a server speaks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Api {
+    V1,
+    V2,
+}

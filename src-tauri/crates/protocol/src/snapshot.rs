@@ -1,0 +1,146 @@
+//! The secret-free picture that tray, window and command line all render.
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::{Api, Failure, Profile, Settings, UnixMs};
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Snapshot {
+    pub version: String,
+    pub owner: Owner,
+    pub default_profile: Option<String>,
+    pub profiles: Vec<ProfileView>,
+    pub settings: Settings,
+    /// What is wrong with this machine (keyring, config file, tray host), one entry per code.
+    pub conditions: Vec<Failure>,
+}
+
+/// Which program holds the sessions.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Owner {
+    Tray,
+    #[default]
+    Agent,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct ProfileView {
+    #[serde(flatten)]
+    pub profile: Profile,
+    pub state: State,
+    /// Set in `signin_needed` alone.
+    pub reason: Option<Reason>,
+    /// Why the state is `retrying` or `signin_needed`, and what to do.
+    pub problem: Option<Failure>,
+    pub token: Option<TokenTimes>,
+    pub storage: Storage,
+    pub saved_secret: SavedSecret,
+    /// The session is lost, and the next request for a token signs in with the saved secret.
+    pub signs_in_on_demand: bool,
+    /// Whether the user may hold several sessions; unknown before the first sign-in.
+    pub multi_session: Option<bool>,
+    pub api: Option<Api>,
+    /// When the server last reported roles and permissions.
+    pub access_confirmed_at: Option<UnixMs>,
+    /// When the newest line of activity was written.
+    pub activity_at: Option<UnixMs>,
+    /// Set while the gateway listens.
+    pub gateway_url: Option<String>,
+    /// Set when the gateway is on and cannot listen.
+    pub gateway_problem: Option<Failure>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum State {
+    Active,
+    Retrying,
+    SigninNeeded,
+    Paused,
+    #[default]
+    SignedOut,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Reason {
+    Expired,
+    Displaced,
+    Rejected,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Storage {
+    #[default]
+    Keyring,
+    Memory,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum SavedSecret {
+    #[default]
+    None,
+    Usable,
+    /// Rejected, or tried as often as is safe. Only the user can have it sent again.
+    Withheld,
+}
+
+/// The life of the current token.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct TokenTimes {
+    pub issued_at: UnixMs,
+    /// The next refresh or retry, promises included. None while paused.
+    pub refresh_at: Option<UnixMs>,
+    /// The end of the last open promise. A refresh before it breaks tokens in use.
+    pub promised_until: Option<UnixMs>,
+    pub expires_at: UnixMs,
+}
+
+/// One line of a profile's recent history.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Activity {
+    pub at: UnixMs,
+    pub level: Level,
+    pub text: String,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Level {
+    Ok,
+    Info,
+    Warning,
+    Error,
+}
+
+/// One result of `doctor`. It names no user and no secret, so it can go in a ticket.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Finding {
+    /// What was looked at, such as `Keyring`, `DNS` or `TLS`.
+    pub check: String,
+    pub level: Level,
+    pub detail: String,
+    pub next: Option<String>,
+}
+
+/// One call that went through the gateway.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct GatewayCall {
+    pub at: UnixMs,
+    pub method: String,
+    /// Without its query.
+    pub path: String,
+    pub status: u16,
+    pub millis: u32,
+}
+
+/// One claim of the current token, for display.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Claim {
+    pub name: String,
+    pub value: String,
+}

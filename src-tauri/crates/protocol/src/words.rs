@@ -1,0 +1,107 @@
+//! Text that the window, the tray and the command line must all write the same way.
+
+use jiff::{Timestamp, tz::TimeZone};
+
+use crate::UnixMs;
+
+/// The header that carries a token.
+pub const TOKEN_HEADER: &str = "X-Authorization";
+
+/// A local time of day, such as `14:32`. It is rounded down, so it never overstates a promise.
+pub fn clock_time(at: UnixMs) -> String {
+    local(at, "%H:%M")
+}
+
+/// A local time of day with seconds, for tokens that live too briefly for [`clock_time`].
+pub fn exact_time(at: UnixMs) -> String {
+    local(at, "%H:%M:%S")
+}
+
+/// [`clock_time`], or [`exact_time`] when `at` is under two minutes from `from`.
+pub fn time_after(from: UnixMs, at: UnixMs) -> String {
+    if at - from < 120_000 {
+        exact_time(at)
+    } else {
+        clock_time(at)
+    }
+}
+
+fn local(at: UnixMs, format: &str) -> String {
+    let moment = Timestamp::from_millisecond(at).unwrap_or_default();
+    moment
+        .to_zoned(TimeZone::system())
+        .strftime(format)
+        .to_string()
+}
+
+/// A length of time in whole seconds, such as `17m 58s`, in the form `--min-valid` takes.
+pub fn span(millis: i64) -> String {
+    let seconds = millis.max(0) / 1000;
+    let parts: Vec<String> = [
+        (seconds / 3600, 'h'),
+        (seconds / 60 % 60, 'm'),
+        (seconds % 60, 's'),
+    ]
+    .iter()
+    .filter(|(count, _)| *count > 0)
+    .map(|(count, unit)| format!("{count}{unit}"))
+    .collect();
+    if parts.is_empty() {
+        "0s".into()
+    } else {
+        parts.join(" ")
+    }
+}
+
+/// Replaces what could move a cursor, start a new line or reorder text.
+pub fn printable(text: &str) -> String {
+    let unsafe_to_show =
+        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.replace(unsafe_to_show, "\u{fffd}")
+}
+
+/// One word for a POSIX shell.
+pub fn quote_sh(text: &str) -> String {
+    format!("'{}'", text.replace('\'', r"'\''"))
+}
+
+/// One string for PowerShell, which also ends a string at a typographic quote.
+pub fn quote_powershell(text: &str) -> String {
+    let mut quoted = String::from("'");
+    for c in text.chars() {
+        if matches!(c, '\'' | '\u{2018}'..='\u{201b}') {
+            quoted.push(c);
+        }
+        quoted.push(c);
+    }
+    quoted + "'"
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spans_leave_out_empty_units() {
+        assert_eq!(span(1_078_900), "17m 58s");
+        assert_eq!(span(3_600_000), "1h");
+        assert_eq!(span(-5), "0s");
+    }
+
+    #[test]
+    fn escapes_and_direction_marks_are_not_printed() {
+        assert_eq!(
+            printable("a\x1b[2J\n\u{202e}é"),
+            "a\u{fffd}[2J\u{fffd}\u{fffd}é"
+        );
+    }
+
+    #[test]
+    fn quotes_cannot_end_a_quoted_word() {
+        assert_eq!(quote_sh("a'$(b)"), r"'a'\''$(b)'");
+        assert_eq!(
+            quote_powershell("a'$(b)\u{2019}"),
+            "'a''$(b)\u{2019}\u{2019}'"
+        );
+    }
+}

@@ -1,0 +1,1 @@
+//! The rules for refreshing and signing in again, with no I/O.

@@ -1,0 +1,1 @@
+//! A Control Room stand-in for the demo and the tests.

@@ -1,0 +1,1 @@
+//! The private socket between commands and the keeper.

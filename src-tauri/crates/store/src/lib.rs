@@ -1,0 +1,1 @@
+//! What Roomkey keeps: configuration, state files and keyring entries.
