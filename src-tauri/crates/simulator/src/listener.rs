@@ -1,0 +1,154 @@
+//! The thread that owns the port and its connections.
+
+use std::io;
+use std::net::{Ipv4Addr, SocketAddr};
+use std::sync::mpsc::{self, Sender};
+
+use hyper::server::conn::http1;
+use hyper::service::service_fn;
+use hyper_util::rt::TokioIo;
+use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::net::{TcpListener, TcpSocket, TcpStream};
+use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
+use tokio::task::JoinSet;
+
+use crate::dispatch;
+use crate::world::Shared;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Order {
+    Listen,
+    Stop,
+    CloseConnections,
+    Exit,
+}
+
+/// An order, and where to send the port once it has been carried out.
+type Message = (Order, Sender<io::Result<u16>>);
+
+pub(crate) struct Listener(UnboundedSender<Message>);
+
+impl Listener {
+    /// The port stays closed until [`Order::Listen`].
+    pub fn spawn(port: u16, shared: Shared) -> io::Result<Self> {
+        let (orders, inbox) = unbounded_channel();
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build()?;
+        std::thread::Builder::new()
+            .name("simulator".into())
+            .spawn(move || runtime.block_on(run(port, shared, inbox)))?;
+        Ok(Self(orders))
+    }
+
+    pub fn order(&self, order: Order) -> io::Result<u16> {
+        let (done, result) = mpsc::channel();
+        let _ = self.0.send((order, done));
+        result
+            .recv()
+            .map_err(|_| io::Error::other("the simulator's thread has ended"))?
+    }
+}
+
+impl Drop for Listener {
+    fn drop(&mut self) {
+        let _ = self.order(Order::Exit);
+    }
+}
+
+async fn run(port: u16, shared: Shared, mut inbox: UnboundedReceiver<Message>) {
+    let mut port = Port {
+        number: port,
+        open: None,
+        reserved: None,
+    };
+    let mut connections = JoinSet::new();
+    loop {
+        tokio::select! {
+            stream = port.accept() => {
+                while connections.try_join_next().is_some() {}
+                connections.spawn(serve(stream, shared.clone()));
+            }
+            message = inbox.recv() => {
+                let Some((order, done)) = message else { return };
+                let result = port.obey(order);
+                if !matches!(order, Order::Listen) {
+                    connections.shutdown().await;
+                }
+                let _ = done.send(result.map(|()| port.number));
+            }
+        }
+    }
+}
+
+struct Port {
+    number: u16,
+    open: Option<TcpListener>,
+    /// Bound and not listening: connections are refused, and no other test is given the port.
+    reserved: Option<TcpSocket>,
+}
+
+impl Port {
+    fn obey(&mut self, order: Order) -> io::Result<()> {
+        match order {
+            Order::Listen if self.open.is_none() => {
+                let socket = self.reserved.take().map_or_else(|| self.bind(), Ok)?;
+                self.number = socket.local_addr()?.port();
+                self.open = Some(socket.listen(1024)?);
+            }
+            // macOS lets a connection to a bound port hang, where it should be refused.
+            Order::Stop if self.open.take().is_some() && !cfg!(target_os = "macos") => {
+                self.reserved = self.bind().ok();
+            }
+            Order::Exit => (self.open, self.reserved) = (None, None),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn bind(&self) -> io::Result<TcpSocket> {
+        let socket = TcpSocket::new_v4()?;
+        // On Windows this option would let two servers share the port.
+        socket.set_reuseaddr(!cfg!(windows))?;
+        socket.bind(SocketAddr::from((Ipv4Addr::LOCALHOST, self.number)))?;
+        Ok(socket)
+    }
+
+    async fn accept(&self) -> TcpStream {
+        let Some(listener) = &self.open else {
+            return std::future::pending().await;
+        };
+        loop {
+            match listener.accept().await {
+                Ok((stream, _)) => return stream,
+                // Out of file descriptors, or the client gave up first: both pass.
+                Err(_) => tokio::time::sleep(std::time::Duration::from_millis(10)).await,
+            }
+        }
+    }
+}
+
+async fn serve(stream: TcpStream, shared: Shared) {
+    let _ = stream.set_nodelay(true);
+    let certificate = {
+        let mut world = shared.lock();
+        world.counters.connections += 1;
+        world.certificate.clone()
+    };
+    match certificate {
+        None => speak_http(stream, shared).await,
+        Some(certificate) => {
+            if let Ok(stream) = certificate.acceptor.accept(stream).await {
+                speak_http(stream, shared).await;
+            }
+        }
+    }
+}
+
+async fn speak_http(stream: impl AsyncRead + AsyncWrite + Unpin, shared: Shared) {
+    let service = service_fn(|request| dispatch::respond(shared.clone(), request));
+    // A broken connection is the client's to report, and often the very thing a test asked for.
+    let _ = http1::Builder::new()
+        .serve_connection(TokioIo::new(stream), service)
+        .await;
+}
