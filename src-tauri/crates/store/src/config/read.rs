@@ -1,0 +1,204 @@
+//! From the text of `config.toml` to a [`Config`].
+
+use std::ops::Range;
+
+use roomkey_protocol::{Connection, Profile, Proxy, Settings, words::printable};
+use toml_edit::{Datetime, Document, Item, TableLike, TomlError};
+
+use super::fields::{BACKSLASH_ADVICE, Fields};
+use super::{Config, Mistake, VERSION};
+use crate::digest::digest;
+use crate::names::{check_profile_name, is_id};
+use crate::text::line_at;
+
+type Section<'a> = (&'a dyn TableLike, Option<Range<usize>>);
+
+pub(super) fn config(source: &str) -> Result<Config, Mistake> {
+    let document = Document::parse(source).map_err(|error| syntax_mistake(source, &error))?;
+    let mut root = Fields::new(source, document.as_table(), None);
+    let version = root.get("version", "1", |item| item.as_integer().filter(|n| *n > 0))?;
+    if let Some(version) = version.filter(|version| *version > VERSION) {
+        return Err(root.mistake(
+            "version",
+            format!("the file is version {version}, from a newer Roomkey."),
+            "Upgrade Roomkey. Until then the file is left as it is.",
+        ));
+    }
+    let default_profile = root.text("default_profile")?;
+    let settings = match root.get("settings", "a [settings] section", Item::as_table_like)? {
+        Some(table) => settings(Fields::new(source, table, None))?,
+        None => Settings::default(),
+    };
+    let sections = root.get("profiles", "sections headed [[profiles]]", profile_sections)?;
+    root.finish()?;
+
+    let mut profiles = Vec::new();
+    for (table, header) in sections.unwrap_or_default() {
+        profiles.push(profile(Fields::new(source, table, header), &profiles)?);
+    }
+    give_missing_ids(&mut profiles);
+    Ok(Config {
+        default_profile,
+        settings,
+        profiles,
+    })
+}
+
+fn syntax_mistake(source: &str, error: &TomlError) -> Mistake {
+    let line = line_at(source, error.span().map_or(0, |span| span.start));
+    let text = source.lines().nth(line - 1).unwrap_or_default();
+    let next = if text.contains('\\') {
+        BACKSLASH_ADVICE
+    } else if text.contains(['\u{2018}', '\u{2019}', '\u{201c}', '\u{201d}']) {
+        "Replace the typographic quotes with plain ones."
+    } else if text.contains('\u{a0}') {
+        "Replace the no-break space with a plain one."
+    } else {
+        "Correct that line. Until then the file is left as it is."
+    };
+    Mistake {
+        line,
+        cause: format!("{}.", printable(&error.message().replace('\n', ", "))),
+        next: next.into(),
+    }
+}
+
+fn profile_sections(item: &Item) -> Option<Vec<Section<'_>>> {
+    if let Some(tables) = item.as_array_of_tables() {
+        return Some(
+            tables
+                .iter()
+                .map(|table| (table as _, table.span()))
+                .collect(),
+        );
+    }
+    let inline = item.as_array()?.iter();
+    inline
+        .map(|value| Some((value.as_inline_table()? as _, value.span())))
+        .collect()
+}
+
+fn settings(mut fields: Fields) -> Result<Settings, Mistake> {
+    let default = Settings::default();
+    let settings = Settings {
+        notifications: fields
+            .flag("notifications")?
+            .unwrap_or(default.notifications),
+        copy_shortcut: fields.text("copy_shortcut")?,
+        check_seconds: fields
+            .number("check_seconds", "a whole number of seconds, or 0 for never")?
+            .unwrap_or(default.check_seconds),
+        theme: fields.choice("theme", r#""system", "light" or "dark""#)?,
+    };
+    fields.finish()?;
+    Ok(settings)
+}
+
+fn profile(mut fields: Fields, earlier: &[Profile]) -> Result<Profile, Mistake> {
+    let profile = Profile {
+        name: name(&mut fields, earlier)?,
+        id: id(&mut fields, earlier)?,
+        url: required(&mut fields, "url")?,
+        user: fields.text("user")?.unwrap_or_default(),
+        method: fields.choice("method", r#""api_key", "password" or "token""#)?,
+        production: fields.flag("production")?.unwrap_or_default(),
+        auto_sign_in: fields.choice("auto_sign_in", r#""safe", "always" or "never""#)?,
+        connection: Connection {
+            allow_http: fields.flag("allow_http")?.unwrap_or_default(),
+            ca_file: fields.text("ca_file")?,
+            pin: fields.text("pin")?,
+            proxy: proxy(&mut fields)?,
+        },
+        api_key_expires: fields
+            .get("api_key_expires", "a day, written as YYYY-MM-DD", day)?
+            .flatten(),
+        gateway: fields.flag("gateway")?.unwrap_or_default(),
+        gateway_port: fields
+            .number("gateway_port", "a port number up to 65535")?
+            .filter(|port| *port != 0),
+    };
+    fields.finish()?;
+    Ok(profile)
+}
+
+fn required(fields: &mut Fields, key: &'static str) -> Result<String, Mistake> {
+    fields.text(key)?.ok_or_else(|| {
+        let cause = format!("the profile has no `{key}`.");
+        fields.mistake(key, cause, "Give every profile a `name` and a `url`.")
+    })
+}
+
+fn name(fields: &mut Fields, earlier: &[Profile]) -> Result<String, Mistake> {
+    let name = check_profile_name(&required(fields, "name")?)
+        .map_err(|failure| fields.mistake("name", failure.cause, failure.next))?;
+    let folded = name.to_lowercase();
+    if earlier
+        .iter()
+        .any(|other| other.name.to_lowercase() == folded)
+    {
+        let cause = format!("two profiles are named {name}.");
+        return Err(fields.mistake("name", cause, "Give each its own name."));
+    }
+    Ok(name)
+}
+
+/// Empty if the profile has none yet.
+fn id(fields: &mut Fields, earlier: &[Profile]) -> Result<String, Mistake> {
+    let cause = match fields.text("id")? {
+        Some(id) if !is_id(&id) => "`id` may hold up to 64 of a-z, 0-9, - and _.",
+        Some(id) if earlier.iter().any(|other| other.id == id) => {
+            "two profiles have this `id`, and would share their secrets."
+        }
+        id => return Ok(id.unwrap_or_default()),
+    };
+    Err(fields.mistake("id", cause, "Remove the line, and Roomkey chooses an id."))
+}
+
+/// The address and user go into a derived id, so that a hand-written profile pointed at another
+/// server does not inherit the secrets of the last.
+fn give_missing_ids(profiles: &mut [Profile]) {
+    for index in 0..profiles.len() {
+        let Profile {
+            id,
+            name,
+            url,
+            user,
+            ..
+        } = &profiles[index];
+        if id.is_empty() {
+            let mut id = digest(&format!("{name}\n{url}\n{user}"));
+            while profiles.iter().any(|other| other.id == id) {
+                id = digest(&id);
+            }
+            profiles[index].id = id;
+        }
+    }
+}
+
+fn proxy(fields: &mut Fields) -> Result<Proxy, Mistake> {
+    let user = fields.text("proxy_user")?;
+    Ok(match fields.text("proxy")? {
+        None => Proxy::System,
+        Some(word) if word.trim().eq_ignore_ascii_case("system") => Proxy::System,
+        Some(word) if word.trim().eq_ignore_ascii_case("none") => Proxy::None,
+        // The address is shown in the window and in `status`, where no password may go.
+        Some(url) if url.contains('@') => {
+            return Err(fields.mistake(
+                "proxy",
+                "`proxy` holds a user name or password.",
+                "Put the name in `proxy_user`, and enter the password in Roomkey, which keeps it in the keyring.",
+            ));
+        }
+        Some(url) => Proxy::Manual { url, user },
+    })
+}
+
+/// A TOML date, quoted or not. The inner `None` is an empty string.
+fn day(item: &Item) -> Option<Option<String>> {
+    let moment: Datetime = match item.as_str() {
+        Some("") => return Some(None),
+        Some(text) => text.trim().parse().ok()?,
+        None => *item.as_datetime()?,
+    };
+    Some(Some(moment.date?.to_string()))
+}

@@ -1,0 +1,10 @@
+//! The store, through its public interface.
+
+mod config_editing;
+mod config_reading;
+mod fake_keyring;
+mod keyring_entries;
+mod keyring_troubles;
+mod scratch;
+mod state_files;
+mod typed_text;

@@ -1,0 +1,60 @@
+//! A home in a folder that goes with the test.
+
+use roomkey_protocol::{Failure, Home};
+use roomkey_store::{Config, ConfigFile};
+use tempfile::TempDir;
+
+pub struct Scratch {
+    pub home: Home,
+    pub folder: TempDir,
+}
+
+impl Scratch {
+    pub fn new() -> Self {
+        let folder = TempDir::new().unwrap();
+        Self {
+            home: Home::at(folder.path()),
+            folder,
+        }
+    }
+
+    pub fn with_config(content: impl AsRef<[u8]>) -> Self {
+        let scratch = Self::new();
+        std::fs::write(scratch.home.config_file(), content).unwrap();
+        scratch
+    }
+
+    pub fn load(&self) -> Result<Config, Failure> {
+        ConfigFile::new(&self.home).load()
+    }
+
+    pub fn update(&self, change: impl FnOnce(&mut Config)) -> Result<Config, Failure> {
+        ConfigFile::new(&self.home).update(|config| {
+            change(config);
+            Ok(())
+        })
+    }
+
+    pub fn bytes(&self) -> Vec<u8> {
+        std::fs::read(self.home.config_file()).unwrap()
+    }
+
+    pub fn text(&self) -> String {
+        String::from_utf8(self.bytes()).unwrap()
+    }
+}
+
+/// `text` in each form that Notepad and PowerShell save.
+pub fn saved_forms(text: &str) -> [(&'static str, Vec<u8>); 6] {
+    let marked = format!("\u{feff}{text}");
+    let wide =
+        |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+    [
+        ("UTF-8", text.into()),
+        ("UTF-8 with a mark", marked.clone().into()),
+        ("UTF-16 LE", wide(text, u16::to_le_bytes)),
+        ("UTF-16 BE", wide(text, u16::to_be_bytes)),
+        ("UTF-16 LE with a mark", wide(&marked, u16::to_le_bytes)),
+        ("UTF-16 BE with a mark", wide(&marked, u16::to_be_bytes)),
+    ]
+}
