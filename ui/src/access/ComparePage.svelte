@@ -1,0 +1,123 @@
+<script lang="ts">
+  import { ask } from "../backend";
+  import Button from "../controls/Button.svelte";
+  import Empty from "../controls/Empty.svelte";
+  import Loaded from "../controls/Loaded.svelte";
+  import Select from "../controls/Select.svelte";
+  import { ArrowLeftRight, Check, CircleCheck, Minus, Plus } from "../icons";
+  import type { ProfileView } from "../protocol";
+  import { app } from "../state/app.svelte";
+  import { Query } from "../state/query.svelte";
+  import { capitalised, count } from "../words";
+  import { sideBySide, type Entry } from "./entries";
+  import EntryList from "./EntryList.svelte";
+
+  const { profile }: { profile: ProfileView } = $props();
+
+  let chosen = $state<string>();
+  const others = $derived(
+    app.profiles.filter((it) => it.id !== profile.id && it.access_confirmed_at !== null),
+  );
+  const other = $derived(others.find(({ id }) => id === chosen) ?? others[0]);
+  const left = $derived(profile.name);
+  const right = $derived(other?.name);
+
+  const tasks = (profile: string) => ask("verdicts", { command: "can", profile, question: null });
+
+  async function compare(left: string, right: string): Promise<Entry[]> {
+    const [difference, ours, theirs] = await Promise.all([
+      ask("difference", { command: "diff", left, right }),
+      tasks(left),
+      tasks(right),
+    ]);
+    const differing = ours
+      .filter(({ task, held }) => theirs.some((it) => it.task === task && it.held !== held))
+      .map(({ title, held }): Entry => ({
+        area: "Tasks",
+        title: capitalised(title),
+        side: held ? "left" : "right",
+      }));
+    return [...differing, ...sideBySide(difference.only_left, difference.only_right)];
+  }
+
+  const differences = new Query(
+    async () => (right === undefined ? [] : compare(left, right)),
+    () => `${profile.access_confirmed_at} ${other?.access_confirmed_at}`,
+  );
+</script>
+
+{#snippet mark(held: boolean, name: string)}
+  <span class="column" class:held role="img" aria-label="{held ? 'Held' : 'Not held'} in {name}">
+    {#if held}<Check />{:else}<Minus />{/if}
+  </span>
+{/snippet}
+
+{#if other}
+  <div class="line">
+    <span>Compare <strong>{left}</strong> with</span>
+    <Select
+      label="Profile to compare with"
+      options={others.map(({ id, name }) => ({ value: id, label: name }))}
+      value={other.id}
+      choose={(id) => (chosen = id)}
+    />
+  </div>
+  <div class="card">
+    <Loaded query={differences}>
+      {#snippet children(entries)}
+        {#if entries.length > 0}
+          <div class="head line hint">
+            <span class="grow">{count(entries.length, "difference")}</span>
+            <span class="column cut" title={left}>{left}</span>
+            <span class="column cut" title={right}>{right}</span>
+          </div>
+          <EntryList label="Differences" {entries}>
+            {#snippet trailing({ side })}
+              {@render mark(side === "left", left)}
+              {@render mark(side === "right", other.name)}
+            {/snippet}
+          </EntryList>
+        {:else}
+          <Empty
+            icon={CircleCheck}
+            title="No differences"
+            detail="Roles, licences and permissions are the same. If a call works in only one of them, look at folder rights, which Roomkey cannot see."
+          />
+        {/if}
+      {/snippet}
+    </Loaded>
+  </div>
+{:else}
+  <Empty
+    icon={ArrowLeftRight}
+    title="Works in dev but not in prod?"
+    detail="Sign in to a second profile, and Roomkey shows the roles and permissions that differ."
+  >
+    <Button kind="primary" icon={Plus} action={() => app.show("add")}>Add a profile</Button>
+  </Empty>
+{/if}
+
+<style>
+  .head {
+    position: sticky;
+    z-index: 1;
+    top: 0;
+    padding: 8px 16px;
+    border-bottom: 1px solid var(--line);
+    border-radius: 9px 9px 0 0;
+    background: var(--card);
+    font-weight: 500;
+  }
+  .column {
+    flex: none;
+    width: 68px;
+    color: var(--soft);
+    text-align: center;
+  }
+  .column :global(svg) {
+    vertical-align: middle;
+  }
+  .held {
+    color: var(--ok);
+  }
+</style>

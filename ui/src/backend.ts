@@ -1,0 +1,57 @@
+// The page's only way out: two commands and two events.
+import { invoke } from "@tauri-apps/api/core";
+import { listen } from "@tauri-apps/api/event";
+import type {
+  Answer,
+  Command,
+  Destination,
+  Failure,
+  ShellInfo,
+  ShellRequest,
+  Snapshot,
+} from "./protocol";
+
+type Values = { [A in Answer as A["answer"]]: A extends { value: infer V } ? V : undefined };
+
+/** Sends a command to the keeper and returns the value of the answer it is known to give. */
+export async function ask<K extends keyof Values>(
+  expected: K,
+  command: Command,
+): Promise<Values[K]> {
+  const reply = await invoke<{ answer: string; value: Values[K] }>("keeper", { command });
+  if (reply.answer !== expected) {
+    throw new Error(`${command.command} was answered with ${reply.answer}`);
+  }
+  return reply.value;
+}
+
+/** Sends a command whose result shows in the next snapshot. */
+export async function tell(command: Command): Promise<void> {
+  await invoke("keeper", { command });
+}
+
+export function askShell(request: ShellRequest): Promise<ShellInfo> {
+  return invoke("shell", { request });
+}
+
+interface Events {
+  snapshot: Snapshot;
+  navigate: Destination;
+}
+
+export async function on<E extends keyof Events>(event: E, handle: (payload: Events[E]) => void) {
+  await listen<Events[E]>(event, ({ payload }) => handle(payload));
+}
+
+/** Both commands reject with a `Failure`; anything else is a fault of our own. */
+export function asFailure(error: unknown): Failure {
+  if (typeof error === "object" && error !== null && "code" in error && "next" in error) {
+    return error as Failure;
+  }
+  return {
+    code: "internal",
+    cause: "The window and the rest of Roomkey did not understand each other.",
+    next: "Close the window and open it again.",
+    fingerprint: null,
+  };
+}

@@ -1,0 +1,96 @@
+<script lang="ts">
+  import AccessPage from "../access/AccessPage.svelte";
+  import CanPage from "../access/CanPage.svelte";
+  import ComparePage from "../access/ComparePage.svelte";
+  import Button from "../controls/Button.svelte";
+  import Empty from "../controls/Empty.svelte";
+  import GatewayPage from "../gateway/GatewayPage.svelte";
+  import { ShieldCheck } from "../icons";
+  import ProfilePage from "../profile/ProfilePage.svelte";
+  import type { ProfileView } from "../protocol";
+  import SessionPage from "../session/SessionPage.svelte";
+  import SignInForm from "../signin/SignInForm.svelte";
+  import { app, TABS } from "../state/app.svelte";
+  import { host } from "../words";
+  import Page from "./Page.svelte";
+
+  const { profile }: { profile: ProfileView } = $props();
+  const tab = $derived(app.view === "account" ? "profile" : app.view);
+  const who = $derived([profile.user, host(profile.url)].filter(Boolean).join(" · "));
+</script>
+
+<Page title={profile.name} production={profile.production}>
+  {#snippet beside()}
+    {#if profile.production}<span class="tag production">Production</span>{/if}
+    <p class="who soft cut grow" title={who}>{who}</p>
+  {/snippet}
+
+  {#snippet below()}
+    <nav aria-label="Pages">
+      {#each TABS as { view, label } (view)}
+        <button aria-current={tab === view ? "page" : undefined} onclick={() => app.show(view)}>
+          {label}
+        </button>
+      {/each}
+    </nav>
+  {/snippet}
+
+  {#if app.view === "session"}
+    <SessionPage {profile} />
+  {:else if app.view === "gateway"}
+    <GatewayPage {profile} />
+  {:else if app.view === "profile"}
+    <ProfilePage {profile} />
+  {:else if app.view === "account"}
+    <SignInForm {profile} />
+  {:else if profile.access_confirmed_at === null}
+    <Empty
+      icon={ShieldCheck}
+      title="No roles or permissions yet"
+      detail="Control Room reports them at sign-in. After a pasted token, some servers never do."
+    >
+      <Button kind="primary" action={() => app.show("account")}>Sign in</Button>
+    </Empty>
+  {:else if app.view === "access"}
+    <AccessPage {profile} />
+  {:else if app.view === "can"}
+    <CanPage {profile} />
+  {:else}
+    <ComparePage {profile} />
+  {/if}
+</Page>
+
+<style>
+  .production {
+    background: var(--production);
+    color: var(--page);
+  }
+  .who {
+    margin-left: 8px;
+    text-align: right;
+  }
+  nav {
+    display: flex;
+    gap: 4px;
+    margin: 8px -8px -1px;
+  }
+  button {
+    position: relative;
+    padding: 8px 8px 10px;
+    border-radius: 6px;
+    outline-offset: -3px;
+    color: var(--soft);
+    font-weight: 500;
+    white-space: nowrap;
+  }
+  button:hover,
+  [aria-current] {
+    color: var(--text);
+  }
+  [aria-current]::after {
+    position: absolute;
+    inset: auto 8px 0;
+    border-top: 2px solid var(--accent);
+    content: "";
+  }
+</style>

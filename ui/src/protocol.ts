@@ -1,0 +1,315 @@
+// Generated from the roomkey-protocol crate by:
+// ROOMKEY_UPDATE_BINDINGS=1 cargo test --workspace --test bindings
+
+export type AccessChange = { at: number, gained: Holdings, lost: Holdings, };
+
+export type AccessView = { username: string, held: Holdings,
+/**
+ * When the server last reported this list.
+ */
+confirmed_at: number, last_change: AccessChange | null, };
+
+/**
+ * One line of a profile's recent history.
+ */
+export type Activity = { at: number, level: Level, text: string, };
+
+export type Answer = { "answer": "done" } | { "answer": "snapshot", "value": Snapshot } | { "answer": "signed_in", "value": { profile: string, user: string, } } | { "answer": "signed_out", "value": { on_server: boolean, } } | { "answer": "copied", "value": { good_until: number | null, } } | { "answer": "access", "value": AccessView } | { "answer": "verdicts", "value": Array<Verdict> } | { "answer": "difference", "value": Difference } | { "answer": "claims", "value": Array<Claim> } | { "answer": "activity", "value": Array<Activity> } | { "answer": "gateway_calls", "value": Array<GatewayCall> } | { "answer": "findings", "value": Array<Finding> };
+
+/**
+ * The generation of sign-in and refresh routes a server speaks.
+ */
+export type Api = "v1" | "v2";
+
+/**
+ * When Roomkey may use a saved secret without being told to.
+ */
+export type AutoSignIn = "safe" | "always" | "never";
+
+/**
+ * One claim of the current token, for display.
+ */
+export type Claim = { name: string, value: string, };
+
+export type Code = "bad_address" | "insecure_address" | "bad_user" | "bad_secret" | "bad_profile_name" | "bad_ca_file" | "bad_pin" | "bad_proxy" | "bad_input" | "unknown_profile" | "too_long" | "dns" | "connect" | "tls" | "untrusted_certificate" | "pin_changed" | "proxy" | "timeout" | "dropped" | "rate_limited" | "server_error" | "redirect" | "not_control_room" | "reply_too_large" | "signed_out" | "expired" | "displaced" | "rejected" | "code_needed" | "secret_needed" | "paused" | "no_keeper" | "version_mismatch" | "config" | "storage" | "keyring" | "clipboard" | "notifications" | "no_tray_host" | "shortcut" | "autostart" | "port_taken" | "gateway_off" | "no_desktop" | "internal";
+
+export type Command = { "command": "snapshot" } | { "command": "sign_in" } & SignIn | { "command": "sign_out", profile: string | null, } | { "command": "refresh", profile: string | null, } | { "command": "check", profile: string | null, } | { "command": "pause", profile: string | null, } | { "command": "resume", profile: string | null, } | { "command": "copy", profile: string | null, what: CopyWhat, } | { "command": "use_profile", profile: string, } | { "command": "rename_profile", profile: string, to: string, } | { "command": "remove_profile", profile: string, } | { "command": "edit_profile", profile: string, edit: ProfileEdit, } | { "command": "set_settings", settings: Settings, } | { "command": "retry_keyring" } | { "command": "access", profile: string | null, } | { "command": "can", profile: string | null, question: string | null, } | { "command": "explain", profile: string | null, method: string, path: string, } | { "command": "diff", left: string, right: string, } | { "command": "claims", profile: string | null, } | { "command": "activity", profile: string | null, } | { "command": "set_gateway", profile: string | null, change: GatewayChange, } | { "command": "gateway_calls", profile: string | null, } | { "command": "doctor", profile: string | null, url: string | null, };
+
+/**
+ * How a server is reached.
+ */
+export type Connection = {
+/**
+ * Allows plain `http` to a machine other than this one.
+ */
+allow_http: boolean,
+/**
+ * Absolute path of a PEM or DER file, trusted beside the system's roots.
+ */
+ca_file: string | null,
+/**
+ * SHA-256 of the one certificate to trust.
+ */
+pin: string | null, proxy: Proxy, };
+
+export type CopyWhat = "token" | "header" | "curl" | "powershell" | "gateway_key" | "postman";
+
+export type Demo = { outage: boolean, };
+
+export type Destination = { profile: string | null, page: Page, };
+
+/**
+ * What each of two users has that the other lacks.
+ */
+export type Difference = { only_left: Holdings, only_right: Holdings, };
+
+export type Failure = { code: Code,
+/**
+ * What went wrong, in whole sentences of our own. Never a secret, never a server's text.
+ */
+cause: string,
+/**
+ * What to do, in words that suit both the window and a terminal.
+ */
+next: string,
+/**
+ * The certificate's SHA-256, when trusting it is one way forward.
+ */
+fingerprint: string | null, };
+
+/**
+ * One result of `doctor`. It names no user and no secret, so it can go in a ticket.
+ */
+export type Finding = {
+/**
+ * What was looked at, such as `Keyring`, `DNS` or `TLS`.
+ */
+check: string, level: Level, detail: string, next: string | null, };
+
+/**
+ * One call that went through the gateway.
+ */
+export type GatewayCall = { at: number, method: string,
+/**
+ * Without its query.
+ */
+path: string, status: number, millis: number, };
+
+export type GatewayChange = "on" | "off" | "new_key" | "new_port";
+
+/**
+ * Roles, licences and permissions, ready to show. Permissions of one area stand together.
+ */
+export type Holdings = { roles: Array<string>, licenses: Array<License>, permissions: Array<Right>, };
+
+export type Level = "ok" | "info" | "warning" | "error";
+
+export type License = { name: string, description: string | null, };
+
+export type Method = "api_key" | "password" | "token";
+
+/**
+ * Which program holds the sessions.
+ */
+export type Owner = "tray" | "agent";
+
+export type Page = "session" | "confirm_refresh" | "access" | "gateway" | "settings";
+
+/**
+ * Changes that need no new sign-in. What is left out stays as it is.
+ */
+export type ProfileEdit = { production?: boolean, auto_sign_in?: AutoSignIn,
+/**
+ * `YYYY-MM-DD`, or empty for no reminder.
+ */
+api_key_expires?: string, connection?: Connection, proxy_password?: string, };
+
+export type ProfileView = { state: State,
+/**
+ * Set in `signin_needed` alone.
+ */
+reason: Reason | null,
+/**
+ * Why the state is `retrying` or `signin_needed`, and what to do.
+ */
+problem: Failure | null, token: TokenTimes | null, storage: Storage, saved_secret: SavedSecret,
+/**
+ * The session is lost, and the next request for a token signs in with the saved secret.
+ */
+signs_in_on_demand: boolean,
+/**
+ * Whether the user may hold several sessions; unknown before the first sign-in.
+ */
+multi_session: boolean | null, api: Api | null,
+/**
+ * When the server last reported roles and permissions.
+ */
+access_confirmed_at: number | null,
+/**
+ * When the newest line of activity was written.
+ */
+activity_at: number | null,
+/**
+ * Set while the gateway listens.
+ */
+gateway_url: string | null,
+/**
+ * Set when the gateway is on and cannot listen.
+ */
+gateway_problem: Failure | null,
+/**
+ * Names the keyring entries and state files, so it outlives a rename.
+ */
+id: string, name: string,
+/**
+ * The server's origin, with no trailing slash.
+ */
+url: string,
+/**
+ * Empty only after a pasted token whose server never named its user.
+ */
+user: string, method: Method, production: boolean, auto_sign_in: AutoSignIn, connection: Connection,
+/**
+ * The day the API key stops working, as `YYYY-MM-DD`, if the user wants a reminder.
+ */
+api_key_expires: string | null,
+/**
+ * Whether the gateway is on.
+ */
+gateway: boolean,
+/**
+ * Chosen when the gateway is first turned on, and kept from then on.
+ */
+gateway_port: number | null, };
+
+export type Proxy = { "mode": "system" } | { "mode": "none" } | { "mode": "manual", url: string, user: string | null, };
+
+export type Reason = "expired" | "displaced" | "rejected";
+
+/**
+ * A permission with its meaning.
+ */
+export type Right = {
+/**
+ * The heading it is listed under, such as `Bots`.
+ */
+area: string,
+/**
+ * None for a pair the catalogue does not know.
+ */
+description: string | null,
+/**
+ * The description is a reading of the name, not the vendor's word.
+ */
+inferred: boolean, resource_type: string, action: string, resource_id: string | null, };
+
+export type SavedSecret = "none" | "usable" | "withheld";
+
+/**
+ * Settings for all profiles. Start at login is not here: the OS keeps it.
+ */
+export type Settings = { notifications: boolean,
+/**
+ * A global shortcut for Copy token, such as `Ctrl+Alt+T`.
+ */
+copy_shortcut: string | null,
+/**
+ * Seconds between checks that a session still stands; 0 turns them off.
+ */
+check_seconds: number, theme: Theme, };
+
+export type ShellInfo = { autostart: boolean,
+/**
+ * Set when the app runs against its own simulator.
+ */
+demo: Demo | null,
+/**
+ * Where the click that opened the window leads.
+ */
+destination: Destination | null, };
+
+/**
+ * Each request is answered with a [`ShellInfo`].
+ */
+export type ShellRequest = { "request": "info" } | { "request": "set_autostart", on: boolean, } | { "request": "test_notification" } | { "request": "open_site", profile: string, site: Site, } | { "request": "open_log_folder" } | { "request": "copy_text", text: string, } | { "request": "set_demo_outage", on: boolean, } | { "request": "close_window" } | { "request": "quit" };
+
+/**
+ * Creates or updates a profile and signs in. What is left out comes from the profile.
+ */
+export type SignIn = {
+/**
+ * With `None`: the default profile, or a first one called `default`.
+ */
+profile?: string,
+/**
+ * Fails if the profile exists, so that adding one never replaces another.
+ */
+new_profile?: boolean,
+/**
+ * As the user typed or pasted it.
+ */
+url?: string, user?: string, method?: Method,
+/**
+ * With `None`, the saved secret is used, unless it is withheld.
+ */
+secret?: string,
+/**
+ * Whether to save the secret. By default an API key is saved and a password is not.
+ */
+remember?: boolean,
+/**
+ * Sends the saved secret although it is withheld.
+ */
+retry_saved?: boolean, mfa_code?: string, connection?: Connection, proxy_password?: string, production?: boolean, };
+
+export type Site = "control_room" | "swagger";
+
+export type Snapshot = { version: string, owner: Owner, default_profile: string | null, profiles: Array<ProfileView>, settings: Settings,
+/**
+ * What is wrong with this machine (keyring, config file, tray host), one entry per code.
+ */
+conditions: Array<Failure>, };
+
+export type State = "active" | "retrying" | "signin_needed" | "paused" | "signed_out";
+
+export type Storage = "keyring" | "memory";
+
+export type Theme = "system" | "light" | "dark";
+
+/**
+ * The life of the current token.
+ */
+export type TokenTimes = { issued_at: number,
+/**
+ * The next refresh or retry, promises included. None while paused.
+ */
+refresh_at: number | null,
+/**
+ * The end of the last open promise. A refresh before it breaks tokens in use.
+ */
+promised_until: number | null, expires_at: number, };
+
+/**
+ * The answer to "Can I…?".
+ */
+export type Verdict = {
+/**
+ * The task's name, such as `deploy`, or the `type:action` pair asked about.
+ */
+task: string,
+/**
+ * Completes "Can I…", such as `deploy a bot`.
+ */
+title: string, held: boolean, missing: Array<Right>,
+/**
+ * Roles of which any one would also do.
+ */
+or_roles: Array<string>,
+/**
+ * What else matters that Roomkey cannot see or cannot be sure of.
+ */
+caveats: Array<string>,
+/**
+ * A message for the administrator, when something is missing.
+ */
+request: string | null, };

@@ -1,0 +1,55 @@
+<script lang="ts">
+  import { untrack } from "svelte";
+  import { tell } from "../backend";
+  import Notice from "../controls/Notice.svelte";
+  import type { ProfileView } from "../protocol";
+  import SignInForm from "../signin/SignInForm.svelte";
+  import TrustCertificate from "../signin/TrustCertificate.svelte";
+  import { app } from "../state/app.svelte";
+  import { attempt } from "../state/toast.svelte";
+  import { refresh } from "./actions";
+  import ActivityList from "./ActivityList.svelte";
+  import TokenCard from "./TokenCard.svelte";
+  import TokenDetails from "./TokenDetails.svelte";
+
+  const { profile }: { profile: ProfileView } = $props();
+  const hasSession = $derived(profile.state !== "signin_needed" && profile.state !== "signed_out");
+
+  $effect(() => {
+    if (!app.refreshWanted) return;
+    app.refreshWanted = false;
+    untrack(() => hasSession && refresh(profile));
+  });
+
+  function trust(pin: string) {
+    const edit = { connection: { ...profile.connection, pin } };
+    const saving = tell({ command: "edit_profile", profile: profile.name, edit });
+    return attempt(saving, "Certificate trusted");
+  }
+</script>
+
+{#if profile.problem}
+  {@const { cause, next, fingerprint } = profile.problem}
+  <Notice
+    level={hasSession || profile.signs_in_on_demand ? "warning" : "error"}
+    title={cause}
+    detail={next}
+  >
+    {#if fingerprint}<TrustCertificate {fingerprint} {trust} />{/if}
+  </Notice>
+{/if}
+
+{#if hasSession}
+  <TokenCard {profile} />
+  {#if profile.token}<TokenDetails {profile} />{/if}
+{:else}
+  {#if !profile.problem}<h2 id="state">You are signed out</h2>{/if}
+  <SignInForm {profile} />
+{/if}
+<ActivityList {profile} />
+
+<style>
+  h2 {
+    font-size: var(--large);
+  }
+</style>

@@ -1,0 +1,61 @@
+<script lang="ts">
+  import { ask } from "../backend";
+  import Loaded from "../controls/Loaded.svelte";
+  import { ChevronRight } from "../icons";
+  import type { ProfileView } from "../protocol";
+  import { Query } from "../state/query.svelte";
+
+  const { profile }: { profile: ProfileView } = $props();
+
+  const name = $derived(profile.name);
+  const claims = new Query(
+    () => ask("claims", { command: "claims", profile: name }),
+    () => profile.token?.issued_at,
+  );
+  const kept = $derived(
+    profile.storage === "keyring" ? "Kept in the keyring" : "Kept in memory only",
+  );
+</script>
+
+<details class="card">
+  <summary>
+    <ChevronRight />
+    <span class="title grow">Token claims</span>
+    <span class="hint">{kept}{profile.api ? ` · API ${profile.api}` : ""}</span>
+  </summary>
+  <Loaded query={claims}>
+    {#snippet children(list)}
+      {#if list.length > 0}
+        <dl id="claims" class="mono">
+          {#each list as claim, index (index)}
+            <dt class="soft">{claim.name}</dt>
+            <dd>{claim.value}</dd>
+          {/each}
+        </dl>
+      {:else}
+        <p class="soft">This token is not a JWT, so it has no claims to show.</p>
+      {/if}
+    {/snippet}
+  </Loaded>
+</details>
+
+<style>
+  summary {
+    gap: 10px;
+    padding: 9px 16px;
+    border-radius: 9px;
+  }
+  .title {
+    font-weight: 500;
+  }
+  dl,
+  p {
+    padding: 12px 16px 14px 42px;
+    border-top: 1px solid var(--line);
+  }
+  dl {
+    display: grid;
+    grid-template-columns: fit-content(50%) 1fr;
+    gap: 4px 24px;
+  }
+</style>

@@ -1,0 +1,48 @@
+import { ask, tell } from "../backend";
+import type { CopyWhat, ProfileView } from "../protocol";
+import { agreed } from "../state/question.svelte";
+import { attempt } from "../state/toast.svelte";
+import { timeAfter } from "../words";
+import { openPromise } from "./timeline";
+
+const COPIED: Record<CopyWhat, string> = {
+  token: "Token",
+  header: "Header",
+  curl: "curl command",
+  powershell: "PowerShell command",
+  gateway_key: "Gateway key",
+  postman: "Postman environment",
+};
+
+export function copy({ name }: ProfileView, what: CopyWhat) {
+  return attempt(ask("copied", { command: "copy", profile: name, what }), ({ good_until }) => ({
+    title: `${COPIED[what]} copied`,
+    detail: good_until === null ? undefined : `Good until ${timeAfter(Date.now(), good_until)}`,
+  }));
+}
+
+export async function refresh({ name, token }: ProfileView) {
+  const until = openPromise(token, Date.now());
+  const sure =
+    until === undefined ||
+    (await agreed({
+      title: "Copied tokens will stop working",
+      body: `A token you copied or gave to a script is promised until ${timeAfter(Date.now(), until)}. Refreshing now replaces it.`,
+      action: "Refresh anyway",
+    }));
+  if (sure) await attempt(tell({ command: "refresh", profile: name }), "Token refreshed");
+}
+
+export async function signOut({ name }: ProfileView) {
+  const sure = await agreed({
+    title: `Sign out of ${name}?`,
+    body: "Copied tokens stop working, and Roomkey forgets the saved API key or password.",
+    action: "Sign out",
+    danger: true,
+  });
+  if (!sure) return;
+  await attempt(ask("signed_out", { command: "sign_out", profile: name }), ({ on_server }) => ({
+    title: "Signed out",
+    detail: on_server ? undefined : "Control Room was not told. The token runs out by itself.",
+  }));
+}

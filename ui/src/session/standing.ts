@@ -1,0 +1,29 @@
+import type { ProfileView } from "../protocol";
+
+interface Standing {
+  /** Short enough for the profile list. */
+  label: string;
+  detail: string;
+}
+
+const LOST = {
+  expired: "Session expired",
+  displaced: "Session ended",
+  rejected: "Sign-in refused",
+};
+
+/** A session's state in plain words. */
+export function standing({ state, reason }: Pick<ProfileView, "state" | "reason">): Standing {
+  switch (state) {
+    case "active":
+      return { label: "Signed in", detail: "Roomkey is keeping this session alive." };
+    case "retrying":
+      return { label: "Reconnecting", detail: "Roomkey keeps trying by itself." };
+    case "paused":
+      return { label: "Paused", detail: "The token is not refreshed, and will run out." };
+    case "signin_needed":
+      return { label: reason ? LOST[reason] : "Sign-in needed", detail: "Sign in to carry on." };
+    case "signed_out":
+      return { label: "Signed out", detail: "Sign in to get a token." };
+  }
+}

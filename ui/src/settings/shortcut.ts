@@ -1,0 +1,14 @@
+type Keys = Pick<KeyboardEvent, "code" | "ctrlKey" | "altKey" | "shiftKey" | "metaKey">;
+
+/** A key press as a global shortcut, unless it would get in the way of typing. */
+export function shortcutOf(press: Keys): string | undefined {
+  const key = /^(?:Key|Digit)(\w)$/.exec(press.code)?.[1] ?? /^(F\d+|Space)$/.exec(press.code)?.[1];
+  const held = Object.entries({
+    Ctrl: press.ctrlKey,
+    Alt: press.altKey,
+    Shift: press.shiftKey,
+    Super: press.metaKey,
+  }).flatMap(([name, down]) => (down ? [name] : []));
+  // One modifier is not enough: Ctrl+C would stop copying in every program.
+  return key && held.length >= 2 ? [...held, key].join("+") : undefined;
+}

@@ -1,0 +1,208 @@
+<!-- @component Signs in to `profile`, or makes a new one. A failure never clears what was typed. -->
+<script lang="ts">
+  import { onMount, tick, untrack } from "svelte";
+  import { asFailure, ask } from "../backend";
+  import Button from "../controls/Button.svelte";
+  import Field from "../controls/Field.svelte";
+  import LevelIcon from "../controls/LevelIcon.svelte";
+  import Notice from "../controls/Notice.svelte";
+  import Segments from "../controls/Segments.svelte";
+  import { ChevronRight, LoaderCircle } from "../icons";
+  import ConnectionFields from "../profile/ConnectionFields.svelte";
+  import type { Failure, ProfileView } from "../protocol";
+  import { app } from "../state/app.svelte";
+  import { agreed } from "../state/question.svelte";
+  import { toast } from "../state/toast.svelte";
+  import { credentials, fieldOf, newDraft, savedSecret, suggestName, toSignIn } from "./draft";
+  import SecretField, { SECRET_NAMES } from "./SecretField.svelte";
+  import TrustCertificate from "./TrustCertificate.svelte";
+
+  const { profile }: { profile?: ProfileView } = $props();
+
+  const METHODS = [
+    { value: "api_key", label: "API key" },
+    { value: "password", label: "Password" },
+    { value: "token", label: "Pasted token" },
+  ] as const;
+
+  let draft = $state(untrack(() => newDraft(profile)));
+  let failure = $state.raw<Failure>();
+  let busy = $state(false);
+  let needsCode = $state(false);
+  let optionsOpen = $state(false);
+  let lastRejected: string | undefined;
+
+  const taken = $derived(app.profiles.map(({ name }) => name));
+  const adding = $derived(!profile && taken.length > 0);
+  const saved = $derived(savedSecret(draft, profile));
+  const retriesSaved = $derived(saved === "withheld" && draft.secrets[draft.method] === "");
+  const hidden = $derived([!adding && "name", draft.method === "token" && "user"]);
+  const field = $derived.by(() => {
+    const id = failure && fieldOf(failure.code);
+    return id && !hidden.includes(id) ? id : undefined;
+  });
+  const failureIn = (id: string) => (field === id ? failure : undefined);
+
+  onMount(() => document.getElementById(profile ? "secret" : "url")?.focus());
+
+  async function signIn(retry_saved = false) {
+    if (busy) return;
+    const request = { ...toSignIn(draft, profile, taken), retry_saved };
+    if ((retry_saved || credentials(request) === lastRejected) && !(await agreedToResend())) return;
+    busy = true;
+    failure = undefined;
+    try {
+      const done = await ask("signed_in", { command: "sign_in", ...request });
+      toast.show({ title: done.user ? `Signed in as ${done.user}` : "Signed in" });
+      app.show("session", done.profile);
+    } catch (error) {
+      failure = asFailure(error);
+      if (failure.code === "rejected") lastRejected = credentials(request);
+      await pointAtFailure();
+    } finally {
+      busy = false;
+    }
+  }
+
+  function agreedToResend() {
+    return agreed({
+      title: `Send the same ${SECRET_NAMES[draft.method]} again?`,
+      body: "It did not work last time. By default, three failed sign-ins disable your account until an administrator enables it again.",
+      action: "Send it again",
+      danger: true,
+    });
+  }
+
+  async function pointAtFailure() {
+    needsCode ||= field === "code";
+    optionsOpen ||= field === "proxy" || field === "ca-file" || field === "pin";
+    await tick();
+    const place = document.getElementById(field ?? "sign-in-failure");
+    place?.focus();
+    place?.scrollIntoView({ block: "center" });
+  }
+
+  function allowHttp() {
+    draft.connection.allowHttp = true;
+    return signIn();
+  }
+
+  function trust(pin: string) {
+    draft.connection.pin = pin;
+    return signIn();
+  }
+
+  function submit(event: SubmitEvent) {
+    event.preventDefault();
+    void signIn();
+  }
+</script>
+
+<form class="stack" aria-label="Sign in" novalidate onsubmit={submit}>
+  <Segments
+    label="Sign in with"
+    options={METHODS}
+    value={draft.method}
+    choose={(method) => ([draft.method, failure] = [method, undefined])}
+  />
+  <Field
+    id="url"
+    label="Control Room address"
+    placeholder="Paste any address from your browser"
+    inputmode="url"
+    failure={failureIn("url")}
+    bind:value={draft.url}
+  >
+    {#if failure?.code === "insecure_address"}
+      <div><Button action={allowHttp}>Allow plain http and sign in</Button></div>
+    {/if}
+  </Field>
+  {#if draft.method !== "token"}
+    <Field
+      id="user"
+      label="User name"
+      placeholder="name, or DOMAIN\name"
+      failure={failureIn("user")}
+      bind:value={draft.user}
+    />
+  {/if}
+  <SecretField bind:draft {saved} failure={failureIn("secret")} />
+  {#if needsCode}
+    <Field
+      id="code"
+      label="One-time code"
+      inputmode="numeric"
+      failure={failureIn("code")}
+      bind:value={draft.code}
+    />
+  {/if}
+  {#if adding}
+    <Field
+      id="name"
+      label="Profile name"
+      placeholder={suggestName(draft.url, taken)}
+      failure={failureIn("name")}
+      bind:value={draft.name}
+    />
+    <label class="tick">
+      <input type="checkbox" bind:checked={draft.production} /> This is a production server
+    </label>
+  {/if}
+  <details bind:open={optionsOpen}>
+    <summary class="soft"><ChevronRight /> Proxy and certificate</summary>
+    <div class="options"><ConnectionFields bind:draft={draft.connection} {failure} /></div>
+  </details>
+
+  {#if failure && !field}
+    <div id="sign-in-failure" tabindex="-1">
+      <Notice level="error" title={failure.cause} detail={failure.next}>
+        {#if failure.fingerprint}<TrustCertificate fingerprint={failure.fingerprint} {trust} />{/if}
+      </Notice>
+    </div>
+  {:else if draft.method === "token"}
+    <p class="caution hint">
+      <LevelIcon level="warning" /> Roomkey takes this token over, so expect the browser it came from
+      to be signed out.
+    </p>
+  {:else if profile?.multi_session !== true}
+    <p class="caution hint">
+      <LevelIcon level="info" /> Signing in may sign you out of Control Room in your browser: most accounts
+      hold one session at a time.
+    </p>
+  {/if}
+
+  <div class="line wrap">
+    <button class="button primary big grow" aria-busy={busy}>
+      {#if busy}<LoaderCircle /> Signing in…{:else}Sign in{/if}
+    </button>
+    {#if retriesSaved}
+      <Button kind="big" action={() => signIn(true)}>
+        Retry the saved {SECRET_NAMES[draft.method]}
+      </Button>
+    {/if}
+  </div>
+</form>
+
+<style>
+  form {
+    gap: 13px;
+    max-width: 440px;
+  }
+  summary {
+    gap: 4px;
+    width: fit-content;
+  }
+  .options {
+    margin: 12px 0 4px;
+  }
+  .caution {
+    display: flex;
+    gap: 8px;
+  }
+  .primary {
+    flex: 1;
+  }
+  #sign-in-failure {
+    outline: none;
+  }
+</style>

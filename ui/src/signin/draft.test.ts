@@ -1,0 +1,53 @@
+import { expect, test } from "vitest";
+import type { ProfileView } from "../protocol";
+import { credentials, newDraft, suggestName, toSignIn } from "./draft";
+
+const saved = {
+  name: "dev",
+  url: "https://dev.example.test",
+  user: "developer",
+  method: "api_key",
+  saved_secret: "usable",
+} as ProfileView;
+
+test("a password is sent with its spaces, and is not remembered unless ticked", () => {
+  const draft = newDraft();
+  draft.method = "password";
+  draft.secrets.password = " two words ";
+  expect(toSignIn(draft, undefined, [])).toMatchObject({ secret: " two words ", remember: false });
+});
+
+test("a password typed earlier is not sent as an API key", () => {
+  const draft = newDraft();
+  draft.secrets.password = "typed before the change of mind";
+  expect(toSignIn(draft, undefined, [])).toMatchObject({ method: "api_key", secret: "" });
+});
+
+test("the saved secret is asked for only on its own server and account", () => {
+  const secret = (changes: object) =>
+    toSignIn({ ...newDraft(saved), ...changes }, saved, []).secret;
+  expect(secret({})).toBeUndefined();
+  expect(secret({ url: "https://other.example.test" })).toBe("");
+  expect(secret({ user: "other" })).toBe("");
+  expect(secret({ method: "password" })).toBe("");
+});
+
+test("an added profile gets a free name and may not replace another", () => {
+  const draft = { ...newDraft(), url: ' "HTTPS://Dev.example.test/#/login' };
+  expect(toSignIn(draft, undefined, ["DEV"])).toMatchObject({
+    profile: "dev-2",
+    new_profile: true,
+  });
+});
+
+test("an address with no usable label still suggests a name", () => {
+  expect(["", "https://10.0.0.5", "https://"].map((url) => suggestName(url, []))).toEqual(
+    Array(3).fill("profile"),
+  );
+});
+
+test("ticking a box does not make a rejected sign-in a new one", () => {
+  const rejected = toSignIn(newDraft(saved), saved, []);
+  expect(credentials({ ...rejected, remember: false })).toBe(credentials(rejected));
+  expect(credentials({ ...rejected, secret: "new" })).not.toBe(credentials(rejected));
+});

@@ -1,0 +1,92 @@
+// The sign-in form's contents, and what is sent for them.
+import { connectionDraft, toConnection, type ConnectionDraft } from "../profile/connection";
+import type { Code, Method, ProfileView, SavedSecret, SignIn } from "../protocol";
+
+export interface Draft {
+  name: string;
+  url: string;
+  user: string;
+  method: Method;
+  /** One per method, so that a password is never sent as a key after a change of mind. */
+  secrets: Record<Method, string>;
+  remember: Record<Method, boolean>;
+  code: string;
+  production: boolean;
+  connection: ConnectionDraft;
+}
+
+export function newDraft(profile?: ProfileView): Draft {
+  const passwordSaved = profile?.method === "password" && profile.saved_secret !== "none";
+  return {
+    name: "",
+    url: profile?.url ?? "",
+    user: profile?.user ?? "",
+    method: profile?.method ?? "api_key",
+    secrets: { api_key: "", password: "", token: "" },
+    remember: { api_key: true, password: passwordSaved, token: false },
+    code: "",
+    production: profile?.production ?? false,
+    connection: connectionDraft(profile?.connection),
+  };
+}
+
+/** A saved secret belongs to one account on one server, and is offered for no other. */
+export function savedSecret(draft: Draft, profile?: ProfileView): SavedSecret {
+  const same =
+    profile?.url === draft.url && profile.user === draft.user && profile.method === draft.method;
+  return same ? profile.saved_secret : "none";
+}
+
+/** A free profile name from the first label of the address. */
+export function suggestName(url: string, taken: string[]): string {
+  const label = /^\W*(?:\w+:\/\/)?([a-z][a-z\d-]{0,27})/i.exec(url)?.[1]?.toLowerCase();
+  const base = label && !/^https?$/.test(label) ? label : "profile";
+  const used = new Set(taken.map((name) => name.toLowerCase()));
+  let name = base;
+  for (let number = 2; used.has(name); number++) name = `${base}-${number}`;
+  return name;
+}
+
+export function toSignIn(draft: Draft, profile: ProfileView | undefined, taken: string[]): SignIn {
+  const { method } = draft;
+  const typed = draft.secrets[method];
+  const adding = !profile && taken.length > 0;
+  return {
+    profile: adding ? draft.name.trim() || suggestName(draft.url, taken) : profile?.name,
+    new_profile: adding,
+    url: draft.url,
+    user: method === "token" ? undefined : draft.user,
+    method,
+    secret: typed === "" && savedSecret(draft, profile) !== "none" ? undefined : typed,
+    remember: draft.remember[method],
+    mfa_code: draft.code || undefined,
+    production: draft.production,
+    ...toConnection(draft.connection),
+  };
+}
+
+/** Equal for two sign-ins that Control Room would judge alike. */
+export function credentials({ url, user, method, secret, mfa_code }: SignIn): string {
+  return JSON.stringify([url, user, method, secret, mfa_code]);
+}
+
+const FIELDS: Partial<Record<Code, string>> = {
+  bad_profile_name: "name",
+  bad_address: "url",
+  insecure_address: "url",
+  dns: "url",
+  not_control_room: "url",
+  bad_user: "user",
+  bad_secret: "secret",
+  secret_needed: "secret",
+  rejected: "secret",
+  code_needed: "code",
+  bad_proxy: "proxy",
+  bad_ca_file: "ca-file",
+  bad_pin: "pin",
+};
+
+/** The id of the input to correct, for a failure that has one. */
+export function fieldOf(code: Code): string | undefined {
+  return FIELDS[code];
+}

@@ -1,0 +1,45 @@
+import { asFailure } from "../backend";
+import { app } from "./app.svelte";
+
+interface Message {
+  title: string;
+  detail?: string;
+  failed?: boolean;
+}
+
+const SHOWN_MS = 4000;
+
+/** The one passing message. Good news goes by itself; a failure stays until dismissed. */
+class Toast {
+  message = $state.raw<Message>();
+  #timer?: ReturnType<typeof setTimeout>;
+
+  show(message?: Message) {
+    clearTimeout(this.#timer);
+    this.message = message;
+    if (message && !message.failed) this.#timer = setTimeout(() => this.show(), SHOWN_MS);
+  }
+}
+
+export const toast = new Toast();
+
+/** Waits for an action, shows its failure or else `done`, and says whether it worked. */
+export async function attempt<T>(
+  action: Promise<T>,
+  done?: string | ((value: T) => Message),
+): Promise<boolean> {
+  try {
+    const value = await action;
+    if (done) toast.show(typeof done === "string" ? { title: done } : done(value));
+    else if (toast.message?.failed) toast.show();
+    return true;
+  } catch (error) {
+    const { cause, next } = asFailure(error);
+    toast.show({ title: cause, detail: next, failed: true });
+    return false;
+  }
+}
+
+export function copyText(text: string, name: string) {
+  return attempt(app.request({ request: "copy_text", text }), `${name} copied`);
+}

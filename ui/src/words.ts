@@ -1,0 +1,46 @@
+// Times are written as `roomkey_protocol::words` writes them, so window and tray agree.
+
+const two = (value: number) => String(value).padStart(2, "0");
+
+/** A local time of day, rounded down so that it never overstates a promise. */
+export function clockTime(at: number): string {
+  const date = new Date(at);
+  return `${two(date.getHours())}:${two(date.getMinutes())}`;
+}
+
+export function exactTime(at: number): string {
+  return `${clockTime(at)}:${two(new Date(at).getSeconds())}`;
+}
+
+/** With seconds when `at` is under two minutes from `from`. */
+export function timeAfter(from: number, at: number): string {
+  return at - from < 120_000 ? exactTime(at) : clockTime(at);
+}
+
+/** A time of day, after the date unless that is today. */
+export function moment(now: number, at: number): string {
+  const date = new Date(at);
+  if (date.toDateString() === new Date(now).toDateString()) return clockTime(at);
+  return `${date.toLocaleDateString("en-GB", { day: "numeric", month: "short" })}, ${clockTime(at)}`;
+}
+
+/** The two largest units, always both, so that a ticking value does not jump about. */
+export function countdown(millis: number): string {
+  const seconds = Math.floor(Math.max(millis, 0) / 1000);
+  const minutes = Math.floor(seconds / 60);
+  if (minutes >= 60) return `${Math.floor(minutes / 60)}h ${two(minutes % 60)}m`;
+  return minutes > 0 ? `${minutes}m ${two(seconds % 60)}s` : `${seconds}s`;
+}
+
+export function count(amount: number, noun: string): string {
+  return `${amount.toLocaleString("en")} ${noun}${amount === 1 ? "" : "s"}`;
+}
+
+export function capitalised(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/** An origin without its scheme, unless that is plain http, which is worth seeing. */
+export function host(url: string): string {
+  return url.replace(/^https:\/\//, "");
+}
