@@ -1,0 +1,130 @@
+//! The answering end. Each caller is read in a task of its own, so none can hold up another.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::Duration;
+
+use roomkey_protocol::{Code, Failure, Home, Reply, Request, VERSION};
+use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
+use tokio::task::{AbortHandle, JoinSet};
+use tokio::time::{sleep, timeout};
+
+use crate::frame::{self, Header};
+use crate::{Ownership, os};
+
+const TIME_TO_ASK: Duration = Duration::from_secs(3);
+const TIME_TO_READ: Duration = Duration::from_secs(10);
+/// Keeps stalled callers from using up the keeper's file descriptors (256 on macOS).
+const MAX_UNHEARD: usize = 128;
+
+pub struct Listener(os::Acceptor);
+
+impl Listener {
+    /// Must be called inside a tokio runtime. The lock proves that a socket found there is stale.
+    pub fn bind(home: &Home, _: &Ownership) -> Result<Self, Failure> {
+        os::Acceptor::bind(home).map(Self).map_err(|error| {
+            Failure::new(
+                Code::Storage,
+                format!("Roomkey cannot listen on {}: {error}.", os::address(home)),
+                "Set ROOMKEY_HOME to a folder of your own on a local disk.",
+            )
+        })
+    }
+
+    /// Accepts for ever, and passes on only whole, well-formed requests from this user.
+    pub async fn serve(mut self, handle: impl Fn(Request, Responder) + Send + Sync + 'static) {
+        let handle = Arc::new(handle);
+        let mut tasks = JoinSet::new();
+        let mut unheard = VecDeque::<AbortHandle>::new();
+        loop {
+            let stream = match self.0.accept().await {
+                Ok(stream) => stream,
+                Err(error) => {
+                    tracing::warn!(%error, "could not accept a caller");
+                    sleep(Duration::from_millis(50)).await;
+                    continue;
+                }
+            };
+            while tasks.try_join_next().is_some() {}
+            unheard.retain(|task| !task.is_finished());
+            if unheard.len() >= MAX_UNHEARD {
+                // A burst of honest callers gets its turn before the oldest is dropped.
+                tokio::task::yield_now().await;
+                unheard.pop_front().inspect(AbortHandle::abort);
+            }
+            let handle = Arc::clone(&handle);
+            unheard.push_back(tasks.spawn(async move {
+                let mut responder = Responder(stream);
+                match timeout(TIME_TO_ASK, read_request(&mut responder.0)).await {
+                    Ok(Ok(Some(request))) => handle(request, responder),
+                    Ok(Ok(None)) => {}
+                    Ok(Err(failure)) => responder.refuse(failure).await,
+                    Err(_) => responder.refuse(unreadable("did not arrive in time")).await,
+                }
+            }));
+        }
+    }
+}
+
+/// None when the caller left without a word, as one does that only looks for a keeper.
+async fn read_request(stream: &mut os::Accepted) -> Result<Option<Request>, Failure> {
+    let mut stream = BufReader::with_capacity(1024, stream);
+    let mut line = Vec::new();
+    let mut start = (&mut stream).take(frame::MAX_HEADER);
+    if start.read_until(b'\n', &mut line).await.unwrap_or(0) == 0 {
+        return Ok(None);
+    }
+    let header = Header::parse(&line).ok_or_else(|| unreadable("is not a Roomkey message"))?;
+    if header.length > frame::MAX_REQUEST {
+        return Err(frame::too_large());
+    }
+    let mut body = vec![0; header.length];
+    if stream.read_exact(&mut body).await.is_err() {
+        return Err(unreadable("was cut short"));
+    }
+    // Serde's error is dropped because it can quote the request, secrets and all.
+    match serde_json::from_slice(&body) {
+        Ok(request) if header.can_carry(&request) => Ok(Some(request)),
+        _ if header.is_from_this_release() => Err(unreadable("is malformed")),
+        _ => Err(frame::version_mismatch(&header.release, VERSION)),
+    }
+}
+
+fn unreadable(why: &str) -> Failure {
+    Failure::new(
+        Code::Internal,
+        format!("The request {why}."),
+        "Run the command again.",
+    )
+}
+
+/// The way back to one caller.
+pub struct Responder(os::Accepted);
+
+impl Responder {
+    /// Gives up in silence on a caller that has gone, or that does not read.
+    pub async fn send(&mut self, reply: &Reply) {
+        let message = frame::encode(reply);
+        let is_last = !matches!(reply, Reply::Waiting { .. });
+        let deliver = async {
+            let written = self.0.write_all(&message).await.is_ok();
+            // A write to a pipe is only queued, and would be lost if the keeper exited now.
+            if cfg!(windows) && written && is_last {
+                self.closed().await;
+            }
+        };
+        if timeout(TIME_TO_READ, deliver).await.is_err() {
+            tracing::debug!("a caller did not read its reply");
+        }
+    }
+
+    /// Ends when the caller has gone away. Safe to cancel.
+    pub async fn closed(&mut self) {
+        while matches!(self.0.read(&mut [0; 64]).await, Ok(1..)) {}
+    }
+
+    async fn refuse(mut self, failure: Failure) {
+        tracing::debug!(cause = failure.cause, "refused a caller");
+        self.send(&Reply::Failed(failure)).await;
+    }
+}
