@@ -1,1 +1,80 @@
-fn main() {}
+//! `cargo xtask`: each command installs what it needs, then does one job.
+
+mod bench;
+mod check;
+mod cross;
+mod installed;
+mod launch;
+mod package;
+mod setup;
+mod shell;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use cross::Platform;
+
+/// Builds, runs, tests and packages Roomkey. Each command installs what it needs.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Run the app against a built-in simulator, signed in. No real profile is touched
+    Demo,
+    /// Run the app for real use
+    Run {
+        /// Passed on to roomkey-tray
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
+    /// Run the lints, the type checks and all tests. No display is needed
+    Test,
+    /// Lint the code for another system, from Linux
+    Check { platform: Platform },
+    /// Run every benchmark, or one
+    Bench {
+        /// Such as `token` for bench/src/bin/bench-token
+        name: Option<String>,
+    },
+    /// Take the screenshots in docs/images
+    Screenshots,
+    /// Write the .deb, the Windows installer, the portable zip and checksums to target/dist
+    Package {
+        /// Make the packages of one system only
+        only: Option<package::System>,
+    },
+    /// Install, use and uninstall the Windows build under Wine
+    TestWindows,
+    /// Install the .deb on this machine, run the main end-to-end test on it, and remove it
+    TestDeb,
+    /// Run the main end-to-end test on a `cargo install` of the last commit
+    TestCargoInstall,
+}
+
+fn perform(task: Task) -> anyhow::Result<()> {
+    // Every path in this crate is relative to the repository's root.
+    std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))?;
+    match task {
+        Task::Demo => launch::tray(&["--demo".into()]),
+        Task::Run { arguments } => launch::tray(&arguments),
+        Task::Test => check::everything(),
+        Task::Check { platform } => cross::lint(platform),
+        Task::Bench { name } => bench::run(name.as_deref()),
+        Task::Screenshots => launch::screenshots(),
+        Task::Package { only } => package::make(only),
+        Task::TestWindows => installed::test_under_wine(),
+        Task::TestDeb => installed::test_deb(),
+        Task::TestCargoInstall => installed::test_cargo_install(),
+    }
+}
+
+fn main() -> ExitCode {
+    match perform(Task::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! `cargo xtask bench`: runs the programs in bench/src/bin, one at a time.
+
+use anyhow::{Result, ensure};
+
+use crate::setup::{self, BENCHMARKS, BUILD, DESKTOP};
+use crate::shell::{Run, WORKSPACE, built, cargo, command, run_all};
+
+pub fn run(only: Option<&str>) -> Result<()> {
+    ensure!(cfg!(target_os = "linux"), "the benchmarks run on Linux");
+    let mut names = names()?;
+    if let Some(only) = only.map(|name| name.trim_start_matches("bench-")) {
+        ensure!(
+            names.iter().any(|name| name == only),
+            "there is no benchmark {only}; choose from {}",
+            names.join(", ")
+        );
+        names = vec![only.to_owned()];
+    }
+    setup::system(&[BUILD, DESKTOP, BENCHMARKS])?;
+    setup::python()?;
+    cargo(&format!("build --release {WORKSPACE}")).run()?;
+    if names.iter().any(|name| name == "window") {
+        cargo(&format!("build --release {WORKSPACE} --example bare-tray")).run()?;
+    }
+    run_all(
+        names
+            .iter()
+            .map(|name| command(built("release", &format!("bench-{name}")), "").run()),
+    )
+}
+
+fn names() -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    for entry in std::fs::read_dir("bench/src/bin")? {
+        let file = entry?.file_name().to_string_lossy().into_owned();
+        names.extend(
+            file.trim_end_matches(".rs")
+                .strip_prefix("bench-")
+                .map(str::to_owned),
+        );
+    }
+    names.sort();
+    Ok(names)
+}

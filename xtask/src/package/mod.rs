@@ -1,0 +1,69 @@
+//! `cargo xtask package`: what a release offers for download, in target/dist.
+
+pub mod deb;
+pub mod windows;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::shell::{Run, command, empty_folder, target};
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum System {
+    Linux,
+    Windows,
+}
+
+pub fn make(only: Option<System>) -> Result<()> {
+    ensure!(
+        cfg!(target_os = "linux"),
+        "packages are made on Debian; here, use `cargo build --release --workspace`"
+    );
+    let dist = target("dist");
+    empty_folder(&dist)?;
+    let mut files = Vec::new();
+    if only != Some(System::Windows) {
+        files.push(deb::make(&dist)?);
+    }
+    if only != Some(System::Linux) {
+        let packages = windows::make(&dist)?;
+        files.extend([packages.installer, packages.zip]);
+    }
+    let sums = command("sha256sum", "")
+        .args(files.iter().filter_map(|file| file.file_name()))
+        .current_dir(&dist)
+        .read()?;
+    fs::write(dist.join("SHA256SUMS"), &sums)?;
+    eprint!("In {}:\n{sums}", dist.display());
+    Ok(())
+}
+
+/// A folder in which a package's files are laid out.
+struct Stage(PathBuf);
+
+impl Stage {
+    fn new(name: &str) -> Result<Self> {
+        let folder = target("stage").join(name);
+        empty_folder(&folder)?;
+        Ok(Self(folder))
+    }
+
+    fn write(&self, name: &str, content: impl AsRef<[u8]>) -> Result<PathBuf> {
+        let file = self.0.join(name);
+        fs::create_dir_all(file.parent().unwrap_or(&self.0))?;
+        fs::write(&file, content)?;
+        Ok(file)
+    }
+
+    fn copy(&self, name: &str, from: impl AsRef<Path>) -> Result<PathBuf> {
+        let from = from.as_ref();
+        self.write(
+            name,
+            fs::read(from).with_context(|| format!("cannot read {}", from.display()))?,
+        )
+    }
+}
