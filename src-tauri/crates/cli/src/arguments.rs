@@ -1,0 +1,305 @@
+//! The commands, their options and their help.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::Styles;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use jiff::SignedDuration;
+
+use crate::help;
+
+/// Keeps an Automation 360 Control Room session alive for your scripts
+#[derive(Parser)]
+#[command(name = "roomkey", bin_name = "roomkey", version, max_term_width = 100)]
+#[command(styles = Styles::styled(), after_help = help::ROOMKEY)]
+pub struct Arguments {
+    /// The profile to use, instead of the default one
+    #[arg(
+        short,
+        long,
+        global = true,
+        env = "ROOMKEY_PROFILE",
+        hide_env_values = true
+    )]
+    #[arg(value_name = "NAME", display_order = 100)]
+    profile: Option<String>,
+
+    /// Exit 5 if Roomkey is not running, instead of starting it
+    #[arg(long, global = true, display_order = 101)]
+    pub no_start: bool,
+
+    #[command(subcommand)]
+    pub action: Action,
+}
+
+impl Arguments {
+    /// `ROOMKEY_PROFILE=` is a common way to unset the variable.
+    pub fn profile(&self) -> Option<String> {
+        self.profile.clone().filter(|name| !name.is_empty())
+    }
+}
+
+#[derive(Subcommand)]
+pub enum Action {
+    /// Sign in, creating or updating a profile
+    #[command(after_help = help::LOGIN)]
+    Login(Box<Login>),
+
+    /// Print a live token
+    #[command(after_help = help::TOKEN)]
+    Token {
+        #[command(flatten)]
+        promise: Promise,
+        /// How to print it
+        #[arg(short, long, value_enum, default_value = "raw")]
+        format: TokenFormat,
+    },
+
+    /// Run a program with CONTROL_ROOM_URL and CONTROL_ROOM_TOKEN set
+    #[command(after_help = help::EXEC)]
+    Exec {
+        #[command(flatten)]
+        promise: Promise,
+        /// The program and its arguments
+        #[arg(required = true, trailing_var_arg = true, value_name = "CMD")]
+        #[arg(value_hint = clap::ValueHint::CommandWithArguments)]
+        command: Vec<OsString>,
+    },
+
+    /// Make one authenticated call to the profile's Control Room
+    #[command(after_help = help::API)]
+    Api {
+        /// The HTTP method [default: GET, or POST with --input]
+        #[arg(short = 'X', long)]
+        method: Option<String>,
+        /// The route, such as /v2/settings/version/details
+        path: String,
+        /// A file with the JSON body, or - for stdin
+        #[arg(long, value_name = "FILE")]
+        input: Option<PathBuf>,
+    },
+
+    /// Put a token on the clipboard, as the tray does
+    #[command(after_help = help::COPY)]
+    Copy {
+        /// What to copy
+        #[arg(short, long, value_enum, default_value = "raw")]
+        format: CopyFormat,
+    },
+
+    /// Turn on a local address and key that never go stale, and print them
+    #[command(after_help = help::GATEWAY)]
+    Gateway(Gateway),
+
+    /// Show the state of each session
+    #[command(after_help = help::STATUS)]
+    Status(Json),
+
+    /// Show your roles, licences and permissions
+    #[command(after_help = help::WHOAMI)]
+    Whoami(Json),
+
+    /// Say whether you may do something, and what is missing if not
+    #[command(after_help = help::CAN)]
+    Can {
+        /// A task or a TYPE:ACTION pair; leave it out to list all tasks
+        #[arg(value_name = "TASK")]
+        question: Option<String>,
+        #[command(flatten)]
+        output: Json,
+    },
+
+    /// Show the roles and permissions that two profiles do not share
+    #[command(after_help = help::DIFF)]
+    Diff {
+        /// One profile
+        #[arg(value_name = "PROFILE")]
+        left: String,
+        /// The other profile
+        #[arg(value_name = "OTHER")]
+        right: String,
+        #[command(flatten)]
+        output: Json,
+    },
+
+    /// Get a new token now, even if the current one is in use
+    #[command(after_help = help::REFRESH)]
+    Refresh,
+
+    /// Stop refreshing, and let the token run out
+    #[command(after_help = help::PAUSE)]
+    Pause,
+
+    /// Start refreshing again
+    #[command(after_help = help::PAUSE)]
+    Resume,
+
+    /// End the session on the server too, and forget the secrets
+    #[command(after_help = help::LOGOUT)]
+    Logout,
+
+    /// List, choose, rename and remove profiles
+    #[command(subcommand, after_help = help::PROFILE)]
+    Profile(ProfileAction),
+
+    /// Check this machine and the way to the server
+    #[command(after_help = help::DOCTOR)]
+    Doctor {
+        /// A server to check, instead of the profile's
+        #[arg(long)]
+        url: Option<String>,
+    },
+
+    /// Keep sessions alive in the foreground, with no tray or window
+    #[command(after_help = help::AGENT)]
+    Agent,
+
+    /// Stop the tray app or the agent, without signing out
+    #[command(after_help = help::QUIT)]
+    Quit,
+
+    /// Print a completion script for your shell
+    #[command(after_help = help::COMPLETIONS)]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+
+    /// Print the manual page
+    #[command(hide = true)]
+    Man,
+}
+
+#[derive(Args)]
+pub struct Login {
+    /// Any address of your Control Room, such as the one in your browser
+    #[arg(long)]
+    pub url: Option<String>,
+    /// Your Control Room user name
+    #[arg(long, value_name = "NAME")]
+    pub user: Option<String>,
+
+    /// Read an API key from stdin
+    #[arg(long, group = "secret")]
+    pub api_key_stdin: bool,
+    /// Read a password from stdin
+    #[arg(long, group = "secret")]
+    pub password_stdin: bool,
+    /// Read a token from stdin; the browser it came from is signed out
+    #[arg(long, group = "secret")]
+    pub token_stdin: bool,
+    /// Send the saved secret again, although it was rejected
+    #[arg(long, group = "secret")]
+    pub retry_saved: bool,
+    /// Save the password in the keyring, as an API key always is
+    #[arg(long)]
+    pub remember: bool,
+    /// The one-time code, if the server asks for one
+    #[arg(long, value_name = "CODE")]
+    pub mfa_code: Option<String>,
+
+    /// Also trust the CA in this PEM or DER file ("" for none)
+    #[arg(long, value_name = "FILE", help_heading = "Connection")]
+    #[arg(value_hint = clap::ValueHint::FilePath)]
+    pub ca_file: Option<String>,
+    /// Trust only the certificate with this fingerprint ("" for none)
+    #[arg(long, value_name = "SHA256", help_heading = "Connection")]
+    pub pin: Option<String>,
+    /// system, none, or an address such as http://proxy.example.com:8080
+    #[arg(long, help_heading = "Connection")]
+    pub proxy: Option<String>,
+    /// The user name that the proxy wants
+    #[arg(long, value_name = "NAME", help_heading = "Connection")]
+    pub proxy_user: Option<String>,
+    /// Read the proxy's password from the first line of stdin
+    #[arg(long, help_heading = "Connection")]
+    pub proxy_password_stdin: bool,
+    /// Allow plain http to another machine
+    #[arg(long, help_heading = "Connection")]
+    pub allow_http: bool,
+
+    /// Caught here because the parser's own error would print what may be a secret.
+    #[arg(hide = true)]
+    pub stray: Vec<OsString>,
+}
+
+#[derive(Args)]
+pub struct Promise {
+    /// How long the token must stay good, such as 90s or 10m
+    #[arg(long = "min-valid", value_name = "TIME", value_parser = milliseconds)]
+    pub min_valid_ms: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct Json {
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Gateway {
+    #[command(flatten)]
+    pub output: Json,
+    /// Turn the gateway off
+    #[arg(long, conflicts_with_all = ["new_key", "new_port"])]
+    pub off: bool,
+    /// Replace the key; the old one stops working
+    #[arg(long)]
+    pub new_key: bool,
+    /// Move to a free port, when another program has taken the old one
+    #[arg(long)]
+    pub new_port: bool,
+}
+
+#[derive(Subcommand)]
+pub enum ProfileAction {
+    /// List the profiles
+    #[command(alias = "ls")]
+    List(Json),
+    /// Make a profile the default
+    Use {
+        /// The profile
+        name: String,
+    },
+    /// Rename a profile, keeping its session
+    Rename {
+        /// The profile
+        name: String,
+        /// Its new name
+        new_name: String,
+    },
+    /// Sign out of a profile and delete it
+    #[command(alias = "rm")]
+    Remove {
+        /// The profile
+        name: String,
+        /// Do not ask first on a terminal
+        #[arg(short, long)]
+        yes: bool,
+    },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum TokenFormat {
+    Raw,
+    Header,
+    Json,
+    Sh,
+    Powershell,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum CopyFormat {
+    Raw,
+    Header,
+    Curl,
+    Powershell,
+}
+
+fn milliseconds(typed: &str) -> Result<u64, &'static str> {
+    let time = typed.trim().parse::<SignedDuration>().ok();
+    time.and_then(|time| time.as_millis().try_into().ok())
+        .ok_or("give a time with its unit, such as 90s, 10m or 1m30s")
+}

@@ -1,0 +1,119 @@
+//! `api`: one call, made from this process so that no body passes through the keeper.
+
+mod body;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use roomkey_control_room::Client;
+use roomkey_protocol::{Answer, Code, Command, Failure, Reply, Request};
+
+use super::rights;
+use crate::link::{Link, unexpected};
+use crate::problem::{Result, command_line};
+use crate::terminal::{Page, Spinner, bad, bold, dim};
+
+pub fn run(link: &Link, method: Option<String>, path: &str, input: Option<&Path>) -> Result {
+    // Read first, so that a slow pipe does not use up the token's promise.
+    let input = input.map(body::read).transpose()?;
+    let usual = if input.is_some() { "POST" } else { "GET" };
+    let method = method.as_deref().unwrap_or(usual).to_uppercase();
+
+    let profile = link.profile.clone();
+    let Reply::Call { handout, route } =
+        link.ask("Waiting for a token", &Request::Call { profile })?
+    else {
+        return Err(unexpected());
+    };
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build();
+    let runtime = runtime.map_err(|error| {
+        Failure::new(
+            Code::Internal,
+            format!("The call could not be set up: {error}."),
+            "Try again.",
+        )
+    })?;
+    let (status, is_page) = runtime.block_on(async {
+        let spinner = Spinner::start("Calling Control Room");
+        let response = Client::new(&route)
+            .call(&method, path, &handout.token, input)
+            .await?;
+        drop(spinner);
+        let kind = response.headers().get("content-type");
+        let is_page = kind.is_some_and(|kind| kind.as_bytes().starts_with(b"text/html"));
+        let status = response.status();
+        body::print(response).await.map(|()| (status, is_page))
+    })?;
+
+    let cause = format!("The server answered {status}.");
+    let (code, next) = match status.as_u16() {
+        200..=299 => return Ok(ExitCode::SUCCESS),
+        401 | 403 if is_page => (
+            Code::NotControlRoom,
+            "That is a web page, not Control Room's API. A VPN or gateway may want you to sign in.",
+        ),
+        401 => {
+            let profile = Some(handout.profile);
+            link.command("Checking the session", Command::Check { profile })?;
+            (
+                Code::Displaced,
+                "The token was refused, so the session has probably ended.",
+            )
+        }
+        403 => return explain(link, handout.profile, method, path, &cause),
+        300..=399 => (
+            Code::Redirect,
+            "Redirects are never followed, since they would carry your token.",
+        ),
+        407 => (Code::Proxy, "The proxy wants a user name and password."),
+        429 => (Code::RateLimited, "Wait a little, and call again."),
+        502..=504 => (Code::ServerError, "Control Room may be down or restarting."),
+        _ => (Code::Internal, "Check the method, the path and the body."),
+    };
+    Err(Failure::new(code, cause, next))
+}
+
+/// A 403 says nothing about the session, so the keeper is only asked what the call needs.
+fn explain(link: &Link, profile: String, method: String, path: &str, cause: &str) -> Result {
+    let (profile, path) = (Some(profile), path.to_owned());
+    let verdicts = match link.command(
+        "Asking Roomkey",
+        Command::Explain {
+            profile,
+            method,
+            path,
+        },
+    ) {
+        Ok(Answer::Verdicts(verdicts)) => verdicts,
+        _ => Vec::new(),
+    };
+    let mut page = Page::default();
+    page.line([bad("✗ "), bold(cause)]);
+    if verdicts.is_empty() {
+        page.line(["  Your account lacks a right for this call, and Roomkey does not know which."]);
+    }
+    for verdict in &verdicts {
+        let finding = if verdict.held {
+            "and you hold its permissions, so something else is in the way"
+        } else {
+            "for which you lack a right"
+        };
+        page.line([format!(
+            "  This call is probably to {}, {finding}.",
+            verdict.title
+        )]);
+        rights::details(&mut page, verdict);
+    }
+    let next = match verdicts.iter().find(|verdict| !verdict.held) {
+        Some(verdict) => format!("can {}", verdict.task),
+        None => "whoami".to_owned(),
+    };
+    page.line([
+        dim("  Try: "),
+        bold(command_line(&next, link.profile.as_deref())),
+    ])
+    .tell();
+    Ok(ExitCode::FAILURE)
+}

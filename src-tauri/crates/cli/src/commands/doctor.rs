@@ -1,0 +1,42 @@
+//! `doctor`.
+
+use std::env::consts::{ARCH, OS};
+use std::process::ExitCode;
+
+use roomkey_protocol::{Answer, Command, Finding, Level, VERSION};
+
+use crate::link::{Link, unexpected};
+use crate::problem::Result;
+use crate::terminal::{Page, Text, bad, bold, dim, good, plain, warn};
+
+pub fn run(link: &Link, url: Option<String>) -> Result {
+    let profile = link.profile.clone();
+    let Answer::Findings(findings) = link.command("Checking", Command::Doctor { profile, url })?
+    else {
+        return Err(unexpected());
+    };
+    Page::default()
+        .line([
+            bold(format!("roomkey {VERSION}")),
+            dim(format!(" on {OS} {ARCH}")),
+        ])
+        .table("", findings.iter().flat_map(rows))
+        .print()?;
+    let failed = findings.iter().any(|finding| finding.level == Level::Error);
+    Ok(ExitCode::from(u8::from(failed)))
+}
+
+/// Words, not marks: they survive being pasted into any ticket system.
+fn rows(finding: &Finding) -> impl Iterator<Item = [Text; 3]> {
+    let level = match finding.level {
+        Level::Ok => good("ok"),
+        Level::Info => dim("note"),
+        Level::Warning => warn("warn"),
+        Level::Error => bad("FAIL"),
+    };
+    let next = finding
+        .next
+        .iter()
+        .map(|next| [plain(""), plain(""), dim(next)]);
+    std::iter::once([level, bold(&finding.check), plain(&finding.detail)]).chain(next)
+}

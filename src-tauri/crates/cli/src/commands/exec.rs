@@ -1,0 +1,88 @@
+//! `exec`: a program that finds the server and a token in its environment.
+
+use std::ffi::{OsStr, OsString};
+use std::io::{self, ErrorKind};
+use std::process::{Command, ExitCode};
+
+use super::token::variables;
+use crate::arguments::Promise;
+use crate::link::Link;
+use crate::problem::Result;
+use crate::terminal::{Page, bad, bold};
+
+pub fn run(link: &Link, promise: &Promise, words: &[OsString]) -> Result {
+    let (program, arguments) = words.split_first().expect("the parser requires a program");
+    #[cfg(unix)]
+    start_keeper_at_one_remove(link);
+    let handout = link.handout(promise.min_valid_ms)?;
+    let mut command = Command::new(find(program));
+    let error = become_program(command.args(arguments).envs(variables(&handout)));
+
+    // The codes that shells use, which a script can tell from Roomkey's own.
+    let (why, code) = match error.kind() {
+        ErrorKind::NotFound => ("was not found".to_owned(), 127),
+        _ => (format!("could not be run: {error}"), 126),
+    };
+    Page::default()
+        .line([bad("✗ "), bold(format!("{} {why}.", program.display()))])
+        .line(["  Give a program and its arguments as separate words: roomkey exec -- python deploy.py"])
+        .tell();
+    Ok(ExitCode::from(code))
+}
+
+/// A keeper started by this process would become the program's child, and a program that waits
+/// for all its children would never end. A failure here comes up again at the hand-out.
+#[cfg(unix)]
+fn start_keeper_at_one_remove(link: &Link) {
+    if link.may_start
+        && !roomkey_socket::is_listening(&link.home)
+        && let Ok(this) = std::env::current_exe()
+    {
+        let _ = Command::new(this).arg("status").output();
+    }
+}
+
+#[cfg(unix)]
+fn find(program: &OsStr) -> OsString {
+    program.to_owned()
+}
+
+/// Signals and the exit status then pass with nothing in between. Returns only on failure.
+#[cfg(unix)]
+fn become_program(command: &mut Command) -> io::Error {
+    std::os::unix::process::CommandExt::exec(command)
+}
+
+/// The standard library tries only `.exe`, and tools such as `npm` and `newman` are `.cmd` files.
+#[cfg(windows)]
+fn find(program: &OsStr) -> OsString {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let with_endings = |folder: std::path::PathBuf| {
+        [".exe", ".cmd", ".bat"].map(|ending| {
+            let mut file = folder.join(program).into_os_string();
+            file.push(ending);
+            file
+        })
+    };
+    let is_bare_name = std::path::Path::new(program).file_name() == Some(program);
+    std::env::split_paths(&path)
+        .filter(|folder| is_bare_name && folder.is_absolute())
+        .flat_map(with_endings)
+        .find(|file| std::path::Path::new(file).is_file())
+        .unwrap_or_else(|| program.to_owned())
+}
+
+/// Windows cannot replace a process, so this waits, leaving Ctrl-C to the program.
+#[cfg(windows)]
+#[allow(unsafe_code)]
+fn become_program(command: &mut Command) -> io::Error {
+    extern "system" fn handled(_event: u32) -> i32 {
+        1
+    }
+    // SAFETY: the handler has the right signature, and touches nothing.
+    unsafe { windows_sys::Win32::System::Console::SetConsoleCtrlHandler(Some(handled), 1) };
+    match command.status() {
+        Ok(status) => std::process::exit(status.code().unwrap_or(1)),
+        Err(error) => error,
+    }
+}

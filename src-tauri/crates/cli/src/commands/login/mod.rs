@@ -1,0 +1,242 @@
+//! `login`: gathers what is missing, signs in, and follows up on what the server wants.
+
+mod connection;
+mod piped;
+
+use std::process::ExitCode;
+
+use roomkey_control_room::{clean_address, clean_code, clean_secret, clean_user};
+use roomkey_protocol::{
+    Answer, Code, Command, Failure, Method, Profile, ProfileView, Secret, SignIn, Storage,
+};
+
+use super::status;
+use crate::arguments::Login;
+use crate::link::{Link, unexpected};
+use crate::problem::{self, Result, command_line, shell_word, usage};
+use crate::terminal::{Page, caution, dim, done, prompt};
+
+const METHODS: [(Method, (&str, &str)); 3] = [
+    (
+        Method::ApiKey,
+        (
+            "API key",
+            "Control Room: My settings > Generate API-Key. Works with SSO",
+        ),
+    ),
+    (Method::Password, ("Password", "")),
+    (
+        Method::Token,
+        ("Token", "from a browser, which is then signed out"),
+    ),
+];
+
+pub fn run(link: &Link, options: &Login) -> Result {
+    if !options.stray.is_empty() {
+        return Err(usage(
+            "`roomkey login` takes only options, and never a secret as an argument.",
+            "Give the address with --url. Pipe a secret in, or leave it out to be asked for it.",
+        ));
+    }
+    if let Some(name) = &link.profile {
+        roomkey_store::check_profile_name(name)?;
+    }
+    let piped = piped::read(options)?;
+    let snapshot = link.snapshot()?;
+    let known = status::find(&snapshot, link.profile.as_deref());
+    let mut sign_in = gather(link, options, known.map(|view| &view.profile), piped)?;
+
+    match send(link, &mut sign_in, options, known) {
+        Ok(answer) => congratulate(link, answer).map(|()| ExitCode::SUCCESS),
+        // Nothing was saved, so the next command must name the server again.
+        Err(failure) if failure.code.is_outage() => {
+            Ok(problem::report(&with_next_command(failure, &sign_in), None))
+        }
+        Err(failure) => Err(failure),
+    }
+}
+
+fn gather(
+    link: &Link,
+    options: &Login,
+    known: Option<&Profile>,
+    piped: piped::Secrets,
+) -> Result<SignIn> {
+    let mut connection = connection::from_options(options, known)?;
+    let clean_url = |typed: &str| clean_address(typed, connection.allow_http);
+    let url = match (&options.url, known) {
+        (Some(typed), _) => clean_url(typed)?,
+        (None, Some(profile)) => profile.url.clone(),
+        (None, None) if prompt::is_possible() => {
+            prompt::text("Control Room address:", None, clean_url)?
+        }
+        (None, None) => return Err(missing("a Control Room address", "--url")),
+    };
+    if let Some(profile) = known.filter(|profile| profile.url != url) {
+        confirm_move(link, profile)?;
+        // A pin vouches for one server.
+        connection.pin.take_if(|_| options.pin.is_none());
+    }
+    let proxy_password =
+        connection::proxy_password(options, known, &connection, piped.proxy_password)?;
+    let code = options.mfa_code.as_deref().map(Secret::new);
+    let known_user = known
+        .map(|profile| &profile.user)
+        .filter(|user| !user.is_empty());
+    let user = options.user.as_deref().map(clean_user).transpose()?;
+    Ok(SignIn {
+        profile: link.profile.clone(),
+        url: Some(url),
+        user: user.or_else(|| known_user.cloned()),
+        method: piped::method(options),
+        secret: piped.secret,
+        remember: options.remember.then_some(true),
+        retry_saved: options.retry_saved.then_some(true),
+        mfa_code: code.as_ref().map(clean_code).transpose()?,
+        connection: Some(connection),
+        proxy_password,
+        ..SignIn::default()
+    })
+}
+
+/// Someone adding a second server easily forgets `--profile`, and would lose the first.
+fn confirm_move(link: &Link, profile: &Profile) -> Result<()> {
+    if link.profile.is_some() || !prompt::is_possible() {
+        return Ok(());
+    }
+    caution(format!(
+        "The profile {} is for {}. To keep it and add another, use --profile NAME.",
+        profile.name, profile.url
+    ));
+    prompt::confirm("Replace it?")?
+        .then_some(())
+        .ok_or_else(prompt::cancelled)
+}
+
+/// Each follow-up needs a fresh answer from a person, and a rejection is never followed up.
+fn send(
+    link: &Link,
+    sign_in: &mut SignIn,
+    options: &Login,
+    known: Option<&ProfileView>,
+) -> Result<Answer> {
+    let can_ask = prompt::is_possible();
+    if can_ask && known.and_then(|view| view.multi_session) != Some(true) {
+        let warning =
+            "Most accounts may hold one session, so signing in can sign your browser out.";
+        Page::default().line([dim(warning)]).tell();
+    }
+    let is_typed = known.is_none() || sign_in.method.is_some();
+    if can_ask && is_typed && sign_in.secret.is_none() {
+        ask_for_credentials(sign_in, options, known)?;
+    }
+    if sign_in.user.is_none() && known.is_none() && sign_in.method != Some(Method::Token) {
+        return Err(missing("a user name", "--user"));
+    }
+    loop {
+        let failure = match link.command("Signing in", Command::SignIn(Box::new(sign_in.clone()))) {
+            Err(failure) if can_ask => failure,
+            answer => return answer,
+        };
+        match (failure.code, &failure.fingerprint) {
+            (Code::SecretNeeded, _) if sign_in.secret.is_none() && !options.retry_saved => {
+                ask_for_credentials(sign_in, options, known)?;
+            }
+            (Code::CodeNeeded, _) if sign_in.mfa_code.is_none() => {
+                sign_in.mfa_code = Some(prompt::secret("One-time code:", clean_code)?);
+            }
+            (_, Some(fingerprint)) if connection::offer_pin(&failure, fingerprint)? => {
+                sign_in.connection.get_or_insert_default().pin = Some(fingerprint.clone());
+            }
+            _ => return Err(failure),
+        }
+    }
+}
+
+fn ask_for_credentials(
+    sign_in: &mut SignIn,
+    options: &Login,
+    known: Option<&ProfileView>,
+) -> Result<()> {
+    let place = |wanted| {
+        METHODS
+            .iter()
+            .position(|(method, _)| *method == wanted)
+            .unwrap_or(0)
+    };
+    let chosen = match sign_in.method {
+        Some(method) => place(method),
+        None => {
+            let usual = known.map_or(0, |view| place(view.profile.method));
+            prompt::choose("Sign in with:", &METHODS.map(|(_, words)| words), usual)?
+        }
+    };
+    let (method, (name, _)) = METHODS[chosen];
+    if method != Method::Token && options.user.is_none() {
+        sign_in.user = Some(prompt::text(
+            "User name:",
+            sign_in.user.as_deref(),
+            clean_user,
+        )?);
+    }
+    // The keeper cleans it; checking here only lets a slip be corrected on the spot.
+    let check = |typed: &Secret| clean_secret(method, typed).map(|_| typed.clone());
+    sign_in.secret = Some(prompt::secret(&format!("{name}:"), check)?);
+    sign_in.method = Some(method);
+    if method == Method::Password && !options.remember {
+        let question = "Save it in the keyring, so that Roomkey can sign in again by itself?";
+        sign_in.remember = Some(prompt::confirm(question)?);
+    }
+    Ok(())
+}
+
+fn missing(what: &str, option: &str) -> Failure {
+    usage(
+        format!("A new profile needs {what}."),
+        format!("Add {option}, or run `roomkey login` on a terminal to be asked."),
+    )
+}
+
+fn with_next_command(mut failure: Failure, sign_in: &SignIn) -> Failure {
+    failure.next += &match &failure.fingerprint {
+        Some(fingerprint) => {
+            format!(" If the fingerprint is right, repeat `roomkey login` with --pin {fingerprint}")
+        }
+        None => {
+            let url = shell_word(sign_in.url.as_deref().unwrap_or_default());
+            format!(
+                " `{}` checks each step.",
+                command_line(&format!("doctor --url {url}"), None)
+            )
+        }
+    };
+    failure
+}
+
+fn congratulate(link: &Link, answer: Answer) -> Result<()> {
+    let Answer::SignedIn { profile, user } = answer else {
+        return Err(unexpected());
+    };
+    let snapshot = link.snapshot()?;
+    let view = status::find(&snapshot, Some(&profile)).ok_or_else(|| status::unknown(&profile))?;
+    done(format!(
+        "Signed in to {} as {user} (profile {profile}).",
+        view.profile.url
+    ));
+    let keyring = snapshot
+        .conditions
+        .iter()
+        .find(|condition| condition.code == Code::Keyring);
+    if let Some(problem) = keyring.filter(|_| view.storage == Storage::Memory) {
+        caution(problem.to_string());
+    }
+    if prompt::is_possible() {
+        let name = (!status::is_default(&snapshot, view)).then_some(profile.as_str());
+        let next = format!(
+            "  Roomkey keeps the session alive. `{}` prints a token.",
+            command_line("token", name)
+        );
+        Page::default().line([dim(next)]).tell();
+    }
+    Ok(())
+}

@@ -1,0 +1,67 @@
+//! One module per command, or per family of them.
+
+mod api;
+mod doctor;
+mod exec;
+mod gateway;
+mod keeper;
+mod login;
+mod manual;
+mod profile;
+mod rights;
+mod session;
+mod status;
+mod token;
+
+use std::process::ExitCode;
+
+use roomkey_protocol::Home;
+
+use crate::arguments::{Action, Arguments};
+use crate::link::Link;
+use crate::problem::Result;
+
+pub fn run(arguments: Arguments) -> Result {
+    let (profile, may_start) = (arguments.profile(), !arguments.no_start);
+    // Not made up front: packaging prints the manual as a user who may have no home folder.
+    let link = || {
+        Home::find().map(|home| Link {
+            home,
+            profile,
+            may_start,
+        })
+    };
+    match arguments.action {
+        // These can say "no", or pass on a program's exit code.
+        Action::Exec { promise, command } => return exec::run(&link()?, &promise, &command),
+        Action::Can { question, output } => return rights::can(&link()?, question, output.json),
+        Action::Doctor { url } => return doctor::run(&link()?, url),
+        Action::Login(options) => return login::run(&link()?, &options),
+        Action::Api {
+            method,
+            path,
+            input,
+        } => return api::run(&link()?, method, &path, input.as_deref()),
+
+        Action::Token { promise, format } => token::print(&link()?, &promise, format),
+        Action::Copy { format } => token::copy(&link()?, format),
+        Action::Gateway(options) => gateway::run(&link()?, &options),
+        Action::Status(output) => status::run(&link()?, output.json),
+        Action::Whoami(output) => rights::whoami(&link()?, output.json),
+        Action::Diff {
+            left,
+            right,
+            output,
+        } => rights::diff(&link()?, &left, &right, output.json),
+        Action::Refresh => session::refresh(&link()?),
+        Action::Pause => session::pause(&link()?),
+        Action::Resume => session::resume(&link()?),
+        Action::Logout => session::logout(&link()?),
+        Action::Profile(action) => profile::run(&link()?, action),
+        Action::Agent => keeper::agent(Home::find()?),
+        Action::Quit => keeper::quit(&Home::find()?),
+        Action::Completions { shell } => manual::completions(shell),
+        Action::Man => manual::page(),
+    }?;
+    Ok(ExitCode::SUCCESS)
+}

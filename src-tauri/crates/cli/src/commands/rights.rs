@@ -1,0 +1,247 @@
+//! `whoami`, `can` and `diff`.
+
+use std::process::ExitCode;
+
+use roomkey_protocol::words::span;
+use roomkey_protocol::{AccessView, Answer, Command, Holdings, Right, Verdict};
+use serde::Serialize;
+use serde_json::json;
+
+use crate::link::{Link, unexpected};
+use crate::problem::Result;
+use crate::terminal::{Page, Text, bad, bold, data, dim, good, now, plain};
+
+#[derive(Serialize)]
+struct WhoamiJson<'a> {
+    username: &'a str,
+    #[serde(flatten)]
+    held: HoldingsJson<'a>,
+}
+
+#[derive(Serialize)]
+struct HoldingsJson<'a> {
+    roles: &'a [String],
+    licenses: Vec<&'a str>,
+    permissions: Vec<RightJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct RightJson<'a> {
+    #[serde(flatten)]
+    permission: &'a roomkey_protocol::Permission,
+    description: Option<&'a str>,
+}
+
+impl<'a> From<&'a Holdings> for HoldingsJson<'a> {
+    fn from(held: &'a Holdings) -> Self {
+        Self {
+            roles: &held.roles,
+            licenses: held.licenses.iter().map(|license| &*license.name).collect(),
+            permissions: held.permissions.iter().map(RightJson::from).collect(),
+        }
+    }
+}
+
+impl<'a> From<&'a Right> for RightJson<'a> {
+    fn from(right: &'a Right) -> Self {
+        Self {
+            permission: &right.permission,
+            description: right.description.as_deref(),
+        }
+    }
+}
+
+pub fn whoami(link: &Link, json: bool) -> Result<()> {
+    let profile = link.profile.clone();
+    let Answer::Access(view) = link.command("Asking Roomkey", Command::Access { profile })? else {
+        return Err(unexpected());
+    };
+    let AccessView {
+        username,
+        held,
+        confirmed_at,
+        last_change,
+    } = &*view;
+    if json {
+        return data::print_json(&WhoamiJson {
+            username,
+            held: held.into(),
+        });
+    }
+    let mut page = Page::default();
+    let age = span(now() - confirmed_at);
+    page.line([
+        bold(username),
+        dim(format!("  as the server confirmed {age} ago")),
+    ]);
+    if *held == Holdings::default() {
+        page.line(["  No roles, licences or permissions."]);
+    }
+    list(&mut page, held);
+    if let Some(change) = last_change {
+        let age = span(now() - change.at);
+        for (verb, holdings) in [("Gained", &change.gained), ("Lost", &change.lost)] {
+            if *holdings != Holdings::default() {
+                list(
+                    page.gap().line([bold(format!("{verb} {age} ago"))]),
+                    holdings,
+                );
+            }
+        }
+    }
+    page.print()
+}
+
+pub fn diff(link: &Link, left: &str, right: &str, json: bool) -> Result<()> {
+    let command = Command::Diff {
+        left: left.into(),
+        right: right.into(),
+    };
+    let Answer::Difference(difference) = link.command("Asking Roomkey", command)? else {
+        return Err(unexpected());
+    };
+    if json {
+        return data::print_json(&json!({
+            "left": left,
+            "right": right,
+            "only_left": HoldingsJson::from(&difference.only_left),
+            "only_right": HoldingsJson::from(&difference.only_right),
+        }));
+    }
+    let mut page = Page::default();
+    if difference == Default::default() {
+        page.line([format!(
+            "{left} and {right} hold the same roles, licences and permissions."
+        )])
+        .tell();
+        return Ok(());
+    }
+    for (name, only) in [
+        (left, &difference.only_left),
+        (right, &difference.only_right),
+    ] {
+        if *only != Holdings::default() {
+            list(page.gap().line([bold(format!("Only in {name}"))]), only);
+        }
+    }
+    page.print()
+}
+
+pub fn can(link: &Link, question: Option<String>, json: bool) -> Result {
+    let (profile, is_question) = (link.profile.clone(), question.is_some());
+    let Answer::Verdicts(verdicts) =
+        link.command("Asking Roomkey", Command::Can { profile, question })?
+    else {
+        return Err(unexpected());
+    };
+    let mut page = Page::default();
+    if json {
+        let tasks = verdicts.iter().map(|verdict| {
+            json!({
+                "task": verdict.task,
+                "held": verdict.held,
+                "missing": verdict.missing.iter().map(RightJson::from).collect::<Vec<_>>(),
+                "or_roles": verdict.or_roles,
+                "caveats": verdict.caveats,
+                "request": verdict.request,
+            })
+        });
+        data::print_json(&json!({ "tasks": tasks.collect::<Vec<_>>() }))?;
+    } else if is_question {
+        verdicts
+            .iter()
+            .for_each(|verdict| answer(&mut page, verdict));
+    } else {
+        let rows = verdicts.iter().map(|verdict| {
+            let held = if verdict.held { good("yes") } else { bad("no") };
+            [held, bold(&verdict.task), plain(&verdict.title)]
+        });
+        page.table("", rows);
+    }
+    page.print()?;
+    let is_no = is_question && !verdicts.iter().all(|verdict| verdict.held);
+    Ok(ExitCode::from(u8::from(is_no)))
+}
+
+fn answer(page: &mut Page, verdict: &Verdict) {
+    if verdict.held {
+        page.line([good("Yes"), plain(format!(", you can {}.", verdict.title))]);
+    } else {
+        page.line([bad("No"), plain(format!(", you cannot {}.", verdict.title))]);
+    }
+    details(page, verdict);
+    if let Some(request) = &verdict.request {
+        page.gap().line([bold("To send to your administrator")]);
+        for line in request.lines() {
+            page.line(["  ", line]);
+        }
+    }
+}
+
+/// What is missing, what would do instead, and what Roomkey cannot see.
+pub fn details(page: &mut Page, verdict: &Verdict) {
+    let missing = verdict
+        .missing
+        .iter()
+        .map(|right| [bad("missing"), meaning(right), dim(pair(right))]);
+    page.table("  ", missing);
+    if !verdict.held && !verdict.or_roles.is_empty() {
+        page.line([format!(
+            "  Any one of these roles would do: {}",
+            verdict.or_roles.join(", ")
+        )]);
+    }
+    for caveat in &verdict.caveats {
+        page.line([plain("  "), dim(caveat)]);
+    }
+}
+
+fn list(page: &mut Page, held: &Holdings) {
+    let roles = held
+        .roles
+        .iter()
+        .map(|role| ("Roles", plain(role), plain("")));
+    let licenses = held
+        .licenses
+        .iter()
+        .map(|license| match &license.description {
+            Some(description) => ("Licences", plain(description), dim(&license.name)),
+            None => ("Licences", plain(&license.name), plain("")),
+        });
+    let rights = held
+        .permissions
+        .iter()
+        .map(|right| (&*right.area, meaning(right), dim(pair(right))));
+    let mut last = None;
+    let rows = roles
+        .chain(licenses)
+        .chain(rights)
+        .map(|(area, meaning, name)| {
+            let is_first = last.replace(area) != Some(area);
+            [bold(if is_first { area } else { "" }), meaning, name]
+        });
+    page.table("  ", rows);
+    if held.permissions.iter().any(|right| right.inferred) {
+        page.line([dim(
+            "  * Read from the permission's name; the vendor does not describe it.",
+        )]);
+    }
+}
+
+fn meaning(right: &Right) -> Text {
+    match &right.description {
+        Some(description) if right.inferred => plain(format!("{description} *")),
+        Some(description) => plain(description),
+        None => dim("(not in Roomkey's catalogue)"),
+    }
+}
+
+/// In the form that `can` takes.
+fn pair(right: &Right) -> String {
+    let permission = &right.permission;
+    let pair = format!("{}:{}", permission.resource_type, permission.action);
+    match &permission.resource_id {
+        Some(id) => format!("{pair} on {id}"),
+        None => pair,
+    }
+}

@@ -1,0 +1,70 @@
+//! `refresh`, `pause`, `resume` and `logout`.
+
+use roomkey_protocol::{Answer, Command, ProfileView, State};
+
+use super::status;
+use crate::link::{Link, unexpected};
+use crate::problem::{Result, command_line};
+use crate::terminal::{caution, done, time};
+
+pub fn refresh(link: &Link) -> Result<()> {
+    let profile = link.profile.clone();
+    link.command("Refreshing", Command::Refresh { profile })?;
+    let ProfileView { profile, token, .. } = view(link)?;
+    let expiry =
+        token.map(|token| format!(" The new token expires at {}.", time(token.expires_at)));
+    done(format!(
+        "Refreshed {}.{}",
+        profile.name,
+        expiry.unwrap_or_default()
+    ));
+    Ok(())
+}
+
+pub fn pause(link: &Link) -> Result<()> {
+    let profile = link.profile.clone();
+    link.command("Pausing", Command::Pause { profile })?;
+    let resume = command_line("resume", link.profile.as_deref());
+    let name = view(link)?.profile.name;
+    done(format!(
+        "Paused {name}. Nothing is refreshed until you run `{resume}`."
+    ));
+    Ok(())
+}
+
+pub fn resume(link: &Link) -> Result<()> {
+    let profile = link.profile.clone();
+    link.command("Resuming", Command::Resume { profile })?;
+    let view = view(link)?;
+    if view.state == State::SigninNeeded
+        && !view.signs_in_on_demand
+        && let Some(problem) = view.problem
+    {
+        return Err(problem);
+    }
+    done(format!("Resumed {}.", view.profile.name));
+    Ok(())
+}
+
+pub fn logout(link: &Link) -> Result<()> {
+    let profile = link.profile.clone();
+    let Answer::SignedOut { on_server } =
+        link.command("Signing out", Command::SignOut { profile })?
+    else {
+        return Err(unexpected());
+    };
+    done(format!(
+        "Signed out of {}, and forgot its secrets.",
+        view(link)?.profile.name
+    ));
+    if !on_server {
+        caution("The server could not be told, so the last token works until it expires.");
+    }
+    Ok(())
+}
+
+fn view(link: &Link) -> Result<ProfileView> {
+    let name = link.profile.as_deref();
+    let found = status::find(&link.snapshot()?, name).cloned();
+    found.ok_or_else(|| status::unknown(name.unwrap_or("default")))
+}

@@ -1,0 +1,162 @@
+//! `status`, and the ways to find a profile in a snapshot and to put its state in words.
+
+use roomkey_protocol::{Code, Failure, Owner, ProfileView, Reason, Snapshot, State, Storage};
+use serde::Serialize;
+
+use crate::link::Link;
+use crate::problem::{Result, advise, command_line};
+use crate::terminal::{Page, Text, bad, bold, data, dim, good, now, plain, time, warn};
+
+#[derive(Serialize)]
+struct StatusJson<'a> {
+    profiles: Vec<ProfileJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct ProfileJson<'a> {
+    name: &'a str,
+    url: &'a str,
+    user: &'a str,
+    state: State,
+    reason: Option<Reason>,
+    expires_at: Option<String>,
+    storage: Storage,
+}
+
+pub fn run(link: &Link, json: bool) -> Result<()> {
+    let snapshot = link.snapshot()?;
+    let views = match link.profile.as_deref() {
+        Some(name) => vec![find(&snapshot, Some(name)).ok_or_else(|| unknown(name))?],
+        None => snapshot.profiles.iter().collect(),
+    };
+    if json {
+        let profiles = views.iter().map(|view| ProfileJson {
+            name: &view.profile.name,
+            url: &view.profile.url,
+            user: &view.profile.user,
+            state: view.state,
+            reason: view.reason,
+            expires_at: view.token.map(|token| data::timestamp(token.expires_at)),
+            storage: view.storage,
+        });
+        data::print_json(&StatusJson {
+            profiles: profiles.collect(),
+        })?;
+    } else {
+        let mut page = Page::default();
+        for view in &views {
+            describe(page.gap(), &snapshot, view);
+        }
+        page.print()?;
+    }
+
+    // JSON has no field for a broken config file, which would pass for having no profiles.
+    let matters = |condition: &&Failure| !json || condition.code == Code::Config;
+    let mut notes = Page::default();
+    if views.is_empty() && !json {
+        notes.line([
+            plain("No profiles yet. Sign in with "),
+            bold("roomkey login"),
+        ]);
+    }
+    for condition in snapshot.conditions.iter().filter(matters) {
+        notes.line([""]).line([warn("! "), plain(&condition.cause)]);
+        advise(&mut notes, condition, None);
+    }
+    notes.tell();
+    Ok(())
+}
+
+/// The profile called `name`, or the default one.
+pub fn find<'a>(snapshot: &'a Snapshot, name: Option<&str>) -> Option<&'a ProfileView> {
+    let name = name.or(snapshot.default_profile.as_deref())?.trim();
+    let mut views = snapshot.profiles.iter();
+    views.find(|view| view.profile.name.to_lowercase() == name.to_lowercase())
+}
+
+pub fn unknown(name: &str) -> Failure {
+    Failure::new(
+        Code::UnknownProfile,
+        format!("There is no profile called \"{name}\"."),
+        "Check the name, or sign in to create it.",
+    )
+}
+
+pub fn is_default(snapshot: &Snapshot, view: &ProfileView) -> bool {
+    snapshot.default_profile.as_ref() == Some(&view.profile.name)
+}
+
+pub fn state(view: &ProfileView) -> Text {
+    match (view.state, view.reason) {
+        (State::Active, _) => good("active"),
+        (State::Retrying, _) => warn("retrying"),
+        (State::SigninNeeded, _) if view.signs_in_on_demand => warn("signs in when asked"),
+        (State::SigninNeeded, Some(Reason::Displaced)) => bad("sign-in needed (displaced)"),
+        (State::SigninNeeded, Some(Reason::Rejected)) => bad("sign-in needed (rejected)"),
+        (State::SigninNeeded, _) => bad("sign-in needed (expired)"),
+        (State::Paused, _) => dim("paused"),
+        (State::SignedOut, _) => dim("signed out"),
+    }
+}
+
+fn describe(page: &mut Page, snapshot: &Snapshot, view: &ProfileView) {
+    let profile = &view.profile;
+    let is_default = is_default(snapshot, view);
+    let mark = |holds: bool, word| if holds { word } else { "" };
+    page.line([
+        bold(&profile.name),
+        dim(mark(
+            is_default && snapshot.profiles.len() > 1,
+            " (default)",
+        )),
+        warn(mark(profile.production, " [production]")),
+        plain("  "),
+        state(view),
+    ]);
+
+    let mut rows = vec![
+        [dim("Server"), plain(&profile.url)],
+        [dim("User"), plain(&profile.user)],
+    ];
+    if let Some(token) = view.token {
+        let tense = if token.expires_at > now() {
+            "expires"
+        } else {
+            "expired"
+        };
+        let mut life = format!("{tense} at {}", time(token.expires_at));
+        if let Some(next) = token.refresh_at {
+            let step = if view.state == State::Retrying {
+                "try"
+            } else {
+                "refresh"
+            };
+            life += &format!(", next {step} at {}", time(next));
+        }
+        let holder = match snapshot.owner {
+            Owner::Tray => "the tray app",
+            Owner::Agent => "the agent",
+        };
+        let place = match view.storage {
+            Storage::Keyring => plain(format!("by {holder}, in the keyring")),
+            Storage::Memory => warn(format!("by {holder}, in memory only")),
+        };
+        rows.extend([[dim("Token"), plain(life)], [dim("Kept"), place]]);
+    }
+    if let Some(url) = &view.gateway_url {
+        rows.push([dim("Gateway"), plain(url)]);
+    }
+    page.table("  ", rows);
+
+    let name = (!is_default).then_some(profile.name.as_str());
+    for problem in view.problem.iter().chain(&view.gateway_problem) {
+        page.line([plain("  "), warn(&problem.cause)]);
+        advise(page, problem, name);
+    }
+    let command = match view.state {
+        State::SignedOut => "login",
+        State::Paused => "resume",
+        _ => return,
+    };
+    page.line([dim("  Try: "), bold(command_line(command, name))]);
+}

@@ -1,0 +1,77 @@
+//! `token` and `copy`.
+
+use std::io::{IsTerminal, stdout};
+
+use roomkey_protocol::words::{TOKEN_HEADER, printable, quote_powershell, quote_sh};
+use roomkey_protocol::{Answer, Command, CopyWhat, Handout};
+use serde::Serialize;
+
+use crate::arguments::{CopyFormat, Promise, TokenFormat};
+use crate::link::{Link, unexpected};
+use crate::problem::Result;
+use crate::terminal::{Page, data, dim, done, time};
+
+#[derive(Serialize)]
+struct TokenJson<'a> {
+    profile: &'a str,
+    url: &'a str,
+    token: &'a str,
+    good_until: String,
+    expires_at: String,
+}
+
+pub fn print(link: &Link, promise: &Promise, format: TokenFormat) -> Result<()> {
+    let handout = link.handout(promise.min_valid_ms)?;
+    let token = printable(handout.token.expose());
+    let assignments = |assign: fn(&str, &str) -> String| {
+        let lines = variables(&handout).map(|(name, value)| assign(name, &printable(value)));
+        data::print(lines.concat())
+    };
+    match format {
+        TokenFormat::Raw => data::print(token + "\n"),
+        TokenFormat::Header => data::print(format!("{TOKEN_HEADER}: {token}\n")),
+        TokenFormat::Sh => {
+            assignments(|name, value| format!("export {name}={}\n", quote_sh(value)))
+        }
+        TokenFormat::Powershell => {
+            assignments(|name, value| format!("$env:{name} = {}\n", quote_powershell(value)))
+        }
+        TokenFormat::Json => data::print_json(&TokenJson {
+            profile: &handout.profile,
+            url: &handout.url,
+            token: handout.token.expose(),
+            good_until: data::timestamp(handout.good_until),
+            expires_at: data::timestamp(handout.expires_at),
+        }),
+    }?;
+    // A script is spared the words, and the time zone look-up behind them.
+    if stdout().is_terminal() {
+        let promise = format!("Good until {}.", time(handout.good_until));
+        Page::default().line([dim(promise)]).tell();
+    }
+    Ok(())
+}
+
+pub fn variables(handout: &Handout) -> [(&'static str, &str); 2] {
+    [
+        ("CONTROL_ROOM_URL", &handout.url),
+        ("CONTROL_ROOM_TOKEN", handout.token.expose()),
+    ]
+}
+
+pub fn copy(link: &Link, format: CopyFormat) -> Result<()> {
+    let what = match format {
+        CopyFormat::Raw => CopyWhat::Token,
+        CopyFormat::Header => CopyWhat::Header,
+        CopyFormat::Curl => CopyWhat::Curl,
+        CopyFormat::Powershell => CopyWhat::Powershell,
+    };
+    let profile = link.profile.clone();
+    match link.command("Waiting for a token", Command::Copy { profile, what })? {
+        Answer::Copied {
+            good_until: Some(until),
+        } => done(format!("Copied. Good until {}.", time(until))),
+        _ => return Err(unexpected()),
+    }
+    Ok(())
+}

@@ -1,0 +1,156 @@
+//! The examples under each command's help, which the manual page repeats.
+
+/// Headings in the parser's own style. It leaves the escapes out when colour is off.
+macro_rules! sections {
+    ($($heading:literal $text:literal)+) => {
+        concat!($("\x1b[1m\x1b[4m", $heading, ":\x1b[0m", $text, "\n\n"),+).trim_ascii_end()
+    };
+}
+
+pub const ROOMKEY: &str = sections!(
+    "Examples" r#"
+  roomkey login
+  curl -H "$(roomkey token --format header)" https://cr.example.com/v2/settings/version/details
+  roomkey exec -- python deploy.py
+  roomkey can deploy --profile prod"#
+    "Exit codes" "
+  0  done                3  server unreachable
+  1  failed, or \"no\"     4  sign-in needed
+  2  usage               5  Roomkey is not running"
+    "Environment" "
+  ROOMKEY_HOME     one folder for everything, apart from your usual profiles
+  ROOMKEY_NO_TRAY  start the agent, never the tray app
+  ROOMKEY_LOG      error, warn, info, debug or trace
+  NO_COLOR         print no colours"
+);
+
+pub const LOGIN: &str = sections!(
+    "Notes" "
+  On a terminal it asks for what is missing. A saved secret is used if there is one.
+  Most accounts may hold one session, so signing in here can sign your browser out."
+    "Examples" "
+  roomkey login
+  roomkey login --profile prod --url cr.example.com --user developer --api-key-stdin < key.txt
+  roomkey login --ca-file company-ca.cer --proxy proxy.example.com:8080 --proxy-user developer"
+);
+
+pub const TOKEN: &str = sections!(
+    "Notes" "
+  Roomkey promises not to refresh the token for a quarter of its lifetime, usually 5 minutes,
+  or for less when a refresh is near and others are using it. With --min-valid you get the
+  whole time you ask for, after a wait if need be."
+    "Examples" r#"
+  curl -H "$(roomkey token --format header)" https://cr.example.com/v2/settings/version/details
+  eval "$(roomkey token --format sh --min-valid 10m)"
+  roomkey token --format powershell | Invoke-Expression
+  roomkey token --format json | jq -r .good_until"#
+);
+
+pub const EXEC: &str = sections!(
+    "Notes" "
+  The exit code is the program's. For one that runs longer than a token lives, use the gateway."
+    "Examples" r#"
+  roomkey exec -- python deploy.py
+  roomkey exec --min-valid 15m -- sh -c 'echo "$CONTROL_ROOM_URL"'"#
+);
+
+pub const API: &str = sections!(
+    "Examples" "
+  roomkey api /v2/settings/version/details
+  roomkey api -X POST /v3/activity/list --input filter.json
+  echo '{}' | roomkey api /v2/repository/file/list --input -"
+);
+
+pub const COPY: &str = sections!(
+    "Examples" "
+  roomkey copy
+  roomkey copy --format header --profile prod"
+);
+
+pub const GATEWAY: &str = sections!(
+    "Notes" "
+  Give a client the address as its Control Room, and the key as its token, password or API key."
+    "Examples" "
+  roomkey gateway
+  roomkey gateway --json | jq -r .key
+  roomkey gateway --off"
+);
+
+pub const STATUS: &str = sections!(
+    "Examples" "
+  roomkey status
+  roomkey status --profile prod --json | jq -r '.profiles[0].state'"
+);
+
+pub const WHOAMI: &str = sections!(
+    "Examples" "
+  roomkey whoami
+  roomkey whoami --json | jq -r '.roles[]'"
+);
+
+pub const CAN: &str = sections!(
+    "Examples" "
+  roomkey can
+  roomkey can deploy && ./deploy.sh
+  roomkey can repositorymanager:export --profile prod"
+);
+
+pub const DIFF: &str = sections!(
+    "Examples" "
+  roomkey diff dev prod"
+);
+
+pub const REFRESH: &str = sections!(
+    "Notes" "
+  Tokens that were printed or copied before may stop working."
+    "Examples" "
+  roomkey refresh && roomkey whoami"
+);
+
+pub const PAUSE: &str = sections!(
+    "Examples" "
+  roomkey pause --profile prod
+  roomkey resume --profile prod"
+);
+
+pub const LOGOUT: &str = sections!(
+    "Examples" "
+  roomkey logout --profile prod"
+);
+
+pub const PROFILE: &str = sections!(
+    "Examples" "
+  roomkey login --profile prod
+  roomkey profile use prod
+  roomkey profile rename default dev"
+);
+
+pub const DOCTOR: &str = sections!(
+    "Notes" "
+  It sends no credentials, and its report is safe to paste into a ticket."
+    "Examples" "
+  roomkey doctor
+  roomkey doctor --url cr.example.com"
+);
+
+pub const AGENT: &str = sections!(
+    "Notes" "
+  Other commands start it when they need it. Run it yourself under a service manager."
+    "Examples" "
+  ROOMKEY_LOG=debug roomkey agent"
+);
+
+pub const QUIT: &str = sections!(
+    "Notes" "
+  Sessions saved in the keyring carry on at the next start. Those held in memory are lost."
+    "Examples" "
+  roomkey quit"
+);
+
+pub const COMPLETIONS: &str = sections!(
+    "Examples" "
+  source <(roomkey completions bash)                                 # in ~/.bashrc
+  source <(roomkey completions zsh)                                  # in ~/.zshrc
+  roomkey completions fish | source                                  # in config.fish
+  roomkey completions powershell | Out-String | Invoke-Expression    # in $PROFILE"
+);

@@ -1,0 +1,71 @@
+//! Why a command failed, and the command to run next.
+
+use std::process::ExitCode;
+
+use roomkey_protocol::words::quote_sh;
+use roomkey_protocol::{Code, Failure};
+
+use crate::terminal::{Page, bad, bold, dim};
+
+pub type Result<T = ExitCode> = std::result::Result<T, Failure>;
+
+pub fn usage(cause: impl Into<String>, next: impl Into<String>) -> Failure {
+    Failure::new(Code::BadInput, cause, next)
+}
+
+pub fn report(failure: &Failure, profile: Option<&str>) -> ExitCode {
+    let mut page = Page::default();
+    page.line([bad("✗ "), bold(&failure.cause)]);
+    advise(&mut page, failure, profile);
+    page.tell();
+    ExitCode::from(failure.code.exit_code())
+}
+
+/// A failure's own next step suits the window too, so the command for it is added here.
+pub fn advise(page: &mut Page, failure: &Failure, profile: Option<&str>) {
+    page.line(["  ", &failure.next]);
+    if let Some(command) = next_command(failure).filter(|_| !failure.next.contains("`roomkey ")) {
+        let about_one_profile = !command.starts_with("profile ");
+        let command = command_line(&command, profile.filter(|_| about_one_profile));
+        page.line([dim("  Try: "), bold(command)]);
+    }
+}
+
+fn next_command(failure: &Failure) -> Option<String> {
+    if let Some(fingerprint) = &failure.fingerprint {
+        return Some(format!("login --pin {fingerprint}"));
+    }
+    let command = match failure.code {
+        Code::SignedOut | Code::Expired | Code::Displaced | Code::Rejected => "login",
+        Code::SecretNeeded => "login --api-key-stdin",
+        Code::CodeNeeded => "login --mfa-code CODE",
+        Code::InsecureAddress => "login --allow-http",
+        Code::Paused => "resume",
+        Code::UnknownProfile => "profile list",
+        Code::NoDesktop | Code::Clipboard => "token",
+        Code::PortTaken => "gateway --new-port",
+        Code::GatewayOff => "gateway",
+        Code::Keyring => "doctor",
+        code if code.is_outage() => "doctor",
+        _ => return None,
+    };
+    Some(command.to_owned())
+}
+
+/// A `roomkey` command, ready to paste.
+pub fn command_line(command: &str, profile: Option<&str>) -> String {
+    match profile {
+        Some(name) => format!("roomkey {command} --profile {}", shell_word(name)),
+        None => format!("roomkey {command}"),
+    }
+}
+
+/// Quoted only where a shell needs it.
+pub fn shell_word(text: &str) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || "-_.:/".contains(c);
+    if text.chars().all(is_plain) {
+        text.to_owned()
+    } else {
+        quote_sh(text)
+    }
+}

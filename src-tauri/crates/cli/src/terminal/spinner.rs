@@ -1,0 +1,71 @@
+//! Shows that a slow command is alive. A quick one, or one with no terminal, shows nothing.
+
+use std::io::{IsTerminal, stderr};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::{Arc, OnceLock};
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+const QUIET_START: Duration = Duration::from_millis(300);
+const FRAME: Duration = Duration::from_millis(100);
+/// The fonts of the older Windows console have no Braille.
+const FRAMES: &str = if cfg!(windows) {
+    r"-\|/ "
+} else {
+    "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏ "
+};
+
+#[derive(Default)]
+pub struct Spinner {
+    bar: Arc<OnceLock<ProgressBar>>,
+    turning: Option<(Sender<()>, JoinHandle<()>)>,
+}
+
+impl Spinner {
+    pub fn start(doing: &'static str) -> Self {
+        let mut spinner = Self::default();
+        if !stderr().is_terminal() {
+            return spinner;
+        }
+        let (stop, stopped) = mpsc::channel();
+        let bar = Arc::clone(&spinner.bar);
+        let turn = move || {
+            let mut wait = QUIET_START;
+            while stopped.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
+                bar.get_or_init(|| new_bar(doing)).tick();
+                wait = FRAME;
+            }
+        };
+        let thread = std::thread::Builder::new().spawn(turn);
+        spinner.turning = thread.ok().map(|thread| (stop, thread));
+        spinner
+    }
+
+    /// Clears the line while `write` uses it.
+    pub fn pause(&self, write: impl FnOnce()) {
+        match self.bar.get() {
+            Some(bar) => bar.suspend(write),
+            None => write(),
+        }
+    }
+}
+
+fn new_bar(doing: &str) -> ProgressBar {
+    ProgressBar::new_spinner()
+        .with_style(ProgressStyle::default_spinner().tick_chars(FRAMES))
+        .with_message(format!("{doing}…"))
+}
+
+impl Drop for Spinner {
+    fn drop(&mut self) {
+        if let Some((stop, thread)) = self.turning.take() {
+            drop(stop);
+            let _ = thread.join();
+        }
+        if let Some(bar) = self.bar.get() {
+            bar.finish_and_clear();
+        }
+    }
+}
