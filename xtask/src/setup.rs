@@ -21,7 +21,7 @@ pub const DEB: Packages = "dpkg-dev";
 pub const WINDOWS_BUILD: Packages =
     "build-essential g++-mingw-w64-x86-64 gcc-mingw-w64-x86-64 nasm";
 pub const WINDOWS_PACKAGES: Packages = "nsis zip";
-pub const WINE: Packages = "wine wine64";
+pub const WINE: Packages = "unzip wine wine64";
 /// A Rust that can build the standard library for other systems.
 pub const DEBIAN_RUST: Packages = "cargo-web rust-web-clippy rust-web-src rustc-web";
 

@@ -1,0 +1,8 @@
+//! The Windows packages, installed and used under Wine. Wine is evidence, not Windows.
+//!
+//! These need a cross-build, so they are ignored unless `cargo xtask test-windows` runs them.
+#![cfg(target_os = "linux")]
+
+mod installer;
+mod prefix;
+mod session;
