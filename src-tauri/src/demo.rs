@@ -1,0 +1,138 @@
+//! `--demo`: two simulated Control Rooms, and a temporary home apart from the real profiles.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use roomkey_keeper::Keeper;
+use roomkey_protocol::{self as protocol, Code, Command, Failure, Home, Secret, SignIn};
+use roomkey_simulator::{API_KEY, Simulator, Switches, USER, User};
+use tempfile::TempDir;
+
+use crate::shell::Shell;
+
+/// Short enough to watch a refresh, and long enough to use a copied token.
+const DEV_LIFETIME_SECONDS: u64 = 90;
+
+const DEV: &str = "dev";
+const PROD: &str = "prod";
+
+pub struct Demo {
+    servers: [(&'static str, Simulator); 2],
+    outage: AtomicBool,
+    folder: TempDir,
+}
+
+impl Demo {
+    pub fn start() -> Result<Self, Failure> {
+        let dev = Simulator::start(Switches::with_lifetime(DEV_LIFETIME_SECONDS));
+        let dev = dev.map_err(failure)?;
+        dev.edit_user(USER, as_on_dev);
+        let prod = Simulator::start(Switches::default()).map_err(failure)?;
+        prod.edit_user(USER, as_on_prod);
+        Ok(Self {
+            servers: [(DEV, dev), (PROD, prod)],
+            outage: AtomicBool::new(false),
+            folder: TempDir::with_prefix("roomkey-demo-").map_err(failure)?,
+        })
+    }
+
+    pub fn home(&self) -> Home {
+        Home::at(self.folder.path())
+    }
+
+    pub fn state(&self) -> protocol::Demo {
+        protocol::Demo {
+            outage: self.outage.load(Ordering::Relaxed),
+        }
+    }
+
+    pub fn sign_in(&self, keeper: &Keeper) -> Result<(), Failure> {
+        for (profile, server) in &self.servers {
+            let sign_in = SignIn {
+                profile: Some((*profile).into()),
+                url: Some(server.url()),
+                user: Some(USER.into()),
+                secret: Some(Secret::new(API_KEY)),
+                production: Some(*profile == PROD),
+                connection: Some(protocol::Connection {
+                    proxy: protocol::Proxy::None,
+                    ..Default::default()
+                }),
+                ..Default::default()
+            };
+            tauri::async_runtime::block_on(keeper.command(Command::SignIn(sign_in.into())))?;
+        }
+        eprintln!(
+            "Roomkey demo: two simulated Control Rooms. Your own profiles are not touched.\n\
+             To try the command line, set {}={}\n\
+             To sign in again, the made-up API key is {API_KEY}",
+            protocol::HOME_VARIABLE,
+            self.folder.path().display(),
+        );
+        Ok(())
+    }
+
+    /// For the end of the event loop, after which the process may not get to drop anything.
+    pub fn remove_files(&self) {
+        let _ = std::fs::remove_dir_all(&self.folder);
+    }
+}
+
+/// Takes both servers away, as a dropped VPN would, or brings them back.
+pub fn set_outage(shell: &Arc<Shell>, on: bool) {
+    let Some(demo) = &shell.demo else { return };
+    if demo.outage.swap(on, Ordering::Relaxed) == on {
+        return;
+    }
+    for (profile, server) in &demo.servers {
+        if on {
+            server.stop();
+        } else if let Err(error) = server.restart() {
+            tracing::warn!("the demo's server did not restart: {error}");
+        }
+        // Otherwise there would be nothing to see until the next refresh is due.
+        let (keeper, profile) = (shell.keeper.clone(), Some((*profile).into()));
+        tauri::async_runtime::spawn(
+            async move { keeper.command(Command::Refresh { profile }).await },
+        );
+    }
+    shell.redraw();
+}
+
+/// A lead developer, who may do most things.
+fn as_on_dev(user: &mut User) {
+    user.multi_session = true;
+    user.roles
+        .extend(["AAE_Bot Developer", "AAE_Queue Admin", "Finance Automation"].map(String::from));
+    for (resource_type, action) in [
+        ("repositorymanager", "export"),
+        ("repositorymanager", "renamefolders"),
+        ("repositorymanager", "setproductionversion"),
+        ("taskscheduling", "addschedule"),
+        ("taskscheduling", "everyoneschedule"),
+        ("pool", "create"),
+        ("rolesmanagement", "rolesview"),
+    ] {
+        user.grant(resource_type, action);
+    }
+}
+
+/// The same person in production: able to watch, but not to deploy or import.
+fn as_on_prod(user: &mut User) {
+    user.roles = ["AAE_Basic", "Production Support"].map(String::from).into();
+    user.licenses = vec!["ANALYTICSCLIENT".into()];
+    for action in ["run", "import", "createfolders"] {
+        user.revoke("repositorymanager", action);
+    }
+    user.revoke("queue", "create");
+    user.grant("taskscheduling", "everyoneschedule");
+    user.grant("recentactivities", "recentactivities");
+}
+
+fn failure(error: std::io::Error) -> Failure {
+    Failure::new(
+        Code::Internal,
+        format!("The demo could not start: {error}."),
+        "It needs a temporary folder and two free ports on 127.0.0.1.",
+    )
+}

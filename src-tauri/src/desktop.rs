@@ -1,0 +1,80 @@
+//! What the keeper may ask of the desktop. It exists before the event loop does, so requests queue.
+
+use std::sync::Arc;
+
+use roomkey_keeper::Notice;
+use roomkey_protocol::{Destination, Failure, Finding, Secret};
+use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
+
+use crate::clipboard::Clipboard;
+use crate::platform;
+
+pub struct Desktop {
+    pub clipboard: Clipboard,
+    notices: UnboundedSender<Notice>,
+    windows: UnboundedSender<Option<Destination>>,
+}
+
+pub struct Requests {
+    pub notices: UnboundedReceiver<Notice>,
+    pub windows: UnboundedReceiver<Option<Destination>>,
+}
+
+impl Desktop {
+    pub fn new() -> (Arc<Self>, Requests) {
+        let (notice_sender, notices) = unbounded_channel();
+        let (window_sender, windows) = unbounded_channel();
+        let desktop = Self {
+            clipboard: Clipboard::default(),
+            notices: notice_sender,
+            windows: window_sender,
+        };
+        (Arc::new(desktop), Requests { notices, windows })
+    }
+
+    /// Opens or raises the window. With no destination, an open window stays where it is.
+    pub fn show(&self, destination: Option<Destination>) {
+        let _ = self.windows.send(destination);
+    }
+}
+
+impl roomkey_keeper::Desktop for Desktop {
+    fn notify(&self, notice: Notice) {
+        let _ = self.notices.send(notice);
+    }
+
+    fn copy(&self, text: &Secret) -> Result<(), Failure> {
+        self.clipboard.copy_secret(text)
+    }
+
+    fn clear_clipboard(&self, text: &Secret) {
+        self.clipboard.clear_if_it_holds(text);
+    }
+
+    fn open_window(&self) {
+        self.show(None);
+    }
+
+    fn findings(&self) -> Vec<Finding> {
+        let checks = [
+            ("Tray", platform::check_tray()),
+            ("Notifications", platform::check_notifications()),
+            ("Window", platform::check_webview()),
+        ];
+        checks.into_iter().map(finding).collect()
+    }
+}
+
+fn finding((check, result): (&str, Result<String, Failure>)) -> Finding {
+    use roomkey_protocol::Level;
+    let (level, detail, next) = match result {
+        Ok(detail) => (Level::Ok, detail, None),
+        Err(failure) => (Level::Warning, failure.cause, Some(failure.next)),
+    };
+    Finding {
+        check: check.into(),
+        level,
+        detail,
+        next,
+    }
+}

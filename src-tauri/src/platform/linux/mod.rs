@@ -1,0 +1,95 @@
+//! Linux. Each file in `platform/` offers the same functions.
+
+mod notifications;
+mod services;
+
+use arboard::SetExtLinux;
+use roomkey_protocol::{Code, Failure, Home};
+
+pub use notifications::{adapt_notification, wait_for_click};
+pub use services::{check_notifications, check_tray, watch_desktop};
+
+/// Must run before any thread starts.
+#[expect(unsafe_code)]
+pub fn prepare_process() -> Result<(), Failure> {
+    // With some graphics drivers this renderer leaves the window blank.
+    const RENDERER: &str = "WEBKIT_DISABLE_DMABUF_RENDERER";
+    if std::env::var_os(RENDERER).is_none() {
+        // SAFETY: there is no other thread yet that could be reading the environment.
+        unsafe { std::env::set_var(RENDERER, "1") };
+    }
+    // Left to Tauri, a missing display is a panic.
+    gtk::init().map_err(|_| {
+        Failure::new(
+            Code::NoDesktop,
+            "The tray app cannot open a display.",
+            "Start it from a desktop session, or run `roomkey agent`, which needs none.",
+        )
+    })
+}
+
+pub fn prepare_app(_: &mut tauri::App, _: &Home) {}
+
+pub fn yield_foreground() {}
+
+pub fn tell(text: &str) {
+    eprintln!("{text}");
+}
+
+pub fn check_webview() -> Result<String, Failure> {
+    let version = tauri::webview_version().unwrap_or_default();
+    Ok(format!("WebKitGTK {version} is installed."))
+}
+
+pub fn check_shortcuts() -> Result<(), Failure> {
+    // A key grabbed through XWayland is seen only while an X11 window has the focus.
+    if std::env::var_os("WAYLAND_DISPLAY").is_some_and(|name| !name.is_empty()) {
+        return Err(Failure::new(
+            Code::Shortcut,
+            "Wayland does not let Roomkey set a global shortcut.",
+            "Remove it here, and bind `roomkey copy` in your desktop's keyboard settings.",
+        ));
+    }
+    Ok(())
+}
+
+pub fn conceal(copy: arboard::Set<'_>) -> arboard::Set<'_> {
+    copy.exclude_from_history()
+}
+
+/// Panels read a tooltip as markup.
+pub fn tooltip_text(text: &str) -> String {
+    escape_markup(text)
+}
+
+fn escape_markup(text: &str) -> String {
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+}
+
+/// One word of a desktop entry's `Exec`. A backslash is read twice there: once as the escape of
+/// a string value, and once as that of a quoted argument.
+pub fn autostart_program(path: &str) -> Option<String> {
+    let mut quoted = String::from('"');
+    for c in path.chars() {
+        match c {
+            '"' | '`' | '$' => quoted.extend(['\\', '\\', c]),
+            '\\' => quoted.push_str(r"\\\\"),
+            '%' => quoted.push_str("%%"),
+            _ if c.is_control() => return None,
+            _ => quoted.push(c),
+        }
+    }
+    Some(quoted + "\"")
+}
+
+/// glibc keeps freed memory for the next window, which may be days away.
+#[cfg_attr(target_env = "gnu", expect(unsafe_code))]
+pub fn give_back_memory() {
+    #[cfg(target_env = "gnu")]
+    // SAFETY: it takes the allocator's own locks, and touches only memory that is already free.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}

@@ -1,0 +1,129 @@
+//! Windows. Each file in `platform/` offers the same functions.
+
+use std::sync::Arc;
+
+use arboard::SetExtWindows;
+use notify_rust::{Notification, NotificationHandle, ResponseHandler};
+use roomkey_protocol::{Code, Failure, Home};
+use windows_registry::CURRENT_USER;
+use windows_sys::Win32::UI::Shell::SetCurrentProcessExplicitAppUserModelID;
+use windows_sys::Win32::UI::WindowsAndMessaging::{
+    ASFW_ANY, AllowSetForegroundWindow, MB_ICONINFORMATION, MB_SETFOREGROUND, MessageBoxW,
+};
+
+use crate::PRODUCT;
+use crate::notifications::{Kind, icon_file};
+use crate::shell::Shell;
+
+pub fn prepare_process() -> Result<(), Failure> {
+    Ok(())
+}
+
+/// Windows drops a toast whose id it does not know, and a portable copy had no installer.
+#[expect(unsafe_code)]
+pub fn prepare_app(app: &mut tauri::App, home: &Home) {
+    let id = &app.config().identifier;
+    let registered = CURRENT_USER
+        .create(format!(r"Software\Classes\AppUserModelId\{id}"))
+        .and_then(|key| {
+            key.set_string("DisplayName", PRODUCT)?;
+            // A moved home, such as the demo's, may be gone tomorrow.
+            match icon_file(home).filter(|_| home.moved_to().is_none()) {
+                Some(icon) => key.set_string("IconUri", icon.to_string_lossy()),
+                None => Ok(()),
+            }
+        });
+    if let Err(error) = registered {
+        tracing::warn!("the notification id was not registered: {error}");
+    }
+    // SAFETY: the string ends in a zero and outlives the call.
+    unsafe { SetCurrentProcessExplicitAppUserModelID(wide(id).as_ptr()) };
+}
+
+/// Only the program the user just started may take the foreground, or let another take it.
+#[expect(unsafe_code)]
+pub fn yield_foreground() {
+    // SAFETY: it takes a plain number.
+    unsafe { AllowSetForegroundWindow(ASFW_ANY) };
+}
+
+/// There is no console to print to. This blocks until the user has read it.
+#[expect(unsafe_code)]
+pub fn tell(text: &str) {
+    let (text, title) = (wide(text), wide(PRODUCT));
+    let style = MB_ICONINFORMATION | MB_SETFOREGROUND;
+    // SAFETY: both strings end in a zero and outlive the call, and a null owner is allowed.
+    unsafe { MessageBoxW(std::ptr::null_mut(), text.as_ptr(), title.as_ptr(), style) };
+}
+
+fn wide(text: &str) -> Vec<u16> {
+    text.encode_utf16().chain([0]).collect()
+}
+
+pub fn watch_desktop(_: &Arc<Shell>) {}
+
+pub fn check_tray() -> Result<String, Failure> {
+    Ok("The icon is in the notification area, or under its ^ button.".into())
+}
+
+pub fn check_notifications() -> Result<String, Failure> {
+    let enabled = CURRENT_USER
+        .open(r"Software\Microsoft\Windows\CurrentVersion\PushNotifications")
+        .and_then(|key| key.get_u32("ToastEnabled"));
+    if matches!(enabled, Ok(0)) {
+        return Err(Failure::new(
+            Code::Notifications,
+            "Notifications are turned off in Windows.",
+            "Turn them on under Settings, System, Notifications. The tray icon still shows every problem.",
+        ));
+    }
+    Ok("Windows allows notifications, though Do not disturb may hold them back.".into())
+}
+
+pub fn check_webview() -> Result<String, Failure> {
+    match tauri::webview_version() {
+        Ok(version) => Ok(format!("WebView2 {version} is installed.")),
+        Err(_) => Err(Failure::new(
+            Code::NoDesktop,
+            "Roomkey's window needs the Microsoft Edge WebView2 Runtime, which is not installed.",
+            "Install it from https://developer.microsoft.com/microsoft-edge/webview2 and restart \
+             Roomkey. Until then the tray menu works, and `roomkey login` in a terminal signs you in.",
+        )),
+    }
+}
+
+pub fn check_shortcuts() -> Result<(), Failure> {
+    Ok(())
+}
+
+pub fn adapt_notification(
+    notification: &mut Notification,
+    _: Kind,
+    shell: &Shell,
+) -> Result<(), Failure> {
+    // Windows would take the toast and show nothing.
+    check_notifications()?;
+    notification.app_id(&shell.app.config().identifier);
+    Ok(())
+}
+
+pub fn wait_for_click(handle: NotificationHandle, on_response: impl ResponseHandler) {
+    let _ = handle.wait_for_response(on_response);
+}
+
+/// This one mark covers both history and cloud sync.
+pub fn conceal(copy: arboard::Set<'_>) -> arboard::Set<'_> {
+    copy.exclude_from_monitoring()
+}
+
+pub fn tooltip_text(text: &str) -> String {
+    text.into()
+}
+
+/// A Windows path cannot hold a quotation mark.
+pub fn autostart_program(path: &str) -> Option<String> {
+    Some(format!("\"{path}\""))
+}
+
+/// WebView2 runs in processes of its own, which end with the window.
+pub fn give_back_memory() {}

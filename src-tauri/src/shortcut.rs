@@ -1,0 +1,77 @@
+//! The global shortcut for Copy token. Windows and macOS tie it to the main thread.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use global_hotkey::hotkey::{HotKey, Modifiers};
+use global_hotkey::{GlobalHotKeyEvent, GlobalHotKeyManager, HotKeyState};
+use roomkey_protocol::words::printable;
+use roomkey_protocol::{Code, CopyWhat, Failure};
+
+use crate::menu::Action;
+use crate::shell::Shell;
+use crate::{actions, platform};
+
+#[derive(Default)]
+struct Shortcut {
+    setting: Option<String>,
+    /// Exists only while a shortcut is set, because on Linux it polls.
+    held: Option<(GlobalHotKeyManager, HotKey)>,
+}
+
+thread_local! {
+    static SHORTCUT: RefCell<Shortcut> = RefCell::default();
+}
+
+pub fn follow_setting(shell: &Arc<Shell>) {
+    let setting = shell.snapshot().settings.copy_shortcut.clone();
+    SHORTCUT.with_borrow_mut(|shortcut| {
+        if shortcut.setting == setting {
+            return;
+        }
+        if let Some((keyboard, keys)) = shortcut.held.take() {
+            let _ = keyboard.unregister(keys);
+        }
+        match setting.as_deref().map(|text| hold(shell, text)).transpose() {
+            Ok(held) => {
+                shortcut.held = held;
+                shell.keeper.withdraw(Code::Shortcut);
+            }
+            Err(failure) => shell.keeper.report(failure),
+        }
+        shortcut.setting = setting;
+    });
+}
+
+fn hold(shell: &Arc<Shell>, text: &str) -> Result<(GlobalHotKeyManager, HotKey), Failure> {
+    let failure = |problem: &str| {
+        Failure::new(
+            Code::Shortcut,
+            format!("The shortcut {} {problem}.", printable(text)),
+            "Choose another in Settings, such as Ctrl+Alt+T.",
+        )
+    };
+    let keys: HotKey = text
+        .parse()
+        .map_err(|_| failure("is not a combination of keys"))?;
+    let modifiers = Modifiers::CONTROL | Modifiers::ALT | Modifiers::SUPER;
+    if !keys.mods.intersects(modifiers) {
+        return Err(failure(
+            "has no Ctrl, Alt or Super, so it would get in the way of typing",
+        ));
+    }
+    platform::check_shortcuts()?;
+    let keyboard = GlobalHotKeyManager::new().map_err(|_| failure("cannot be set up here"))?;
+    keyboard.register(keys).map_err(|error| match error {
+        global_hotkey::Error::AlreadyRegistered(_) => failure("is taken by another program"),
+        _ => failure("was refused by the system"),
+    })?;
+
+    let shell = shell.clone();
+    GlobalHotKeyEvent::set_event_handler(Some(move |event: GlobalHotKeyEvent| {
+        if event.state == HotKeyState::Pressed {
+            actions::perform(&shell, Action::Copy(None, CopyWhat::Token));
+        }
+    }));
+    Ok((keyboard, keys))
+}
