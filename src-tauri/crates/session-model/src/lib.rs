@@ -1,0 +1,20 @@
+//! A laptop, a network and a Control Room on a fake clock, with a referee that knows the truth.
+//!
+//! The tests script it or run it from seeds; the benchmark runs it for thousands of days.
+
+mod network;
+mod referee;
+mod scenario;
+mod server;
+mod world;
+
+pub use network::Outage;
+pub use referee::{Tally, Violation};
+pub use scenario::{Event, Weather, run};
+pub use server::{FailedSignIn, OldToken, SecondSignIn, Switches};
+pub use world::{Answer, World};
+
+pub const SECOND: i64 = 1_000;
+pub const MINUTE: i64 = 60 * SECOND;
+pub const HOUR: i64 = 60 * MINUTE;
+pub const DAY: i64 = 24 * HOUR;

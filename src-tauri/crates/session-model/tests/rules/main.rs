@@ -1,0 +1,8 @@
+//! The session rules on a fake clock. The referee watches every scripted test too.
+
+mod clocks;
+mod outages;
+mod promises;
+mod seeded;
+mod signing_in;
+mod story;

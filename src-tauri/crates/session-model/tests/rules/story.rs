@@ -1,0 +1,107 @@
+//! A world that is already signed in, for scripted tests.
+
+use std::ops::{Deref, DerefMut};
+
+use roomkey_protocol::{Code, Reason, State};
+use roomkey_session::{Call, Millis, News, Want};
+use roomkey_session_model::{Answer, Event, SECOND, Switches, World};
+
+pub struct Story {
+    world: World,
+    began: Millis,
+}
+
+impl Story {
+    pub fn new() -> Self {
+        Self::with(|_| {})
+    }
+
+    /// One second into the first token's life.
+    pub fn with(set: impl FnOnce(&mut Switches)) -> Self {
+        let mut switches = Switches::default();
+        set(&mut switches);
+        let mut world = World::new(switches, 7);
+        let began = world.now;
+        world.happen(Event::SignIn);
+        world.pass(SECOND);
+        world.sent.clear();
+        Self { world, began }
+    }
+
+    /// Lets time pass until this long after the first sign-in.
+    pub fn until(&mut self, time: Millis) {
+        let left = self.began + time - self.now;
+        self.pass(left);
+    }
+
+    pub fn ask(&mut self, want: Want) -> Answer {
+        self.answers.clear();
+        self.happen(Event::Ask(want));
+        while self.answers.is_empty() {
+            self.pass(10);
+            self.verdict().unwrap();
+        }
+        self.answers.remove(0)
+    }
+
+    /// How long the token is promised for.
+    pub fn promise(&mut self, want: Want) -> Millis {
+        self.ask(want).result.unwrap()
+    }
+
+    pub fn refusal(&mut self, want: Want) -> Code {
+        self.ask(want).result.unwrap_err().code
+    }
+
+    pub fn state(&self) -> (State, Option<Reason>) {
+        (self.view().state, self.view().reason)
+    }
+
+    /// When each refresh was sent, from the first sign-in.
+    pub fn refreshes(&self) -> Vec<Millis> {
+        self.times_of(|call| matches!(call, Call::Refresh { .. }))
+    }
+
+    pub fn auto_sign_ins(&self) -> Vec<Millis> {
+        self.times_of(|call| call == Call::AutoSignIn)
+    }
+
+    pub fn times_of(&self, wanted: impl Fn(Call) -> bool) -> Vec<Millis> {
+        self.sent
+            .iter()
+            .filter(|(_, call)| wanted(*call))
+            .map(|(at, _)| at - self.began)
+            .collect()
+    }
+
+    pub fn told(&self) -> Vec<String> {
+        let name = |news: &News| match news {
+            News::Failing(_) => "Failing".to_owned(),
+            News::Lost(reason, _) => format!("{reason:?}"),
+            News::Recovered => "Recovered".to_owned(),
+        };
+        self.news.iter().map(name).collect()
+    }
+}
+
+impl Drop for Story {
+    fn drop(&mut self) {
+        if !std::thread::panicking() {
+            self.world.verdict().unwrap();
+        }
+    }
+}
+
+impl Deref for Story {
+    type Target = World;
+
+    fn deref(&self) -> &World {
+        &self.world
+    }
+}
+
+impl DerefMut for Story {
+    fn deref_mut(&mut self) -> &mut World {
+        &mut self.world
+    }
+}

@@ -1,0 +1,108 @@
+//! What goes into the rules and what comes out.
+
+use roomkey_protocol::{AutoSignIn, Failure, Reason, UnixMs};
+
+use crate::{Life, Millis};
+
+/// What the user has set, and whether there is a secret to sign in with.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Policy {
+    pub auto_sign_in: AutoSignIn,
+    pub check_every: Option<Millis>,
+    pub has_secret: bool,
+}
+
+/// What a caller asks for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Want {
+    /// L/4, or less if promises to others stand in the way.
+    Token,
+    /// This long and no less, even if that means waiting.
+    AtLeast(Millis),
+    /// L/2, then promised to the deadline. Replaces the promise of the last copy.
+    Copy,
+    /// One gateway request. It gets no promise; the refresh waits for it instead.
+    Call,
+    /// A new token now, whatever was promised.
+    Refresh,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Promise {
+    pub good_until: UnixMs,
+    pub expires_at: UnixMs,
+}
+
+/// What a sign-in by the user sends.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Attempt {
+    Saved,
+    /// Another secret for the same account; a failure brings that account nearer a lock-out.
+    Typed,
+    /// A pasted token, or a secret for another account.
+    Unrelated,
+}
+
+/// A request to the server. Its [`Outcome`] must be reported before the next is asked for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Call {
+    /// With the saved secret, on Roomkey's own decision.
+    AutoSignIn,
+    UserSignIn(Attempt),
+    /// `may_wait` is how long it may hold for gateway requests that are under way.
+    Refresh {
+        may_wait: Millis,
+    },
+    Check,
+    LogOut,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Outcome {
+    Granted {
+        life: Life,
+        server_time: Option<UnixMs>,
+        /// None when the reply did not describe the user.
+        multi_session: Option<bool>,
+        /// How long after the call was asked for it was really sent.
+        waited: Millis,
+    },
+    /// The session stands, or the log-out was heard.
+    Confirmed { server_time: Option<UnixMs> },
+    /// Control Room's own no.
+    Refused,
+    Outage {
+        failure: Failure,
+        retry_after: Option<Millis>,
+        delivery: Delivery,
+    },
+    /// Nothing was sent: a refresh gave way to a long gateway request, or a sign-in found that
+    /// other profiles had used up the account's tries.
+    HeldBack,
+}
+
+/// What a failed request may have done on the server.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Delivery {
+    NotActedOn,
+    /// It issued no token, but may have counted a failed sign-in.
+    Errored,
+    Unknown,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Effect<C> {
+    Send(Call),
+    Answer(C, Result<Promise, Failure>),
+    /// The caller's answer must wait for open promises, until about this time.
+    Waiting(C, UnixMs),
+    Notify(News),
+}
+
+/// What the user should be told.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum News {
+    Failing(Failure),
+    Lost(Reason, Failure),
+    Recovered,
+}

@@ -1,0 +1,241 @@
+//! One profile's session: its state, and the events that move it.
+
+use std::collections::VecDeque;
+
+use roomkey_protocol::{Failure, Reason};
+
+use crate::callers::{Caller, Need};
+use crate::news::Told;
+use crate::sign_in::Tries;
+use crate::time::{Clock, Life, Millis, Now, TICK};
+use crate::token::{Token, Trust};
+use crate::{Attempt, Call, Effect, Policy, Want};
+
+/// The rules for one profile. `C` stands for a caller and comes back with its answer.
+///
+/// After each event: store [`Session::record`] if it changed, then carry out every
+/// [`Session::next_effect`], then call [`Session::tick`] no later than [`Session::next_tick`].
+#[derive(Debug)]
+pub struct Session<C> {
+    pub(crate) clock: Clock,
+    pub(crate) policy: Policy,
+    pub(crate) phase: Phase,
+    pub(crate) paused: bool,
+    /// Of the current token, or the last one.
+    pub(crate) life: Life,
+    pub(crate) multi_session: Option<bool>,
+    pub(crate) tries: Tries,
+    pub(crate) order: Option<Order>,
+    pub(crate) flight: Option<Flight>,
+    pub(crate) trouble: Option<Trouble>,
+    /// A refresh that gave way to gateway traffic is not tried again before this.
+    pub(crate) yield_until: Millis,
+    pub(crate) callers: Vec<Caller<C>>,
+    /// The most that a waiting caller needs.
+    pub(crate) need: Option<Need>,
+    pub(crate) told: Told,
+    pub(crate) quiet_until: Millis,
+    pub(crate) jitter: fastrand::Rng,
+    pub(crate) effects: VecDeque<Effect<C>>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Phase {
+    SignedOut,
+    Live(Token),
+    Lost(Reason),
+}
+
+/// What the user told us to do, held until no request is in flight and kept until it is done.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Order {
+    SignIn(Attempt),
+    SignOut,
+}
+
+#[derive(Debug)]
+pub(crate) struct Flight {
+    pub call: Call,
+    pub sent: Millis,
+    /// Time the wall clock gained while it was under way.
+    pub gap: Millis,
+    /// The machine slept or the clock was set meanwhile, so a reply may be old news.
+    pub interrupted: bool,
+}
+
+/// An outage that has not yet been seen to end.
+#[derive(Debug)]
+pub(crate) struct Trouble {
+    pub failure: Failure,
+    pub count: u32,
+    pub refresh_failed: bool,
+    pub last_try: Millis,
+    pub retry_at: Millis,
+    /// From `Retry-After`. It binds callers too.
+    pub not_before: Millis,
+}
+
+impl<C: Clone> Session<C> {
+    /// A session that is signed out. `seed` drives the jitter of retries.
+    pub fn new(now: Now, policy: Policy, seed: u64) -> Self {
+        Self {
+            clock: Clock::new(now),
+            policy,
+            phase: Phase::SignedOut,
+            paused: false,
+            life: Life::default(),
+            multi_session: None,
+            tries: Tries::default(),
+            order: None,
+            flight: None,
+            trouble: None,
+            yield_until: Millis::MIN,
+            callers: Vec::new(),
+            need: None,
+            told: Told::Nothing,
+            quiet_until: Millis::MIN,
+            jitter: fastrand::Rng::with_seed(seed),
+            effects: VecDeque::new(),
+        }
+    }
+
+    pub fn tick(&mut self, now: Now) {
+        self.step(now, |_| {});
+    }
+
+    pub fn ask(&mut self, now: Now, who: C, want: Want) {
+        self.step(now, |session| session.callers.push(Caller::new(who, want)));
+    }
+
+    /// Forgets callers that gave up, so that nothing is refreshed or signed in for them.
+    pub fn drop_callers(&mut self, now: Now, gone: impl Fn(&C) -> bool) {
+        self.step(now, |session| {
+            session.callers.retain(|caller| !gone(&caller.who))
+        });
+    }
+
+    pub fn set_policy(&mut self, now: Now, policy: Policy) {
+        self.step(now, |session| session.policy = policy);
+    }
+
+    pub fn set_paused(&mut self, now: Now, paused: bool) {
+        self.step(now, |session| {
+            session.paused = paused && !matches!(session.phase, Phase::SignedOut);
+            if !paused {
+                session.check_first();
+            }
+        });
+    }
+
+    /// Someone saw the token refused, so check it before it is handed out again.
+    pub fn suspect(&mut self, now: Now) {
+        self.step(now, Self::check_first);
+    }
+
+    /// The way to the server was changed, so an outage may be over.
+    pub fn reroute(&mut self, now: Now) {
+        self.step(now, Self::retry_soon);
+    }
+
+    /// The user signs in. Give one order at a time: wait until [`Session::has_order`] is false.
+    pub fn sign_in(&mut self, now: Now, attempt: Attempt) {
+        self.step(now, |session| session.order = Some(Order::SignIn(attempt)));
+    }
+
+    /// The user signs out. A request in flight ends first, so that its token is the one ended.
+    pub fn sign_out(&mut self, now: Now) {
+        self.step(now, |session| session.order = Some(Order::SignOut));
+    }
+
+    pub fn has_order(&self) -> bool {
+        self.order.is_some()
+    }
+
+    pub fn next_effect(&mut self) -> Option<Effect<C>> {
+        self.effects.pop_front()
+    }
+
+    /// The steady time by which [`Session::tick`] is due; None if only an event can change things.
+    pub fn next_tick(&self) -> Option<Millis> {
+        let now = self.clock.now;
+        let call = self.next_call().map(|(at, _)| at);
+        let token = self.token();
+        if call.is_none() && token.is_none() && self.flight.is_none() && self.trouble.is_none() {
+            return None;
+        }
+        let ends = token.map(|token| token.issued + token.dead_at(self.life));
+        let promise = token.map(|token| token.issued + token.promise_end());
+        [
+            call,
+            ends,
+            promise,
+            Some(self.quiet_until),
+            Some(now + TICK),
+        ]
+        .into_iter()
+        .flatten()
+        .filter(|at| *at > now)
+        .min()
+    }
+
+    pub(crate) fn token(&self) -> Option<&Token> {
+        match &self.phase {
+            Phase::Live(token) => Some(token),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn token_mut(&mut self) -> Option<&mut Token> {
+        match &mut self.phase {
+            Phase::Live(token) => Some(token),
+            _ => None,
+        }
+    }
+
+    /// Every event looks at the clocks first and draws all its consequences after.
+    pub(crate) fn step(&mut self, now: Now, event: impl FnOnce(&mut Self)) {
+        self.advance(now);
+        event(self);
+        self.expire();
+        self.answer_callers();
+        self.send_due_call();
+        self.tell_news();
+    }
+
+    fn advance(&mut self, now: Now) {
+        let lapse = self.clock.advance(now);
+        if !lapse.woke {
+            return;
+        }
+        if let Some(flight) = &mut self.flight {
+            flight.gap += lapse.gap;
+            flight.interrupted = true;
+        }
+        if let Some(token) = self.token_mut() {
+            token.note_gap(lapse.gap);
+        }
+        self.quiet_until = self.clock.now + self.life.waking();
+        self.check_first();
+        self.retry_soon();
+    }
+
+    pub(crate) fn check_first(&mut self) {
+        if let Some(token) = self.token_mut() {
+            token.distrust(Trust::CheckFirst);
+        }
+    }
+
+    fn retry_soon(&mut self) {
+        if let Some(trouble) = &mut self.trouble {
+            trouble.count = 0;
+            trouble.retry_at = self.clock.now;
+        }
+    }
+
+    fn expire(&mut self) {
+        let dead = |token: &Token| token.age(self.clock.now) >= token.dead_at(self.life);
+        if self.flight.is_none() && self.token().is_some_and(dead) {
+            self.phase = Phase::Lost(Reason::Expired);
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! The two clocks, and the figures that follow from a token's lifetime. All in milliseconds.
+
+use roomkey_protocol::UnixMs;
+use serde::{Deserialize, Serialize};
+
+pub type Millis = i64;
+
+pub(crate) const SECOND: Millis = 1_000;
+pub(crate) const MINUTE: Millis = 60 * SECOND;
+pub(crate) const HOUR: Millis = 60 * MINUTE;
+
+/// The longest the rules go without looking at the clocks.
+pub(crate) const TICK: Millis = 5 * SECOND;
+
+/// One reading of both clocks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Now {
+    /// Never set, never runs backwards, and may stand still while the machine sleeps.
+    pub steady: Millis,
+    pub wall: UnixMs,
+}
+
+/// Notices when the two clocks part, which means a sleep or that someone set the time.
+#[derive(Debug)]
+pub(crate) struct Clock {
+    pub now: Millis,
+    /// Wall minus steady. It moves only past `DRIFT`, so stated times do not flicker.
+    offset: Millis,
+}
+
+/// What happened since the last reading.
+pub(crate) struct Lapse {
+    /// Time that the wall clock counted and the steady one did not.
+    pub gap: Millis,
+    pub woke: bool,
+}
+
+impl Clock {
+    const DRIFT: Millis = 250;
+
+    pub fn new(now: Now) -> Self {
+        Self {
+            now: now.steady,
+            offset: now.wall - now.steady,
+        }
+    }
+
+    pub fn advance(&mut self, now: Now) -> Lapse {
+        let silent = now.steady - self.now;
+        self.now = self.now.max(now.steady);
+        let mut shift = now.wall - now.steady - self.offset;
+        if shift.abs() <= Self::DRIFT {
+            shift = 0;
+        }
+        self.offset += shift;
+        Lapse {
+            gap: shift.max(0),
+            woke: shift != 0 || silent > 3 * TICK,
+        }
+    }
+
+    pub fn wall(&self, steady: Millis) -> UnixMs {
+        steady + self.offset
+    }
+
+    /// The steady time of a stored past moment; one in the future means the clock was set back.
+    pub fn recall(&self, wall: UnixMs) -> Millis {
+        wall.saturating_sub(self.offset).min(self.now)
+    }
+}
+
+/// A token's lifetime, L. Each method that names a moment gives it as an age of the token.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "Millis")]
+pub struct Life(Millis);
+
+impl Default for Life {
+    fn default() -> Self {
+        Self(20 * MINUTE)
+    }
+}
+
+impl From<Millis> for Life {
+    /// The bounds keep a nonsense claim from causing a flood of refreshes or an overflow.
+    fn from(millis: Millis) -> Self {
+        Self(millis.clamp(2 * SECOND, 365 * 24 * HOUR))
+    }
+}
+
+impl Life {
+    pub fn whole(self) -> Millis {
+        self.0
+    }
+
+    pub fn due(self) -> Millis {
+        self.0 / 2
+    }
+
+    /// `iat` is rounded down to a second, so a token can die that much before L is over.
+    pub(crate) fn certain(self) -> Millis {
+        self.0 - SECOND.min(self.0 / 4)
+    }
+
+    /// 0.9 L, or earlier where L is so short that the rounding of `iat` would eat the rest.
+    pub fn deadline(self) -> Millis {
+        (self.0 * 9 / 10).min(self.certain() - (self.0 - self.certain()) / 2)
+    }
+
+    /// Callers this close to a refresh wait for the new token.
+    pub fn guard(self) -> Millis {
+        (2 * SECOND).min(self.0 / 20)
+    }
+
+    /// The longest promise that may be asked for.
+    pub fn longest(self) -> Millis {
+        self.deadline() - self.guard()
+    }
+
+    /// The limit on a refresh or check. One that hangs must leave time for the next.
+    pub fn patience(self) -> Millis {
+        (self.0 / 20).clamp(2 * SECOND, 30 * SECOND)
+    }
+
+    /// The first pause of a back-off, and the least between two tries that callers ask for.
+    pub(crate) fn breath(self) -> Millis {
+        SECOND.min(self.0 / 40)
+    }
+
+    /// How long the network is given after a wake before the user hears of a failure.
+    pub(crate) fn waking(self) -> Millis {
+        (30 * SECOND).min(self.0 / 4)
+    }
+
+    pub(crate) fn longest_pause(self, token_lives: bool) -> Millis {
+        MINUTE.min(self.0 / if token_lives { 20 } else { 4 })
+    }
+}
