@@ -1,0 +1,124 @@
+//! `doctor`: this machine's part, then the server's.
+
+use roomkey_control_room::{Client, clean_address};
+use roomkey_protocol::{Code, Failure, Finding, Level, Route, VERSION};
+
+use crate::core::Core;
+
+impl Core {
+    pub async fn doctor(
+        &self,
+        name: Option<&str>,
+        url: Option<&str>,
+    ) -> Result<Vec<Finding>, Failure> {
+        let route = self.route_to_examine(name, url)?;
+        let server = async {
+            match &route {
+                Some(route) => Client::new(route).diagnose().await,
+                None => vec![Finding {
+                    next: Some("Sign in, or give an address to check.".into()),
+                    ..note(
+                        "Server",
+                        Level::Info,
+                        "There is no profile, so no server was checked.",
+                    )
+                }],
+            }
+        };
+        let (mut findings, server) = tokio::join!(self.examine_machine(), server);
+        findings.extend(server);
+        Ok(findings)
+    }
+
+    /// Another address is reached as the profile's is, but never trusted by the profile's pin.
+    fn route_to_examine(
+        &self,
+        name: Option<&str>,
+        url: Option<&str>,
+    ) -> Result<Option<Route>, Failure> {
+        let known = match self.profiles.lock().find(name) {
+            Ok(entry) => Some(self.services.route_of(&entry.profile)),
+            Err(failure) if failure.code == Code::UnknownProfile && url.is_none() => {
+                return Err(failure);
+            }
+            Err(_) => None,
+        };
+        let Some(url) = url else { return Ok(known) };
+        let mut route = known.unwrap_or_default();
+        // Nothing secret is sent, so plain http needs no consent here.
+        let url = clean_address(url, true)?;
+        if route.url != url {
+            route.connection.pin = None;
+        }
+        route.connection.allow_http = true;
+        Ok(Some(Route { url, ..route }))
+    }
+
+    async fn examine_machine(&self) -> Vec<Finding> {
+        let services = &self.services;
+        let owner = if services.desktop.is_some() {
+            "tray app"
+        } else {
+            "agent"
+        };
+        let (os, processor) = (std::env::consts::OS, std::env::consts::ARCH);
+        let mut findings = vec![note(
+            "Roomkey",
+            Level::Ok,
+            &format!("{VERSION}, {owner}, on {os} {processor}."),
+        )];
+
+        let conditions = services.conditions();
+        let condition = |code| conditions.iter().find(|condition| condition.code == code);
+        findings.push(match condition(Code::Config) {
+            Some(failure) => fault("Settings", Level::Error, failure),
+            None => note("Settings", Level::Ok, "They can be read."),
+        });
+        findings
+            .extend(condition(Code::Storage).map(|failure| fault("State", Level::Error, failure)));
+
+        services.vault.flush().await;
+        findings.push(match services.vault.problem() {
+            Some(failure) => fault("Keyring", Level::Warning, &failure),
+            None if services.uses_keyring => note("Keyring", Level::Ok, "It answers."),
+            None => note("Keyring", Level::Info, "Not used: secrets stay in memory."),
+        });
+
+        match services.desktop.clone() {
+            Some(desktop) => {
+                findings.extend(
+                    tokio::task::spawn_blocking(move || desktop.findings())
+                        .await
+                        .unwrap_or_default(),
+                );
+            }
+            None => findings.extend(
+                ["Tray host", "Notifications"]
+                    .map(|check| note(check, Level::Info, "Not used by the headless agent.")),
+            ),
+        }
+        let profiles = self.profiles.lock();
+        let stuck = profiles
+            .entries
+            .iter()
+            .filter_map(|entry| entry.door.problem());
+        findings.extend(stuck.map(|failure| fault("Gateway", Level::Error, &failure)));
+        findings
+    }
+}
+
+fn note(check: &str, level: Level, detail: &str) -> Finding {
+    Finding {
+        check: check.into(),
+        level,
+        detail: detail.into(),
+        next: None,
+    }
+}
+
+fn fault(check: &str, level: Level, failure: &Failure) -> Finding {
+    Finding {
+        next: Some(failure.next.clone()),
+        ..note(check, level, &failure.cause)
+    }
+}
