@@ -1,7 +1,8 @@
 <script lang="ts">
   import { question } from "../state/question.svelte";
 
-  const open = (dialog: HTMLDialogElement) => dialog.showModal();
+  let dialog = $state<HTMLDialogElement>();
+  $effect(() => dialog?.showModal());
 </script>
 
 {#if question.open}
@@ -11,14 +12,16 @@
     aria-labelledby="question-title"
     aria-describedby="question-body"
     onclose={(event) => answer(event.currentTarget.returnValue === "yes")}
-    {@attach open}
+    bind:this={dialog}
   >
     <h2 id="question-title">{title}</h2>
     <p id="question-body" class="soft">{body}</p>
-    <form class="line" method="dialog">
-      <button class="button">Cancel</button>
-      <button class="button primary" class:danger value="yes">{action}</button>
-    </form>
+    <div class="line">
+      <button class="button" onclick={() => dialog?.close()}>Cancel</button>
+      <button class="button primary" class:danger onclick={() => dialog?.close("yes")}>
+        {action}
+      </button>
+    </div>
   </dialog>
 {/if}
 
@@ -39,7 +42,7 @@
     margin-bottom: 6px;
     font-size: var(--large);
   }
-  form {
+  .line {
     justify-content: flex-end;
     margin-top: 20px;
   }

@@ -41,7 +41,7 @@
       <Field
         id="proxy-password"
         label="Proxy password"
-        placeholder="Unchanged"
+        hint="If left empty, a saved one is kept."
         secret
         bind:value={draft.proxyPassword}
       />

@@ -21,7 +21,7 @@
     { value: "never", label: "Never" },
   ] as const;
   const AUTO_SIGN_IN_HINTS = {
-    safe: "Uses the saved secret, but never ends your browser session in the background.",
+    safe: "Never ends your browser session in the background.",
     always: "Whenever the session is lost, even if that signs your browser out.",
     never: "Roomkey asks you every time the session is lost.",
   };

@@ -1,6 +1,6 @@
 <script lang="ts">
   import type { TokenTimes } from "../protocol";
-  import { countdown, timeAfter } from "../words";
+  import { clockTime, countdown, exactTime } from "../words";
   import { openPromise, position } from "./timeline";
 
   const { token, retrying }: { token: TokenTimes; retrying: boolean } = $props();
@@ -15,7 +15,8 @@
 
   const promised = $derived(openPromise(token, now));
   const elapsed = $derived(position(token, now));
-  const time = (at: number) => timeAfter(token.issued_at, at);
+  const brief = $derived(token.expires_at - token.issued_at < 240_000);
+  const time = (at: number) => (brief ? exactTime(at) : clockTime(at));
 </script>
 
 <div class="timeline" data-tone={retrying ? "warning" : "accent"}>
@@ -40,14 +41,14 @@
       <dd id="time-left">{countdown(token.expires_at - now)}</dd>
     </div>
     <div>
-      <dt class="hint"><i class="refresh"></i> {retrying ? "Next try" : "Next refresh"}</dt>
+      <dt class="hint"><i class="refresh"></i> {retrying ? "Next try at" : "Next refresh at"}</dt>
       <dd id="next-refresh" class:none={token.refresh_at === null}>
-        {token.refresh_at === null ? "Paused" : time(token.refresh_at)}
+        {token.refresh_at === null ? "Not planned" : time(token.refresh_at)}
       </dd>
     </div>
     <div>
       <dt class="hint"><i class="promise"></i> Copies good until</dt>
-      <dd id="good-until" class:none={!promised}>{promised ? time(promised) : "None in use"}</dd>
+      <dd id="good-until" class:none={!promised}>{promised ? time(promised) : "No copy in use"}</dd>
     </div>
   </dl>
 </div>

@@ -27,7 +27,7 @@
 
 <Section title="Diagnostics">
   <Row
-    title="Check this computer{app.profile ? ` and the way to ${app.profile.name}` : ''}"
+    title="Check this computer{app.profile ? ` and the connection to ${app.profile.name}` : ''}"
     hint="Sends no credentials. The report is safe to paste into a ticket."
   >
     {#if findings.length > 0}<Button icon={Copy} action={copyReport}>Copy report</Button>{/if}

@@ -98,34 +98,36 @@
   }
 </script>
 
-<form class="stack" aria-label="Sign in" novalidate onsubmit={submit}>
+<form class="stack" class:card={taken.length > 0} aria-label="Sign in" novalidate onsubmit={submit}>
   <Segments
     label="Sign in with"
     options={METHODS}
     value={draft.method}
     choose={(method) => ([draft.method, failure] = [method, undefined])}
   />
-  <Field
-    id="url"
-    label="Control Room address"
-    placeholder="Paste any address from your browser"
-    inputmode="url"
-    failure={failureIn("url")}
-    bind:value={draft.url}
-  >
-    {#if failure?.code === "insecure_address"}
-      <div><Button action={allowHttp}>Allow plain http and sign in</Button></div>
-    {/if}
-  </Field>
-  {#if draft.method !== "token"}
+  <div class="account">
     <Field
-      id="user"
-      label="User name"
-      placeholder="name, or DOMAIN\name"
-      failure={failureIn("user")}
-      bind:value={draft.user}
-    />
-  {/if}
+      id="url"
+      label="Control Room address"
+      placeholder="Paste any address from your browser"
+      inputmode="url"
+      failure={failureIn("url")}
+      bind:value={draft.url}
+    >
+      {#if failure?.code === "insecure_address"}
+        <div><Button action={allowHttp}>Allow plain http and sign in</Button></div>
+      {/if}
+    </Field>
+    {#if draft.method !== "token"}
+      <Field
+        id="user"
+        label="User name"
+        placeholder="name, or DOMAIN\name"
+        failure={failureIn("user")}
+        bind:value={draft.user}
+      />
+    {/if}
+  </div>
   <SecretField bind:draft {saved} failure={failureIn("secret")} />
   {#if needsCode}
     <Field
@@ -159,7 +161,8 @@
         {#if failure.fingerprint}<TrustCertificate fingerprint={failure.fingerprint} {trust} />{/if}
       </Notice>
     </div>
-  {:else if draft.method === "token"}
+  {/if}
+  {#if draft.method === "token"}
     <p class="caution hint">
       <LevelIcon level="warning" /> Roomkey takes this token over, so expect the browser it came from
       to be signed out.
@@ -186,7 +189,23 @@
 <style>
   form {
     gap: 13px;
-    max-width: 440px;
+    container-type: inline-size;
+  }
+  .card {
+    padding: 20px;
+  }
+  .account {
+    display: grid;
+    gap: inherit;
+  }
+  @container (min-width: 520px) {
+    .account {
+      grid-auto-columns: 3fr 2fr;
+      grid-auto-flow: column;
+    }
+    .primary {
+      max-width: 160px;
+    }
   }
   summary {
     gap: 4px;

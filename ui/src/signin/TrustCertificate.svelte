@@ -5,7 +5,7 @@
 </script>
 
 <div>
-  <p class="hint">SHA-256 fingerprint. Compare it with the one your administrator has.</p>
+  <p class="hint">Check this SHA-256 fingerprint with your administrator:</p>
   <code>{fingerprint}</code>
 </div>
 <Button action={() => trust(fingerprint)}>Trust this certificate</Button>

@@ -65,6 +65,8 @@ class App {
 
   #receive(snapshot: Snapshot) {
     this.snapshot = snapshot;
+    // The demo's outage can be switched from the tray too.
+    if (this.shell?.demo) void this.request({ request: "info" });
     this.#chosen = this.#chosen ? (this.#find(this.#chosen)?.id ?? this.#chosen) : this.profile?.id;
   }
 
