@@ -1,1 +1,24 @@
-//! The Control Room client: every reply becomes a typed outcome.
+//! The Control Room client. Every reply becomes a typed outcome that tells the server's own
+//! refusal from an outage, and no error or log line holds a secret or the server's text.
+
+mod call;
+mod check;
+mod client;
+mod doctor;
+mod input;
+mod link;
+mod outcome;
+mod path;
+mod refresh;
+mod reply;
+mod sign_in;
+mod token;
+mod wire;
+
+pub use client::Client;
+pub use input::{clean_address, clean_code, clean_connection, clean_secret, clean_user};
+pub use link::{Channel, Link, Stream};
+pub use outcome::{Credentials, Delivery, Fault, Grant, Outage, Standing};
+pub use path::{AuthenticationRoute, authentication_route};
+pub use reply::REPLY_LIMIT;
+pub use token::claims;

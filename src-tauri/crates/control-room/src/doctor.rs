@@ -1,0 +1,201 @@
+//! `doctor`'s findings about the network, in the order a request meets them.
+//!
+//! It sends no credentials and never calls a sign-in route, so it cannot count as a failed sign-in.
+
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use roomkey_protocol::words::span;
+use roomkey_protocol::{Code, Failure, Finding, Level, Proxy};
+use tokio::time::Instant;
+use url::Url;
+
+use crate::Client;
+use crate::client::Request;
+use crate::link::Way;
+use crate::reply::Reply;
+
+const STEP_TIMEOUT: Duration = Duration::from_secs(10);
+const CLOCK_TOLERANCE_MS: i64 = 120_000;
+
+const PROXY: &str = "Proxy";
+const DNS: &str = "DNS";
+const CONNECTION: &str = "Connection";
+const TLS: &str = "TLS";
+const CLOCK: &str = "Clock";
+const CONTROL_ROOM: &str = "Control Room";
+const API_VERSION: &str = "API version";
+
+impl Client {
+    /// Stops at the first error, since all that follows would fail for the same reason.
+    pub async fn diagnose(&self) -> Vec<Finding> {
+        let mut findings = Vec::new();
+        if let Err(failure) = self.examine(&mut findings).await {
+            let failed = failed(failure);
+            if let Some(at) = findings.iter().position(|f| f.check == failed.check) {
+                findings.truncate(at);
+            }
+            findings.push(failed);
+        }
+        findings
+    }
+
+    async fn examine(&self, findings: &mut Vec<Finding>) -> Result<(), Failure> {
+        let (server, way) = self.link.way()?;
+        // A CA file that is gone must not be reported as if the steps before TLS had been tried.
+        findings.push(self.proxy(&way));
+        self.link.plan()?;
+        // Written as if all goes well; an error takes back its own step and those after it.
+        findings.extend([
+            dns(&server, &way),
+            finding(
+                CONNECTION,
+                Level::Ok,
+                format!("Connected to {}.", server.authority()),
+            ),
+            self.tls(&server),
+        ]);
+        self.link.dial_within(STEP_TIMEOUT).await?;
+
+        let guarded = self
+            .ask(Request::post("/v2/authentication/token", None, None))
+            .await?;
+        findings.extend(clock(&guarded));
+        let has_v2 = guarded.status != 404 && guarded.status != 405;
+        let witness = if has_v2 {
+            guarded
+        } else {
+            self.ask(Request::post("/v1/authentication/logout", None, None))
+                .await?
+        };
+        if witness.complaint().is_none() || !matches!(witness.status, 400..=403) {
+            return Err(witness.outage().failure);
+        }
+        findings.push(finding(
+            CONTROL_ROOM,
+            Level::Ok,
+            "The server answers as a Control Room does.",
+        ));
+        let version = if has_v2 {
+            "The server appears to have v2 sign-in and refresh."
+        } else {
+            "The server has no v2 refresh, so Roomkey uses v1."
+        };
+        findings.push(finding(API_VERSION, Level::Ok, version));
+        Ok(())
+    }
+
+    async fn ask(&self, request: Request<'_>) -> Result<Reply, Failure> {
+        let reply = self.exchange(request, Instant::now() + STEP_TIMEOUT).await;
+        reply.map_err(|outage| outage.failure)
+    }
+
+    fn proxy(&self, way: &Way) -> Finding {
+        let detail = match (&way.proxy, &self.link.route().connection.proxy) {
+            (Some(hop), _) => format!("Through {}, set in {}.", hop.address, hop.source),
+            (None, _) if way.script_ignored => {
+                return warning(
+                    PROXY,
+                    "This PC uses a proxy script (PAC), which Roomkey does not run. It connects directly.",
+                    "If that fails, set this profile's proxy to the one the script names.",
+                );
+            }
+            (None, Proxy::None) => "None, as set in this profile.".into(),
+            (None, _) => "None: the system's settings name no proxy for this server.".into(),
+        };
+        finding(PROXY, Level::Ok, detail)
+    }
+
+    fn tls(&self, server: &Url) -> Finding {
+        if server.scheme() == "http" {
+            return if crate::input::is_loopback(server) {
+                finding(TLS, Level::Info, "Not used: plain http to this machine.")
+            } else {
+                warning(
+                    TLS,
+                    "Not used: secrets and tokens cross the network unencrypted.",
+                    "Use the server's https address if it has one.",
+                )
+            };
+        }
+        let connection = &self.link.route().connection;
+        let detail = match (&connection.pin, &connection.ca_file) {
+            (Some(_), _) => "The certificate is the pinned one.",
+            (None, Some(_)) => "The certificate is trusted, by this PC or the profile's CA file.",
+            (None, None) => "The certificate is trusted by this PC.",
+        };
+        finding(TLS, Level::Ok, detail)
+    }
+}
+
+fn dns(server: &Url, way: &Way) -> Finding {
+    match (server.domain(), &way.proxy) {
+        (None, _) => finding(DNS, Level::Ok, "Not needed for an IP address."),
+        (Some(_), Some(_)) => finding(DNS, Level::Ok, "The proxy looks the name up."),
+        (Some(name), None) => finding(DNS, Level::Ok, format!("{name} was found.")),
+    }
+}
+
+fn clock(reply: &Reply) -> Option<Finding> {
+    let now = SystemTime::now()
+        .duration_since(UNIX_EPOCH)
+        .unwrap_or_default();
+    let ahead = now.as_millis() as i64 - reply.server_time()?;
+    if ahead.abs() <= CLOCK_TOLERANCE_MS {
+        return Some(finding(
+            CLOCK,
+            Level::Ok,
+            "This PC's clock agrees with the server's.",
+        ));
+    }
+    let minutes = (ahead.abs() + 30_000) / 60_000;
+    let side = if ahead > 0 { "ahead of" } else { "behind" };
+    Some(warning(
+        CLOCK,
+        &format!(
+            "This PC's clock is {} {side} the server's.",
+            span(minutes * 60_000)
+        ),
+        "Check the date, time and time zone. Refreshing does not depend on them, but certificate checks do.",
+    ))
+}
+
+fn failed(failure: Failure) -> Finding {
+    let check = match failure.code {
+        Code::BadAddress | Code::InsecureAddress => "Address",
+        Code::Proxy | Code::BadProxy => PROXY,
+        Code::Dns => DNS,
+        Code::Connect | Code::Timeout => CONNECTION,
+        Code::Tls
+        | Code::UntrustedCertificate
+        | Code::PinChanged
+        | Code::BadPin
+        | Code::BadCaFile => TLS,
+        _ => CONTROL_ROOM,
+    };
+    let detail = match (failure.code, failure.fingerprint) {
+        // Its path usually has the user's name in it.
+        (Code::BadCaFile, _) => "The profile's CA file is missing or holds no certificate.".into(),
+        (_, Some(fingerprint)) => format!("{} Its SHA-256 is {fingerprint}.", failure.cause),
+        (_, None) => failure.cause,
+    };
+    Finding {
+        next: Some(failure.next),
+        ..finding(check, Level::Error, detail)
+    }
+}
+
+fn warning(check: &str, detail: &str, next: &str) -> Finding {
+    Finding {
+        next: Some(next.into()),
+        ..finding(check, Level::Warning, detail)
+    }
+}
+
+fn finding(check: &str, level: Level, detail: impl Into<String>) -> Finding {
+    Finding {
+        check: check.into(),
+        level,
+        detail: detail.into(),
+        next: None,
+    }
+}

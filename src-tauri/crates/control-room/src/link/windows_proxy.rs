@@ -1,0 +1,124 @@
+//! Windows' proxy settings. The HTTP library would speak TLS to an `https=host:port` entry, and
+//! knows neither `<local>` nor most wildcards.
+
+use url::Url;
+
+#[derive(Debug, Default)]
+pub(super) struct InternetSettings {
+    /// `host:port`, or entries such as `https=host:port`. Empty when the proxy is off.
+    servers: String,
+    bypass: String,
+    pub has_script: bool,
+}
+
+impl InternetSettings {
+    #[cfg(windows)]
+    pub fn read() -> Self {
+        let Ok(key) = windows_registry::CURRENT_USER
+            .open(r"Software\Microsoft\Windows\CurrentVersion\Internet Settings")
+        else {
+            return Self::default();
+        };
+        let text = |name: &str| key.get_string(name).unwrap_or_default();
+        let enabled = key.get_u32("ProxyEnable").is_ok_and(|on| on != 0);
+        Self {
+            servers: if enabled {
+                text("ProxyServer")
+            } else {
+                String::new()
+            },
+            bypass: text("ProxyOverride"),
+            has_script: !text("AutoConfigURL").is_empty(),
+        }
+    }
+
+    #[cfg(not(windows))]
+    pub fn read() -> Self {
+        Self::default()
+    }
+
+    pub fn proxy_for(&self, server: &Url) -> Option<&str> {
+        if entries(&self.bypass).any(|rule| bypasses(rule, server)) {
+            return None;
+        }
+        let for_scheme = entries(&self.servers)
+            .filter_map(|entry| entry.split_once('='))
+            .find(|(scheme, _)| scheme.eq_ignore_ascii_case(server.scheme()))
+            .map(|(_, address)| address);
+        for_scheme.or_else(|| entries(&self.servers).find(|entry| !entry.contains('=')))
+    }
+}
+
+fn entries(list: &str) -> impl Iterator<Item = &str> {
+    list.split([';', ',', ' ', '\t', '\r', '\n'])
+        .filter(|entry| !entry.is_empty())
+}
+
+fn bypasses(rule: &str, server: &Url) -> bool {
+    let rule = rule.to_ascii_lowercase();
+    let host = server.host_str().unwrap_or_default();
+    if rule == "<local>" {
+        return !host.contains(['.', ':']);
+    }
+    let pattern = match rule.split_once("://") {
+        Some((scheme, _)) if scheme != server.scheme() => return false,
+        Some((_, rest)) => rest.trim_end_matches('/'),
+        None => &rule,
+    };
+    (pattern.starts_with('.') && host.ends_with(pattern))
+        || matches(pattern, host)
+        || matches(pattern, &super::proxy::host_and_port(server))
+}
+
+fn matches(pattern: &str, text: &str) -> bool {
+    match pattern.split_once('*') {
+        None => pattern == text,
+        Some((start, rest)) => text
+            .strip_prefix(start)
+            .is_some_and(|text| (0..=text.len()).any(|skip| matches(rest, &text[skip..]))),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn chosen(servers: &str, bypass: &str, server: &str) -> Option<String> {
+        let settings = InternetSettings {
+            servers: servers.into(),
+            bypass: bypass.into(),
+            has_script: false,
+        };
+        let proxy = settings.proxy_for(&server.parse().unwrap());
+        proxy.map(str::to_owned)
+    }
+
+    #[test]
+    fn a_per_protocol_entry_names_the_servers_scheme_not_the_proxys() {
+        let servers = "http=a:80;https=b:8080;socks=c:1080";
+        assert_eq!(chosen(servers, "", "https://cr.test").unwrap(), "b:8080");
+        assert_eq!(chosen(servers, "", "http://cr.test").unwrap(), "a:80");
+        assert_eq!(chosen("http=a:80", "", "https://cr.test"), None);
+        assert_eq!(chosen("a:80", "", "https://cr.test").unwrap(), "a:80");
+    }
+
+    #[test]
+    fn the_bypass_list_is_read_as_windows_reads_it() {
+        for (bypass, server, direct) in [
+            ("<local>", "https://controlroom", true),
+            ("<local>", "https://cr.corp.test", false),
+            ("x; *.CORP.test", "https://cr.corp.test", true),
+            ("*.corp.test", "https://notcorp.test", false),
+            (".corp.test", "https://cr.corp.test", true),
+            ("10.*", "https://10.1.2.3:8443", true),
+            ("cr-*.corp.*", "https://cr-dev.corp.test", true),
+            ("cr.test:8443", "https://cr.test:8443", true),
+            ("cr.test:8443", "https://cr.test", false),
+            ("http://cr.test", "https://cr.test", false),
+            ("https://cr.test/", "https://cr.test", true),
+        ] {
+            let went_direct = chosen("p:80", bypass, server).is_none();
+            assert_eq!(went_direct, direct, "{bypass} for {server}");
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! What a call to Control Room takes, and how it can end.
+
+use std::time::Duration;
+
+use roomkey_protocol::{Access, Api, Failure, Method, Secret, UnixMs};
+
+#[derive(Debug, Clone)]
+pub struct Credentials {
+    pub user: String,
+    pub method: Method,
+    pub secret: Secret,
+    pub mfa_code: Option<Secret>,
+    /// The last known `multipleLoginAllowed`. Asking for it when it is not allowed may be refused.
+    pub multi_session: Option<bool>,
+}
+
+/// A new token.
+#[derive(Debug, Clone)]
+pub struct Grant {
+    pub token: Secret,
+    /// `exp - iat`, else a positive `ttlSeconds`, else a conservative guess.
+    pub lifetime: Duration,
+    /// From the `Date` header.
+    pub server_time: Option<UnixMs>,
+    pub api: Api,
+    /// None for a token-only reply.
+    pub access: Option<Access>,
+}
+
+/// The session still stands.
+#[derive(Debug, Clone)]
+pub struct Standing {
+    pub server_time: Option<UnixMs>,
+    /// Set only when the reply holds a complete list, comparable with that of a sign-in.
+    pub access: Option<Access>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Fault {
+    /// Control Room's own no: to a sign-in (`Rejected`, `CodeNeeded`) or to a token (`Expired`).
+    Refused(Failure),
+    Outage(Outage),
+}
+
+impl Fault {
+    pub fn failure(&self) -> &Failure {
+        match self {
+            Self::Refused(failure) | Self::Outage(Outage { failure, .. }) => failure,
+        }
+    }
+}
+
+impl From<Outage> for Fault {
+    fn from(outage: Outage) -> Self {
+        Self::Outage(outage)
+    }
+}
+
+/// No verdict came from Control Room, so nothing may be erased.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Outage {
+    pub failure: Failure,
+    pub retry_after: Option<Duration>,
+    pub delivery: Delivery,
+}
+
+impl Outage {
+    pub(crate) fn new(failure: Failure, delivery: Delivery) -> Self {
+        Self {
+            failure,
+            retry_after: None,
+            delivery,
+        }
+    }
+
+    pub(crate) fn unsent(failure: Failure) -> Self {
+        Self::new(failure, Delivery::NotActedOn)
+    }
+}
+
+/// What a request that ended in an outage may have done on the server.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Delivery {
+    /// Nothing: it never arrived, or was turned away unread.
+    NotActedOn,
+    /// It may count as a failed sign-in, but no token was issued.
+    Errored,
+    /// Anything, including a token that never reached us.
+    Unknown,
+}
