@@ -1,1 +1,42 @@
-//! The loopback gateway: one address and key that never go stale.
+//! The loopback gateway: one address and one local key in front of a shared Control Room session.
+
+mod admission;
+mod authentication;
+mod body;
+mod exchange;
+mod forward;
+mod gateway;
+mod headers;
+mod journal;
+mod keys;
+mod limits;
+mod listener;
+mod mask;
+mod pool;
+mod postman;
+mod refusal;
+mod session;
+mod shapes;
+mod watchdog;
+
+pub use gateway::Gateway;
+pub use keys::new_key;
+pub use limits::Limits;
+pub use postman::postman_environment;
+pub use session::{Lease, SharedSession};
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use roomkey_protocol::UnixMs;
+
+/// A panic in one connection must not take the others with it.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The wall clock, which unlike `Instant` counts sleep on every system.
+fn now() -> UnixMs {
+    let since_1970 = SystemTime::now().duration_since(UNIX_EPOCH);
+    since_1970.unwrap_or_default().as_millis() as UnixMs
+}

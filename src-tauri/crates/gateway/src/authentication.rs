@@ -1,0 +1,99 @@
+//! Sign-in, refresh, validate and logout, answered here. None of it ever reaches the server.
+
+use http::{Method, Request, StatusCode};
+use http_body_util::{BodyExt, Limited};
+use hyper::body::Incoming;
+use roomkey_control_room::AuthenticationRoute as Route;
+use roomkey_protocol::{Api, UnixMs};
+use serde_json::{Value, json};
+
+use crate::admission::offered;
+use crate::body::{self, Reply};
+use crate::exchange::Caller;
+use crate::keys::SignInId;
+use crate::refusal::Refusal;
+use crate::{SharedSession, lock, shapes};
+
+const LARGEST_BODY: usize = 64 * 1024;
+
+impl<S: SharedSession> Caller<'_, S> {
+    pub(crate) async fn authenticate(
+        &self,
+        route: Route,
+        request: Request<Incoming>,
+        now: UnixMs,
+    ) -> Result<Reply, Refusal> {
+        let (head, body) = request.into_parts();
+        let body = read_json(body).await?;
+        let field = |name: &str| Some(body.as_ref()?[name].as_str()?.trim().as_bytes());
+        let tokens = || offered(&head.headers).chain(field("token"));
+        let keys = || lock(&self.state.keys);
+
+        match (route, &head.method) {
+            (Route::SignIn(api), &Method::POST) => {
+                let mut secrets = ["password", "apiKey"]
+                    .into_iter()
+                    .filter_map(field)
+                    .peekable();
+                if secrets.peek().is_none() {
+                    return Err(Refusal::MALFORMED_SIGN_IN);
+                }
+                if !secrets.any(|secret| keys().is_key(secret)) {
+                    return Err(Refusal::WRONG_SIGN_IN);
+                }
+                self.grant(api, None, now).await
+            }
+            (Route::Token(api), &Method::POST) => {
+                let sign_in = keys().admit(tokens(), now)?;
+                self.grant(api, sign_in, now).await
+            }
+            (Route::Token(_), &Method::GET) => {
+                let query = head.uri.query().unwrap_or_default().as_bytes();
+                let asked = url::form_urlencoded::parse(query).find(|(name, _)| name == "token");
+                let valid = match asked {
+                    Some((_, token)) => keys().admit([token.as_bytes()], now).is_ok(),
+                    None => keys().admit(tokens(), now).is_ok(),
+                };
+                Ok(body::json(StatusCode::OK, &json!({ "valid": valid })))
+            }
+            (Route::LogOut, &Method::POST) => {
+                let mut keys = keys();
+                if let Some(sign_in) = keys.admit(tokens(), now)? {
+                    keys.end(sign_in);
+                }
+                Ok(body::empty(StatusCode::NO_CONTENT))
+            }
+            (Route::Other, _) => Err(Refusal::OTHER_AUTHENTICATION),
+            _ => Err(Refusal::METHOD),
+        }
+    }
+
+    async fn grant(
+        &self,
+        api: Api,
+        sign_in: Option<SignInId>,
+        now: UnixMs,
+    ) -> Result<Reply, Refusal> {
+        // Issued first: a key replaced while we wait below must not earn a token of its successor.
+        let user_id = self
+            .session
+            .access()
+            .and_then(|access| access.user_id.clone());
+        let token = lock(&self.state.keys).issue(sign_in, user_id.as_deref().unwrap_or("0"), now);
+        // A client is best told at its sign-in that there is no session behind the gateway.
+        self.session.lease().await.map_err(Refusal::no_session)?;
+        let access = self.session.access().unwrap_or_default();
+        Ok(body::json(
+            StatusCode::OK,
+            &shapes::grant(api, &token, &access),
+        ))
+    }
+}
+
+/// None for a body that is empty or not JSON.
+async fn read_json(body: Incoming) -> Result<Option<Value>, Refusal> {
+    let whole = Limited::new(body, LARGEST_BODY).collect().await;
+    let bytes = whole.map_err(|_| Refusal::SIGN_IN_TOO_LARGE)?.to_bytes();
+    let json = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+    Ok(serde_json::from_slice(json).ok())
+}

@@ -1,0 +1,59 @@
+//! One request's way through the gateway: refused, answered here, or forwarded.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use http::{Request, Uri};
+use hyper::body::Incoming;
+use roomkey_control_room::authentication_route;
+use roomkey_protocol::UnixMs;
+
+use crate::body::Reply;
+use crate::gateway::State;
+use crate::refusal::Refusal;
+use crate::watchdog::Watchdog;
+use crate::{SharedSession, admission, lock, now};
+
+/// One client's connection.
+pub(crate) struct Caller<'a, S> {
+    pub state: &'a State,
+    pub session: &'a S,
+    pub watchdog: &'a Arc<Watchdog>,
+}
+
+impl<S: SharedSession> Caller<'_, S> {
+    pub async fn answer(&self, request: Request<Incoming>) -> Result<Reply, Infallible> {
+        let call = self.watchdog.open_call();
+        let began = now();
+        let (method, target) = (request.method().clone(), request.uri().clone());
+        let outcome = self
+            .watchdog
+            .unless_stalled(self.route(request, began))
+            .await;
+        let mut reply = outcome
+            .unwrap_or_else(|| Err(Refusal::stalled(self.state.limits.stalled)))
+            .unwrap_or_else(Refusal::into_reply);
+        let path = self.path_to_show(&target);
+        lock(&self.state.journal).note(began, &method, path, reply.status(), now() - began);
+        reply.body_mut().call = Some(call);
+        Ok(reply)
+    }
+
+    async fn route(&self, mut request: Request<Incoming>, now: UnixMs) -> Result<Reply, Refusal> {
+        admission::check_form(&request, &self.state.port_suffix)?;
+        if let Some(route) = authentication_route(request.uri().path()) {
+            // Boxed, as its size would otherwise be copied about with every forwarded call.
+            return Box::pin(self.authenticate(route, request, now)).await;
+        }
+        admission::check_and_strip_key(&mut request, &mut lock(&self.state.keys), now)?;
+        self.forward(request, now).await
+    }
+
+    fn path_to_show<'t>(&self, target: &'t Uri) -> &'t str {
+        if lock(&self.state.keys).appear_in(target.path().as_bytes()) {
+            "(a path with the key in it)"
+        } else {
+            target.path()
+        }
+    }
+}

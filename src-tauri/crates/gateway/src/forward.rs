@@ -1,0 +1,145 @@
+//! Sends a request on with the real token, at most once, and relays the reply.
+
+use std::sync::Arc;
+
+use http::header::{CONTENT_TYPE, HOST, PROXY_AUTHORIZATION, RETRY_AFTER};
+use http::{Request, Response, Uri, Version};
+use hyper::body::{Body, Incoming};
+use roomkey_protocol::{Secret, UnixMs};
+
+use crate::body::{Relay, Reply, Upload};
+use crate::exchange::Caller;
+use crate::headers::{self, X_AUTHORIZATION};
+use crate::mask::RealToken;
+use crate::pool::{Connection, Pool};
+use crate::refusal::Refusal;
+use crate::{Lease, SharedSession, lock};
+
+impl<S: SharedSession> Caller<'_, S> {
+    pub(crate) async fn forward(
+        &self,
+        request: Request<Incoming>,
+        now: UnixMs,
+    ) -> Result<Reply, Refusal> {
+        let mut request = request.map(|source| Upload {
+            source,
+            watchdog: self.watchdog.clone(),
+        });
+        let has_body = !request.body().is_end_stream();
+        headers::prepare_request(request.headers_mut(), has_body);
+        *request.version_mut() = Version::HTTP_11;
+
+        let mut spare: Option<(Arc<Pool>, Connection)> = None;
+        loop {
+            let Lease { token, hold } = self.session.lease().await.map_err(Refusal::no_session)?;
+            // Looked up after the lease, so a token never goes to a server the profile has left.
+            let pool = lock(&self.state.pool).clone();
+            let just_made = spare.take().filter(|(from, _)| Arc::ptr_eq(from, &pool));
+            let is_new = just_made.is_some();
+            let Some(mut connection) = just_made.map(|(_, made)| made).or_else(|| pool.take(now))
+            else {
+                // Connecting can be slow, and no refresh should wait for it.
+                drop(hold);
+                let made = Box::pin(pool.connect()).await?;
+                spare = Some((pool, made));
+                continue;
+            };
+            let token = self.real_token(&token)?;
+            address(&mut request, &pool, &connection, &token)?;
+            match connection.sender.try_send_request(request).await {
+                Ok(reply) => return self.relay(reply, pool, connection, token),
+                Err(mut error) => match error.take_message() {
+                    // hyper gives a request back only if not a byte of it was written.
+                    Some(unsent) if !is_new => request = unsent,
+                    _ if error.error().is_user() => return Err(Refusal::BROKEN_UPLOAD),
+                    _ => return Err(Refusal::DROPPED),
+                },
+            }
+        }
+    }
+
+    fn real_token(&self, token: &Secret) -> Result<Arc<RealToken>, Refusal> {
+        let mut current = lock(&self.state.real_token);
+        if !current.as_ref().is_some_and(|current| current.is(token)) {
+            *current = RealToken::new(token).map(Arc::new);
+        }
+        current.clone().ok_or(Refusal::UNUSABLE_TOKEN)
+    }
+
+    fn relay(
+        &self,
+        reply: Response<Incoming>,
+        pool: Arc<Pool>,
+        connection: Connection,
+        token: Arc<RealToken>,
+    ) -> Result<Reply, Refusal> {
+        let (mut head, source) = reply.into_parts();
+        let is_type = |kind: &str| {
+            let content_type = head
+                .headers
+                .get(CONTENT_TYPE)
+                .and_then(|value| value.to_str().ok());
+            content_type.is_some_and(|text| text.to_ascii_lowercase().contains(kind))
+        };
+        match head.status.as_u16() {
+            407 => return Err(Refusal::unreachable(pool.link.proxy_refused())),
+            401 if is_type("html") => return Err(Refusal::stranger(head.status)),
+            401 => self.session.refused(),
+            502..=504 if !is_type("json") => {
+                let mut reply = Refusal::stranger(head.status).into_reply();
+                if let Some(wait) = head.headers.remove(RETRY_AFTER) {
+                    reply.headers_mut().insert(RETRY_AFTER, wait);
+                }
+                return Ok(reply);
+            }
+            201 | 202 | 300..=399 => {
+                headers::keep_redirect_here(
+                    &mut head.headers,
+                    &pool.link.route().url,
+                    &self.state.url(),
+                );
+            }
+            _ => {}
+        }
+        headers::prepare_reply(&mut head.headers, &token);
+        head.version = Version::HTTP_11;
+        // The server's own reason phrase travels in here.
+        head.extensions.clear();
+        let relay = Relay {
+            source,
+            token,
+            _connection: pool.lend(connection),
+        };
+        Ok(Response::from_parts(head, relay.into()))
+    }
+}
+
+/// Sets all that depends on the connection, whatever an earlier attempt left.
+fn address(
+    request: &mut Request<Upload>,
+    pool: &Pool,
+    connection: &Connection,
+    token: &RealToken,
+) -> Result<(), Refusal> {
+    if connection.absolute_form || request.uri().scheme().is_some() {
+        let origin = if connection.absolute_form {
+            &*pool.link.route().url
+        } else {
+            ""
+        };
+        let target = request
+            .uri()
+            .path_and_query()
+            .map_or("/", |target| target.as_str());
+        let whole = format!("{}{target}", origin.trim_end_matches('/'));
+        *request.uri_mut() = Uri::try_from(whole).map_err(|_| Refusal::NOT_A_PROXY)?;
+        request.headers_mut().remove(PROXY_AUTHORIZATION);
+    }
+    let headers = request.headers_mut();
+    headers.insert(HOST, pool.host.clone());
+    headers.insert(X_AUTHORIZATION, token.header.clone());
+    if let Some(authorization) = &connection.proxy_authorization {
+        headers.insert(PROXY_AUTHORIZATION, authorization.clone());
+    }
+    Ok(())
+}

@@ -1,0 +1,108 @@
+//! The handle that the keeper holds.
+
+use std::sync::{Arc, Mutex};
+
+use roomkey_protocol::{Failure, GatewayCall, Route, Secret};
+use tokio::task::AbortHandle;
+
+use crate::journal::Journal;
+use crate::keys::Keys;
+use crate::listener::{self, Port};
+use crate::mask::RealToken;
+use crate::pool::Pool;
+use crate::{Limits, SharedSession, lock};
+
+/// A gateway that listens. Dropping it closes the port at once, and then its connections.
+pub struct Gateway {
+    state: Arc<State>,
+    port: Arc<Port>,
+    task: AbortHandle,
+}
+
+/// What all connections share.
+pub(crate) struct State {
+    pub port: u16,
+    /// `:port`, as it ends a `Host` header.
+    pub port_suffix: String,
+    pub limits: Limits,
+    pub keys: Mutex<Keys>,
+    pub pool: Mutex<Arc<Pool>>,
+    pub journal: Mutex<Journal>,
+    pub real_token: Mutex<Option<Arc<RealToken>>>,
+}
+
+impl State {
+    pub fn url(&self) -> String {
+        format!("http://127.0.0.1:{}", self.port)
+    }
+}
+
+impl Gateway {
+    /// Listens on 127.0.0.1, on a new port if none is given. Call it inside a tokio runtime.
+    pub fn start(
+        port: Option<u16>,
+        key: &Secret,
+        route: &Route,
+        session: impl SharedSession,
+    ) -> Result<Self, Failure> {
+        Self::start_with(Limits::default(), port, key, route, session)
+    }
+
+    pub fn start_with(
+        limits: Limits,
+        port: Option<u16>,
+        key: &Secret,
+        route: &Route,
+        session: impl SharedSession,
+    ) -> Result<Self, Failure> {
+        let port = Arc::new(Port::open(port)?);
+        let state = Arc::new(State {
+            port: port.number,
+            port_suffix: format!(":{}", port.number),
+            limits,
+            keys: Mutex::new(Keys::new(key)),
+            pool: Mutex::new(Pool::new(route)),
+            journal: Mutex::default(),
+            real_token: Mutex::default(),
+        });
+        let serving = listener::serve(port.clone(), state.clone(), Arc::new(session));
+        let task = tokio::spawn(serving).abort_handle();
+        Ok(Self { state, port, task })
+    }
+
+    pub fn port(&self) -> u16 {
+        self.state.port
+    }
+
+    pub fn url(&self) -> String {
+        self.state.url()
+    }
+
+    /// The most recent calls, newest first.
+    pub fn calls(&self) -> Vec<GatewayCall> {
+        lock(&self.state.journal).newest_first()
+    }
+
+    /// Calls under way finish on the old route.
+    pub fn set_route(&self, route: &Route) {
+        let mut pool = lock(&self.state.pool);
+        if pool.link.route() != route {
+            *pool = Pool::new(route);
+        }
+    }
+
+    /// The old key, and every local token issued for it, stop working.
+    pub fn set_key(&self, key: &Secret) {
+        let mut keys = lock(&self.state.keys);
+        if !keys.is_key(key.expose().as_bytes()) {
+            *keys = Keys::new(key);
+        }
+    }
+}
+
+impl Drop for Gateway {
+    fn drop(&mut self) {
+        self.port.close();
+        self.task.abort();
+    }
+}

@@ -1,0 +1,188 @@
+//! The gateway's own errors, in Control Room's JSON shape so that clients show them.
+
+use std::borrow::Cow;
+use std::time::Duration;
+
+use http::StatusCode;
+use roomkey_protocol::words::span;
+use roomkey_protocol::{Code, Failure};
+use serde_json::json;
+
+use crate::body::{self, Reply};
+
+pub(crate) struct Refusal {
+    status: u16,
+    /// Follows `roomkey.` in the reply.
+    code: &'static str,
+    message: Cow<'static, str>,
+}
+
+const fn fixed(status: u16, code: &'static str, message: &'static str) -> Refusal {
+    Refusal {
+        status,
+        code,
+        message: Cow::Borrowed(message),
+    }
+}
+
+impl Refusal {
+    pub const NOT_A_PROXY: Self = fixed(
+        400,
+        "target",
+        "The Roomkey gateway is not a proxy. Use its address in place of the Control Room's.",
+    );
+    pub const FOREIGN_HOST: Self = fixed(
+        403,
+        "host",
+        "The Host header is not the Roomkey gateway's. Call it as 127.0.0.1 or localhost, with its port.",
+    );
+    pub const ORIGIN: Self = fixed(
+        403,
+        "origin",
+        "The Roomkey gateway does not serve web pages. Send the request without an Origin header.",
+    );
+    pub const METHOD: Self = fixed(
+        405,
+        "method",
+        "The Roomkey gateway does not take this method here. Sign-in, refresh and logout are POST; TRACE and unusual methods are never forwarded.",
+    );
+    pub const CODING: Self = fixed(
+        501,
+        "coding",
+        "The Roomkey gateway takes no Transfer-Encoding but chunked. Use Content-Encoding to compress.",
+    );
+    pub const NO_KEY: Self = fixed(
+        401,
+        "key.missing",
+        "Send the Roomkey gateway's key as X-Authorization or as a Bearer token. `roomkey gateway` prints it.",
+    );
+    pub const WRONG_KEY: Self = fixed(
+        401,
+        "key.wrong",
+        "This is neither the Roomkey gateway's key nor a token it issued for that key. `roomkey gateway` prints the current key.",
+    );
+    pub const LOCAL_TOKEN_ENDED: Self = fixed(
+        401,
+        "token.ended",
+        "This local token has expired or was logged out. Sign in to the Roomkey gateway again, or send its key in place of a token.",
+    );
+    pub const KEY_IN_URL: Self = fixed(
+        400,
+        "key.in.url",
+        "The Roomkey gateway's key or a local token is in the URL, and would reach the server. Send it only as a header.",
+    );
+    pub const WRONG_SIGN_IN: Self = fixed(
+        401,
+        "key.wrong",
+        "Sign in to the Roomkey gateway with its key as the password or API key, not with your own. `roomkey gateway` prints it.",
+    );
+    pub const MALFORMED_SIGN_IN: Self = fixed(
+        400,
+        "signin.malformed",
+        "Send a JSON body with the Roomkey gateway's key as \"password\" or \"apiKey\".",
+    );
+    pub const SIGN_IN_TOO_LARGE: Self = fixed(
+        413,
+        "signin.size",
+        "The body of an authentication request must arrive whole, and be at most 64 KB.",
+    );
+    pub const OTHER_AUTHENTICATION: Self = fixed(
+        403,
+        "authentication",
+        "The Roomkey gateway answers sign-in, refresh, validate and logout itself. It forwards no other path that a server could read as an authentication route.",
+    );
+    pub const BROKEN_UPLOAD: Self = fixed(
+        400,
+        "body",
+        "The request's body was malformed or ended early. The server may have seen part of it.",
+    );
+    pub const UNUSABLE_TOKEN: Self = fixed(
+        401,
+        "session.signin",
+        "The session's token cannot be sent in a header. Open Roomkey and sign in again, or run `roomkey login`.",
+    );
+    pub const DROPPED: Self = fixed(
+        502,
+        "server.dropped",
+        "The connection to Control Room ended before a reply came. The request may have taken effect, so Roomkey did not send it again. Check before you repeat it.",
+    );
+
+    fn worded(status: u16, code: &'static str, message: String) -> Self {
+        Self {
+            status,
+            code,
+            message: message.into(),
+        }
+    }
+
+    pub fn busy(limit: usize) -> Self {
+        let message = format!(
+            "The Roomkey gateway already has {limit} connections, its limit. Close some and try again."
+        );
+        Self::worded(503, "busy", message)
+    }
+
+    pub fn stalled(limit: Duration) -> Self {
+        let message = format!(
+            "Nothing moved for {}. The request may have taken effect, so Roomkey did not send it again. Check before you repeat it.",
+            span(limit.as_millis() as i64)
+        );
+        Self::worded(504, "server.timeout", message)
+    }
+
+    /// The keeper has no token to lend.
+    pub fn no_session(failure: Failure) -> Self {
+        let (status, code, command) = match failure.code {
+            Code::Paused => (401, "session.paused", "resume"),
+            code if code.exit_code() == Code::SignedOut.exit_code() => {
+                (401, "session.signin", "login")
+            }
+            _ => (503, "session.unavailable", "doctor"),
+        };
+        let message = format!(
+            "Roomkey has no live session. {failure} (Open Roomkey, or run `roomkey {command}`.)"
+        );
+        Self::worded(status, code, message)
+    }
+
+    pub fn unreachable(failure: Failure) -> Self {
+        let status = if failure.code == Code::Timeout {
+            504
+        } else {
+            502
+        };
+        let message = format!("Roomkey cannot reach Control Room, and sent it nothing. {failure}");
+        Self::worded(status, "server.unreachable", message)
+    }
+
+    /// In place of a load balancer's or a VPN's page, which a client could not read.
+    pub fn stranger(status: StatusCode) -> Self {
+        let (own_status, code, advice) = match status.as_u16() {
+            401 => (
+                502,
+                "server.intercepted",
+                "A VPN or proxy wants a sign-in: open the Control Room in a browser.",
+            ),
+            other => (
+                other,
+                "server.down",
+                "It seems to be down. Try again later, or run `roomkey doctor`.",
+            ),
+        };
+        let message = format!(
+            "Something in front of Control Room answered in its place (HTTP {}). {advice}",
+            status.as_u16()
+        );
+        Self::worded(own_status, code, message)
+    }
+
+    pub fn into_reply(self) -> Reply {
+        let error = json!({
+            "code": format!("roomkey.{}", self.code),
+            "details": null,
+            "message": self.message,
+        });
+        let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::BAD_GATEWAY);
+        body::json(status, &error)
+    }
+}

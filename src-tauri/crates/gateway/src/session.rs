@@ -1,0 +1,23 @@
+//! What the gateway needs from the keeper.
+
+use std::sync::Arc;
+
+use roomkey_protocol::{Access, Failure, Secret};
+
+/// The live token, for one request.
+pub struct Lease {
+    pub token: Secret,
+    /// A refresh waits until every one of these is dropped. It is kept until the reply begins.
+    pub hold: tokio::sync::watch::Receiver<()>,
+}
+
+pub trait SharedSession: Send + Sync + 'static {
+    /// Called for every request, so it must be cheap. It waits while a refresh is under way.
+    fn lease(&self) -> impl Future<Output = Result<Lease, Failure>> + Send;
+
+    /// The server answered 401, so the session should be checked.
+    fn refused(&self);
+
+    /// For the gateway's own sign-in replies.
+    fn access(&self) -> Option<Arc<Access>>;
+}
