@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use roomkey_protocol::words::quote_sh;
 use roomkey_protocol::{Code, Failure};
 
-use crate::terminal::{Page, bad, bold, dim};
+use crate::terminal::{Page, bold, dim, failed};
 
 pub type Result<T = ExitCode> = std::result::Result<T, Failure>;
 
@@ -14,8 +14,7 @@ pub fn usage(cause: impl Into<String>, next: impl Into<String>) -> Failure {
 }
 
 pub fn report(failure: &Failure, profile: Option<&str>) -> ExitCode {
-    let mut page = Page::default();
-    page.line([bad("✗ "), bold(&failure.cause)]);
+    let mut page = failed(&failure.cause);
     advise(&mut page, failure, profile);
     page.tell();
     ExitCode::from(failure.code.exit_code())
@@ -23,11 +22,17 @@ pub fn report(failure: &Failure, profile: Option<&str>) -> ExitCode {
 
 /// A failure's own next step suits the window too, so the command for it is added here.
 pub fn advise(page: &mut Page, failure: &Failure, profile: Option<&str>) {
-    page.line(["  ", &failure.next]);
+    for line in failure.next.lines() {
+        page.line(["  ", line]);
+    }
     if let Some(command) = next_command(failure).filter(|_| !failure.next.contains("`roomkey ")) {
         let about_one_profile = !command.starts_with("profile ");
         let command = command_line(&command, profile.filter(|_| about_one_profile));
-        page.line([dim("  Try: "), bold(command)]);
+        let lead = match failure.fingerprint {
+            Some(_) => "  Only if this fingerprint is right: ",
+            None => "  Try: ",
+        };
+        page.line([dim(lead), bold(command)]);
     }
 }
 
@@ -36,16 +41,18 @@ fn next_command(failure: &Failure) -> Option<String> {
         return Some(format!("login --pin {fingerprint}"));
     }
     let command = match failure.code {
-        Code::SignedOut | Code::Expired | Code::Displaced | Code::Rejected => "login",
-        Code::SecretNeeded => "login --api-key-stdin",
-        Code::CodeNeeded => "login --mfa-code CODE",
+        Code::SignedOut
+        | Code::Expired
+        | Code::Displaced
+        | Code::Rejected
+        | Code::SecretNeeded
+        | Code::CodeNeeded => "login",
         Code::InsecureAddress => "login --allow-http",
         Code::Paused => "resume",
         Code::UnknownProfile => "profile list",
         Code::NoDesktop | Code::Clipboard => "token",
         Code::PortTaken => "gateway --new-port",
         Code::GatewayOff => "gateway",
-        Code::Keyring => "doctor",
         code if code.is_outage() => "doctor",
         _ => return None,
     };

@@ -1,9 +1,8 @@
 //! `doctor`.
 
-use std::env::consts::{ARCH, OS};
 use std::process::ExitCode;
 
-use roomkey_protocol::{Answer, Command, Finding, Level, VERSION};
+use roomkey_protocol::{Answer, Command, Finding, Level};
 
 use crate::link::{Link, unexpected};
 use crate::problem::Result;
@@ -16,10 +15,6 @@ pub fn run(link: &Link, url: Option<String>) -> Result {
         return Err(unexpected());
     };
     Page::default()
-        .line([
-            bold(format!("roomkey {VERSION}")),
-            dim(format!(" on {OS} {ARCH}")),
-        ])
         .table("", findings.iter().flat_map(rows))
         .print()?;
     let failed = findings.iter().any(|finding| finding.level == Level::Error);

@@ -8,7 +8,7 @@ use super::token::variables;
 use crate::arguments::Promise;
 use crate::link::Link;
 use crate::problem::Result;
-use crate::terminal::{Page, bad, bold};
+use crate::terminal::failed;
 
 pub fn run(link: &Link, promise: &Promise, words: &[OsString]) -> Result {
     let (program, arguments) = words.split_first().expect("the parser requires a program");
@@ -23,8 +23,7 @@ pub fn run(link: &Link, promise: &Promise, words: &[OsString]) -> Result {
         ErrorKind::NotFound => ("was not found".to_owned(), 127),
         _ => (format!("could not be run: {error}"), 126),
     };
-    Page::default()
-        .line([bad("✗ "), bold(format!("{} {why}.", program.display()))])
+    failed(format!("{} {why}.", program.display()))
         .line(["  Give a program and its arguments as separate words: roomkey exec -- python deploy.py"])
         .tell();
     Ok(ExitCode::from(code))

@@ -1,12 +1,12 @@
 //! `agent` and `quit`.
 
 use roomkey_keeper::{Keeper, Options, StartError, start_logging};
-use roomkey_protocol::{Code, Failure, Home, Request};
+use roomkey_protocol::{Answer, Code, Command, Failure, Home, Reply, Request, Storage};
 use roomkey_socket::{StartTurn, ask};
 
 use crate::problem::Result;
 use crate::start;
-use crate::terminal::{Page, Spinner, done};
+use crate::terminal::{Page, Spinner, caution, done};
 
 pub fn agent(home: Home) -> Result<()> {
     start_logging(&home);
@@ -34,25 +34,44 @@ pub fn agent(home: Home) -> Result<()> {
 
 /// Returns when the keeper has saved and let go, so that a script can start the next at once.
 pub fn quit(home: &Home) -> Result<()> {
-    let spinner = Spinner::start("Stopping");
     // A user who never ran Roomkey should not get its folders from an uninstaller.
-    let was_running = home.run_folder().exists() && stop(home)?;
-    drop(spinner);
-    if was_running {
-        done("Roomkey has stopped.");
+    let stopped = if home.run_folder().exists() {
+        stop(home)?
     } else {
+        None
+    };
+    let Some(lost) = stopped else {
         Page::default().line(["Roomkey is not running."]).tell();
+        return Ok(());
+    };
+    done("Roomkey has stopped.");
+    if !lost.is_empty() {
+        caution(format!(
+            "Held in memory only, so you will need to sign in again: {}.",
+            lost.join(", ")
+        ));
     }
     Ok(())
 }
 
-fn stop(home: &Home) -> Result<bool> {
+/// The profiles whose sessions went with the keeper, or None if none was running.
+fn stop(home: &Home) -> Result<Option<Vec<String>>> {
+    let _spinner = Spinner::start("Stopping");
     let turn = StartTurn::wait(home)?;
     if !start::another_comes_up(home)? {
-        return Ok(false);
+        return Ok(None);
     }
+    // A keeper of another version gives no snapshot, and must be stopped all the same.
+    let views = match ask(home, &Request::Command(Command::Snapshot), |_| {}) {
+        Ok(Reply::Answer(Answer::Snapshot(snapshot))) => snapshot.profiles,
+        _ => Vec::new(),
+    };
     match ask(home, &Request::Quit, |_| {}) {
-        Err(failure) if failure.code != Code::NoKeeper => Err(failure),
-        _ => start::wait_for_exit(home, &turn).map(|()| true),
+        Err(failure) if failure.code != Code::NoKeeper => return Err(failure),
+        _ => start::wait_for_exit(home, &turn)?,
     }
+    let lost = views
+        .into_iter()
+        .filter(|view| view.token.is_some() && view.storage == Storage::Memory);
+    Ok(Some(lost.map(|view| view.profile.name).collect()))
 }

@@ -36,13 +36,13 @@ pub fn run(arguments: Arguments) -> Result {
         Action::Exec { promise, command } => return exec::run(&link()?, &promise, &command),
         Action::Can { question, output } => return rights::can(&link()?, question, output.json),
         Action::Doctor { url } => return doctor::run(&link()?, url),
-        Action::Login(options) => return login::run(&link()?, &options),
         Action::Api {
             method,
             path,
             input,
         } => return api::run(&link()?, method, &path, input.as_deref()),
 
+        Action::Login(options) => login::run(&link()?, &options),
         Action::Token { promise, format } => token::print(&link()?, &promise, format),
         Action::Copy { format } => token::copy(&link()?, format),
         Action::Gateway(options) => gateway::run(&link()?, &options),

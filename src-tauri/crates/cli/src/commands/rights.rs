@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use roomkey_protocol::words::span;
-use roomkey_protocol::{AccessView, Answer, Command, Holdings, Right, Verdict};
+use roomkey_protocol::{AccessView, Answer, Command, Holdings, Right, UnixMs, Verdict};
 use serde::Serialize;
 use serde_json::json;
 
@@ -69,23 +69,20 @@ pub fn whoami(link: &Link, json: bool) -> Result<()> {
         });
     }
     let mut page = Page::default();
-    let age = span(now() - confirmed_at);
+    let age = ago(*confirmed_at);
     page.line([
         bold(username),
-        dim(format!("  as the server confirmed {age} ago")),
+        dim(format!("  as the server confirmed {age}")),
     ]);
     if *held == Holdings::default() {
         page.line(["  No roles, licences or permissions."]);
     }
     list(&mut page, held);
     if let Some(change) = last_change {
-        let age = span(now() - change.at);
+        let age = ago(change.at);
         for (verb, holdings) in [("Gained", &change.gained), ("Lost", &change.lost)] {
             if *holdings != Holdings::default() {
-                list(
-                    page.gap().line([bold(format!("{verb} {age} ago"))]),
-                    holdings,
-                );
+                list(page.gap().line([bold(format!("{verb} {age}"))]), holdings);
             }
         }
     }
@@ -183,7 +180,7 @@ pub fn details(page: &mut Page, verdict: &Verdict) {
     let missing = verdict
         .missing
         .iter()
-        .map(|right| [bad("missing"), meaning(right), dim(pair(right))]);
+        .map(|right| [bad("missing"), meaning(right, ""), dim(pair(right))]);
     page.table("  ", missing);
     if !verdict.held && !verdict.or_roles.is_empty() {
         page.line([format!(
@@ -197,42 +194,46 @@ pub fn details(page: &mut Page, verdict: &Verdict) {
 }
 
 fn list(page: &mut Page, held: &Holdings) {
-    let roles = held
-        .roles
-        .iter()
-        .map(|role| ("Roles", plain(role), plain("")));
+    let mut section = |heading: &str, rows: Vec<[Text; 2]>| {
+        if !rows.is_empty() {
+            page.line([plain("  "), bold(heading)]).table("    ", rows);
+        }
+    };
+    let roles = held.roles.iter().map(|role| [plain(role), plain("")]);
+    section("Roles", roles.collect());
     let licenses = held
         .licenses
         .iter()
         .map(|license| match &license.description {
-            Some(description) => ("Licences", plain(description), dim(&license.name)),
-            None => ("Licences", plain(&license.name), plain("")),
+            Some(description) => [plain(description), dim(&license.name)],
+            None => [plain(&license.name), plain("")],
         });
-    let rights = held
-        .permissions
-        .iter()
-        .map(|right| (&*right.area, meaning(right), dim(pair(right))));
-    let mut last = None;
-    let rows = roles
-        .chain(licenses)
-        .chain(rights)
-        .map(|(area, meaning, name)| {
-            let is_first = last.replace(area) != Some(area);
-            [bold(if is_first { area } else { "" }), meaning, name]
-        });
-    page.table("  ", rows);
+    section("Licences", licenses.collect());
+    for area in held.permissions.chunk_by(|one, next| one.area == next.area) {
+        let rights = area
+            .iter()
+            .map(|right| [meaning(right, " *"), dim(pair(right))]);
+        section(&area[0].area, rights.collect());
+    }
     if held.permissions.iter().any(|right| right.inferred) {
         page.line([dim(
-            "  * Read from the permission's name; the vendor does not describe it.",
+            "  * Read from the permission's name, and not confirmed.",
         )]);
     }
 }
 
-fn meaning(right: &Right) -> Text {
+fn meaning(right: &Right, if_inferred: &str) -> Text {
     match &right.description {
-        Some(description) if right.inferred => plain(format!("{description} *")),
+        Some(description) if right.inferred => plain(format!("{description}{if_inferred}")),
         Some(description) => plain(description),
         None => dim("(not in Roomkey's catalogue)"),
+    }
+}
+
+fn ago(at: UnixMs) -> String {
+    match now() - at {
+        ..2000 => "just now".to_owned(),
+        age => format!("{} ago", span(age)),
     }
 }
 

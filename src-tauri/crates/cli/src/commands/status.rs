@@ -70,8 +70,9 @@ pub fn run(link: &Link, json: bool) -> Result<()> {
 /// The profile called `name`, or the default one.
 pub fn find<'a>(snapshot: &'a Snapshot, name: Option<&str>) -> Option<&'a ProfileView> {
     let name = name.or(snapshot.default_profile.as_deref())?.trim();
-    let mut views = snapshot.profiles.iter();
-    views.find(|view| view.profile.name.to_lowercase() == name.to_lowercase())
+    let views = || snapshot.profiles.iter();
+    let exact = views().find(|view| view.profile.name == name);
+    exact.or_else(|| views().find(|view| view.profile.name.to_lowercase() == name.to_lowercase()))
 }
 
 pub fn unknown(name: &str) -> Failure {

@@ -19,8 +19,23 @@ pub fn time(at: UnixMs) -> String {
     time_after(now(), at)
 }
 
+/// The older Windows console has no glyphs for the marks, and PowerShell garbles them in a log.
+const MARKS: [&str; 2] = if cfg!(windows) {
+    ["+ ", "x "]
+} else {
+    ["✓ ", "✗ "]
+};
+
 pub fn done(words: impl AsRef<str>) {
-    Page::default().line([good("✓ "), plain(words)]).tell();
+    Page::default().line([good(MARKS[0]), plain(words)]).tell();
+}
+
+/// The first line of a failure, to which the caller adds what to do.
+#[must_use]
+pub fn failed(cause: impl AsRef<str>) -> Page {
+    let mut page = Page::default();
+    page.line([bad(MARKS[1]), bold(cause)]);
+    page
 }
 
 pub fn caution(words: impl AsRef<str>) {

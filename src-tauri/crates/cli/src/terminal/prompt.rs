@@ -5,11 +5,28 @@ use std::io::{self, ErrorKind, IsTerminal, stderr, stdin};
 use console::{Key, Term};
 use roomkey_protocol::{Code, Failure, Secret};
 
-use super::{Page, bad, bold, dim, good, plain};
+use super::{Page, bold, dim, failed, good, plain};
 use crate::problem::Result;
 
 pub fn is_possible() -> bool {
-    stdin().is_terminal() && stderr().is_terminal()
+    stdin().is_terminal() && stderr().is_terminal() && has_console()
+}
+
+#[cfg(unix)]
+fn has_console() -> bool {
+    true
+}
+
+/// An older Git Bash passes for a terminal but is a pipe, where a hidden prompt would hang.
+#[cfg(windows)]
+#[allow(unsafe_code)]
+fn has_console() -> bool {
+    use std::os::windows::io::AsRawHandle;
+
+    // SAFETY: the pointer is to a live local, and a handle of any other kind makes the call fail.
+    unsafe {
+        windows_sys::Win32::System::Console::GetConsoleMode(stdin().as_raw_handle(), &mut 0) != 0
+    }
 }
 
 /// Asks until `clean` accepts the answer. An empty answer means `default`, if there is one.
@@ -103,10 +120,7 @@ fn ask(question: &str, remark: &str) {
 }
 
 fn object(failure: &Failure) {
-    Page::default()
-        .line([bad("✗ "), plain(&failure.cause)])
-        .line(["  ", &failure.next])
-        .tell();
+    failed(&failure.cause).line(["  ", &failure.next]).tell();
 }
 
 fn unanswered(error: io::Error) -> Failure {

@@ -4,14 +4,17 @@ mod body;
 
 use std::path::Path;
 use std::process::ExitCode;
+use std::time::Duration;
 
-use roomkey_control_room::Client;
+use roomkey_control_room::{Client, Fault};
 use roomkey_protocol::{Answer, Code, Command, Failure, Reply, Request};
 
 use super::rights;
 use crate::link::{Link, unexpected};
 use crate::problem::{Result, command_line};
-use crate::terminal::{Page, Spinner, bad, bold, dim};
+use crate::terminal::{Spinner, bold, dim, failed};
+
+const CHECK_TIMEOUT: Duration = Duration::from_secs(15);
 
 pub fn run(link: &Link, method: Option<String>, path: &str, input: Option<&Path>) -> Result {
     // Read first, so that a slow pipe does not use up the token's promise.
@@ -35,11 +38,10 @@ pub fn run(link: &Link, method: Option<String>, path: &str, input: Option<&Path>
             "Try again.",
         )
     })?;
+    let client = Client::new(&route);
     let (status, is_page) = runtime.block_on(async {
         let spinner = Spinner::start("Calling Control Room");
-        let response = Client::new(&route)
-            .call(&method, path, &handout.token, input)
-            .await?;
+        let response = client.call(&method, path, &handout.token, input).await?;
         drop(spinner);
         let kind = response.headers().get("content-type");
         let is_page = kind.is_some_and(|kind| kind.as_bytes().starts_with(b"text/html"));
@@ -54,14 +56,19 @@ pub fn run(link: &Link, method: Option<String>, path: &str, input: Option<&Path>
             Code::NotControlRoom,
             "That is a web page, not Control Room's API. A VPN or gateway may want you to sign in.",
         ),
-        401 => {
-            let profile = Some(handout.profile);
-            link.command("Checking the session", Command::Check { profile })?;
-            (
-                Code::Displaced,
-                "The token was refused, so the session has probably ended.",
-            )
-        }
+        // Some routes say 401 for a missing right, which is no reason to sign in again.
+        401 => match runtime.block_on(client.check(&handout.token, CHECK_TIMEOUT)) {
+            Ok(_) => return explain(link, handout.profile, method, path, &cause),
+            Err(Fault::Outage(outage)) => return Err(outage.failure),
+            Err(Fault::Refused(_)) => {
+                let profile = Some(handout.profile);
+                link.command("Asking Roomkey", Command::Check { profile })?;
+                (
+                    Code::Displaced,
+                    "The token was refused. A sign-in elsewhere may have ended the session.",
+                )
+            }
+        },
         403 => return explain(link, handout.profile, method, path, &cause),
         300..=399 => (
             Code::Redirect,
@@ -89,8 +96,7 @@ fn explain(link: &Link, profile: String, method: String, path: &str, cause: &str
         Ok(Answer::Verdicts(verdicts)) => verdicts,
         _ => Vec::new(),
     };
-    let mut page = Page::default();
-    page.line([bad("✗ "), bold(cause)]);
+    let mut page = failed(cause);
     if verdicts.is_empty() {
         page.line(["  Your account lacks a right for this call, and Roomkey does not know which."]);
     }

@@ -3,17 +3,16 @@
 mod connection;
 mod piped;
 
-use std::process::ExitCode;
-
 use roomkey_control_room::{clean_address, clean_code, clean_secret, clean_user};
 use roomkey_protocol::{
-    Answer, Code, Command, Failure, Method, Profile, ProfileView, Secret, SignIn, Storage,
+    Answer, Code, Command, Failure, Method, Profile, ProfileView, SavedSecret, Secret, SignIn,
+    Snapshot, Storage,
 };
 
 use super::status;
 use crate::arguments::Login;
 use crate::link::{Link, unexpected};
-use crate::problem::{self, Result, command_line, shell_word, usage};
+use crate::problem::{Result, command_line, shell_word, usage};
 use crate::terminal::{Page, caution, dim, done, prompt};
 
 const METHODS: [(Method, (&str, &str)); 3] = [
@@ -31,7 +30,7 @@ const METHODS: [(Method, (&str, &str)); 3] = [
     ),
 ];
 
-pub fn run(link: &Link, options: &Login) -> Result {
+pub fn run(link: &Link, options: &Login) -> Result<()> {
     if !options.stray.is_empty() {
         return Err(usage(
             "`roomkey login` takes only options, and never a secret as an argument.",
@@ -43,17 +42,29 @@ pub fn run(link: &Link, options: &Login) -> Result {
     }
     let piped = piped::read(options)?;
     let snapshot = link.snapshot()?;
-    let known = status::find(&snapshot, link.profile.as_deref());
+    let known = profile_to_update(link, &snapshot)?;
     let mut sign_in = gather(link, options, known.map(|view| &view.profile), piped)?;
+    let answer = send(link, &mut sign_in, options, known);
+    congratulate(
+        link,
+        answer.map_err(|failure| with_next_command(failure, &sign_in, known))?,
+    )
+}
 
-    match send(link, &mut sign_in, options, known) {
-        Ok(answer) => congratulate(link, answer).map(|()| ExitCode::SUCCESS),
-        // Nothing was saved, so the next command must name the server again.
-        Err(failure) if failure.code.is_outage() => {
-            Ok(problem::report(&with_next_command(failure, &sign_in), None))
-        }
-        Err(failure) => Err(failure),
+/// None for a new one. What the keeper would refuse is refused before any question is asked.
+fn profile_to_update<'a>(link: &Link, snapshot: &'a Snapshot) -> Result<Option<&'a ProfileView>> {
+    let mut conditions = snapshot.conditions.iter();
+    if let Some(broken) = conditions.find(|condition| condition.code == Code::Config) {
+        return Err(broken.clone());
     }
+    let known = status::find(snapshot, link.profile.as_deref());
+    if known.is_none() && link.profile.is_none() && !snapshot.profiles.is_empty() {
+        return Err(usage(
+            "There are several profiles, and none is the default.",
+            "Add --profile NAME, or choose one with `roomkey profile use NAME`.",
+        ));
+    }
+    Ok(known)
 }
 
 fn gather(
@@ -140,6 +151,9 @@ fn send(
         };
         match (failure.code, &failure.fingerprint) {
             (Code::SecretNeeded, _) if sign_in.secret.is_none() && !options.retry_saved => {
+                if is_withheld(known) {
+                    caution(format!("{} --retry-saved sends it anyway.", failure.cause));
+                }
                 ask_for_credentials(sign_in, options, known)?;
             }
             (Code::CodeNeeded, _) if sign_in.mfa_code.is_none() => {
@@ -197,20 +211,38 @@ fn missing(what: &str, option: &str) -> Failure {
     )
 }
 
-fn with_next_command(mut failure: Failure, sign_in: &SignIn) -> Failure {
-    failure.next += &match &failure.fingerprint {
-        Some(fingerprint) => {
-            format!(" If the fingerprint is right, repeat `roomkey login` with --pin {fingerprint}")
+/// Nothing was saved, so the usual next commands would be about the wrong server, or about none.
+fn with_next_command(
+    mut failure: Failure,
+    sign_in: &SignIn,
+    known: Option<&ProfileView>,
+) -> Failure {
+    let repeat = |option: &str| format!("Repeat `roomkey login` with {option}.");
+    let addition = match (failure.code, &failure.fingerprint) {
+        (_, Some(fingerprint)) => {
+            format!("If the fingerprint is right, repeat `roomkey login` with --pin {fingerprint}")
         }
-        None => {
-            let url = shell_word(sign_in.url.as_deref().unwrap_or_default());
-            format!(
-                " `{}` checks each step.",
-                command_line(&format!("doctor --url {url}"), None)
-            )
+        (Code::SecretNeeded, _) if is_withheld(known) => {
+            repeat("--api-key-stdin or --password-stdin, or with --retry-saved")
         }
+        (Code::SecretNeeded, _) => repeat("--api-key-stdin, --password-stdin or --token-stdin"),
+        (Code::CodeNeeded, _) => repeat("--mfa-code CODE"),
+        (code, _) if code.is_outage() => {
+            let url = sign_in.url.as_deref().unwrap_or_default();
+            let name = known
+                .filter(|view| view.profile.url == url)
+                .map(|view| &*view.profile.name);
+            let doctor = command_line(&format!("doctor --url {}", shell_word(url)), name);
+            format!("`{doctor}` checks each step on the way.")
+        }
+        _ => return failure,
     };
+    failure.next = format!("{}\n{addition}", failure.next);
     failure
+}
+
+fn is_withheld(known: Option<&ProfileView>) -> bool {
+    known.is_some_and(|view| view.saved_secret == SavedSecret::Withheld)
 }
 
 fn congratulate(link: &Link, answer: Answer) -> Result<()> {

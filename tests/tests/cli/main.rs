@@ -1,0 +1,46 @@
+//! The `roomkey` program, run for real against the simulator.
+
+mod api;
+mod gateway;
+mod login;
+mod manual;
+mod profiles;
+mod promises;
+mod rights;
+mod session;
+#[cfg(target_os = "linux")]
+mod starting;
+#[cfg(target_os = "linux")]
+mod terminal;
+mod token;
+
+use roomkey_simulator::{API_KEY, Simulator, Switches, USER};
+use roomkey_tests::programs::ScratchHome;
+use serde_json::Value;
+
+fn server() -> Simulator {
+    Simulator::start(Switches::default()).unwrap()
+}
+
+/// A home whose one profile, `dev`, is signed in to a server of its own.
+fn signed_in_with(switches: Switches) -> (Simulator, ScratchHome) {
+    let server = Simulator::start(switches).unwrap();
+    let home = ScratchHome::new();
+    home.login("dev", &server.url(), USER, API_KEY);
+    (server, home)
+}
+
+fn signed_in() -> (Simulator, ScratchHome) {
+    signed_in_with(Switches::default())
+}
+
+/// The first profile, as `status --json` shows it.
+#[track_caller]
+fn status(home: &ScratchHome) -> Value {
+    home.run(&["status", "--json"]).succeeds().json()["profiles"][0].take()
+}
+
+#[track_caller]
+fn moment(field: &Value) -> jiff::Timestamp {
+    field.as_str().unwrap().parse().unwrap()
+}

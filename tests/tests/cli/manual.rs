@@ -1,0 +1,95 @@
+//! Help, completions and the manual page, none of which starts a keeper.
+
+use roomkey_tests::programs::ScratchHome;
+
+const COMMANDS: [&str; 19] = [
+    "login",
+    "token",
+    "exec",
+    "api",
+    "copy",
+    "gateway",
+    "status",
+    "whoami",
+    "can",
+    "diff",
+    "refresh",
+    "pause",
+    "resume",
+    "logout",
+    "profile",
+    "doctor",
+    "agent",
+    "quit",
+    "completions",
+];
+
+#[test]
+fn every_command_has_help_with_an_example_of_its_own() {
+    let home = ScratchHome::new();
+    let overview = home.run(&["--help"]).succeeds().prints("Exit codes").stdout;
+    for command in COMMANDS {
+        assert!(overview.contains(&format!("\n  {command} ")), "{command}");
+        let help = home
+            .run(&[command, "--help"])
+            .succeeds()
+            .prints("--profile")
+            .stdout;
+        let (_, examples) = help.split_once("Examples:").unwrap();
+        assert!(examples.contains(&format!("roomkey {command}")), "{help}");
+        assert!(!help.contains('\x1b'));
+    }
+    home.run(&["--version"])
+        .succeeds()
+        .prints(roomkey_protocol::VERSION);
+    assert!(!home.has_keeper());
+}
+
+#[test]
+fn a_mistyped_command_exits_2_with_a_suggestion() {
+    let home = ScratchHome::new();
+    home.run(&[]).exits(2).says("Usage");
+    home.run(&["tokne"]).exits(2).says("token");
+    home.run(&["token", "--format", "yaml"])
+        .exits(2)
+        .says("powershell");
+    home.run(&["login", "--api-key-stdin", "--token-stdin"])
+        .exits(2);
+    assert!(!home.has_keeper());
+}
+
+#[test]
+fn powershell_completions_register_every_command() {
+    let script = ScratchHome::new()
+        .run(&["completions", "powershell"])
+        .succeeds();
+    let script = script.prints("Register-ArgumentCompleter").stdout;
+    for command in COMMANDS {
+        assert!(
+            script.contains(&format!("'roomkey;{command}'")),
+            "{command}"
+        );
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_manual_page_renders_without_warnings_and_covers_every_command() {
+    use roomkey_tests::programs::{Outcome, tool};
+
+    let home = ScratchHome::new();
+    let source = home.run(&["man"]).succeeds().stdout;
+    let page = Outcome::of(
+        home.command(tool("groff"))
+            .args(["-k", "-man", "-Tascii", "-P-cbou", "-wall"]),
+        source,
+    );
+    assert_eq!(page.stderr, "");
+    for command in COMMANDS {
+        assert!(
+            page.stdout.contains(&format!("\n   roomkey {command} ")),
+            "{command}"
+        );
+    }
+    page.prints("--min-valid").prints("EXIT CODES");
+}
