@@ -1,0 +1,65 @@
+//! One release's folder: `home/` as Roomkey wrote it, and `recorded.json`.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use roomkey_protocol::UnixMs;
+use roomkey_tests::desktop::{Desktop, Process};
+use roomkey_tests::programs::{ScratchHome, program, wait_until};
+use serde::{Deserialize, Serialize};
+
+#[derive(Serialize, Deserialize)]
+pub struct Recorded {
+    pub at: UnixMs,
+    /// By account, without the prefix that depends on the home's path.
+    pub keyring: BTreeMap<String, String>,
+    /// What the profile `dev` handed out last, and until when it was promised.
+    pub token: String,
+    pub promised_until: UnixMs,
+    pub gateway_key: String,
+    pub activity: Vec<String>,
+}
+
+pub fn folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/fixtures")
+}
+
+/// Copies the files that are stored formats: the configuration and each profile's state.
+pub fn copy_home(from: &Path, to: &Path) {
+    let copy = |file: &Path| {
+        let copy = to.join(file.strip_prefix(from).unwrap());
+        fs::create_dir_all(copy.parent().unwrap()).unwrap();
+        fs::copy(file, copy).unwrap();
+    };
+    let inside = |folder: &Path| {
+        fs::read_dir(folder)
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+    };
+    copy(&from.join("config.toml"));
+    for folder in inside(&from.join("state")) {
+        if folder
+            .file_name()
+            .unwrap()
+            .to_string_lossy()
+            .starts_with("profile-")
+        {
+            inside(&folder).for_each(|file| copy(&file));
+        }
+    }
+}
+
+pub fn account_prefix(home: &ScratchHome) -> String {
+    home.home().tag().unwrap() + "/"
+}
+
+/// The tray app and not the agent, since only the app gives reminders.
+pub fn start_app(desktop: &Desktop, home: &ScratchHome) -> Process {
+    let mut command = home.command(program("roomkey-tray"));
+    let app = desktop
+        .spawn(desktop.apply(&mut command).arg("--hidden"))
+        .unwrap();
+    wait_until("the app to listen", || home.has_keeper());
+    app
+}

@@ -1,0 +1,7 @@
+//! What each release stored, opened by today's app. See docs/configuration.md for the formats.
+#![cfg(target_os = "linux")]
+
+mod fixture;
+mod opening;
+mod recording;
+mod story;
