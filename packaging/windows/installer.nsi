@@ -17,6 +17,7 @@ Name "Roomkey"
 OutFile "${OUTPUT}"
 InstallDir "$LOCALAPPDATA\Programs\Roomkey"
 InstallDirRegKey HKCU "${UNINSTALL_KEY}" "InstallLocation"
+SpaceTexts none
 BrandingText "Roomkey ${VERSION}"
 
 VIProductVersion "${VERSION}.0"
@@ -41,6 +42,7 @@ VIAddVersionKey "LegalCopyright" ""
 
 !define MUI_ICON "../../icons/app/icon.ico"
 !define MUI_UNICON "${MUI_ICON}"
+!define MUI_WELCOMEFINISHPAGE_BITMAP "sidebar.bmp"
 !define MUI_DIRECTORYPAGE_TEXT_TOP "Roomkey is installed for you alone, and needs no admin rights. This folder is added to your PATH, so that the roomkey command works in any new terminal."
 !insertmacro MUI_PAGE_DIRECTORY
 !insertmacro MUI_PAGE_INSTFILES
@@ -69,6 +71,7 @@ Section
   !insertmacro InstallProgram "roomkey.exe"
   !insertmacro InstallProgram "roomkey-tray.exe"
   !insertmacro InstallProgram "WebView2Loader.dll"
+  File "${FILES}/THIRD-PARTY.txt"
   File "/oname=roomkey.png" "../../icons/app/128x128.png"
   WriteUninstaller "${UNINSTALLER}"
 
@@ -111,6 +114,7 @@ Section "un.Roomkey"
   !insertmacro RemoveProgram "roomkey.exe"
   !insertmacro RemoveProgram "roomkey-tray.exe"
   !insertmacro RemoveProgram "WebView2Loader.dll"
+  Delete "$INSTDIR\THIRD-PARTY.txt"
   Delete "$INSTDIR\roomkey.png"
   Delete "${UNINSTALLER}"
   RMDir "$INSTDIR"

@@ -18,7 +18,7 @@ pub enum Platform {
 }
 
 impl Platform {
-    fn triple(self) -> &'static str {
+    pub fn triple(self) -> &'static str {
         match self {
             Self::Windows => "x86_64-pc-windows-gnu",
             Self::Macos => "aarch64-apple-darwin",

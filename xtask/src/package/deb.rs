@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::{Stage, VERSION};
+use super::{Stage, VERSION, notices};
 use crate::launch::build_release;
 use crate::setup::{self, DEB};
 use crate::shell::{Run, built, command};
@@ -63,6 +63,10 @@ fn lay_out(stage: &Stage) -> Result<()> {
         stage.copy(&icon(size, "png"), format!("icons/app/{size}.png"))?;
     }
     stage.copy(&icon("scalable", "svg"), "icons/app/icon.svg")?;
+    stage.write(
+        "usr/share/doc/roomkey/copyright",
+        notices::text("host-tuple")?,
+    )?;
     for (words, file) in GENERATED {
         stage.write(
             &format!("usr/share/{file}"),

@@ -1,6 +1,7 @@
 //! `cargo xtask package`: what a release offers for download, in target/dist.
 
 pub mod deb;
+mod notices;
 pub mod windows;
 
 use std::fs;

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{Stage, VERSION};
-use crate::cross::build_windows;
+use super::{Stage, VERSION, notices};
+use crate::cross::{Platform, build_windows};
 use crate::setup::{self, WINDOWS_PACKAGES};
 use crate::shell::{Run, command};
 
@@ -34,6 +34,10 @@ pub fn make(folder: &Path) -> Result<Packages> {
     stage.copy(
         "Roomkey/WebView2Loader.dll",
         programs.join("WebView2Loader.dll"),
+    )?;
+    stage.write(
+        "Roomkey/THIRD-PARTY.txt",
+        notices::text(Platform::Windows.triple())?,
     )?;
     let read_me = fs::read_to_string("packaging/windows/README.txt")?;
     stage.write("Roomkey/README.txt", read_me.replace('\n', "\r\n"))?;
