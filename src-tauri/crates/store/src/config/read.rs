@@ -47,7 +47,9 @@ pub(super) fn config(source: &str) -> Result<Config, Mistake> {
 fn syntax_mistake(source: &str, error: &TomlError) -> Mistake {
     let line = line_at(source, error.span().map_or(0, |span| span.start));
     let text = source.lines().nth(line - 1).unwrap_or_default();
-    let next = if text.contains('\\') {
+    let next = if text.contains('\r') {
+        "Save the file with LF or CRLF line endings."
+    } else if text.contains('\\') {
         BACKSLASH_ADVICE
     } else if text.contains(['\u{2018}', '\u{2019}', '\u{201c}', '\u{201d}']) {
         "Replace the typographic quotes with plain ones."

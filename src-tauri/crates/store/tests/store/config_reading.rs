@@ -85,6 +85,7 @@ fn a_bad_line_is_reported_by_number_and_the_file_is_left_alone() {
         ("user = \u{201c}hunter2\u{201d}", "typographic"),
         (r#"ca_file = "C:\Users\ca.pem""#, "single quotes"),
         (r#"user = "CORP\nina""#, "single quotes"),
+        ("user = 'a\\b'\rgateway = true", "line endings"),
         ("name = 'again'", "duplicate"),
         ("production = 'yes'", "true or false"),
         ("method = 'hunter2'", r#""api_key", "password" or "token""#),
