@@ -11,10 +11,10 @@ use http::header::{ACCEPT, CONTENT_LENGTH, CONTENT_TYPE};
 use http::{HeaderValue, Method, StatusCode};
 use reqwest::{RequestBuilder, Response};
 use roomkey_protocol::words::TOKEN_HEADER;
-use roomkey_protocol::{Code, Failure, Route, Secret, VERSION};
+use roomkey_protocol::{Code, Failure, Route, Secret};
 use tokio::time::{Instant, timeout_at};
 
-use crate::link::{CONNECT_TIMEOUT, Link, Plan};
+use crate::link::{CONNECT_TIMEOUT, Link, Plan, USER_AGENT};
 use crate::reply::{REPLY_LIMIT, Reply};
 use crate::{Delivery, Outage};
 
@@ -107,15 +107,18 @@ impl Client {
         request: Request<'_>,
         connect_within: Duration,
     ) -> Result<Response, Outage> {
+        let began = Instant::now();
+        self.link
+            .greet_proxy(plan, connect_within)
+            .await
+            .map_err(Outage::unsent)?;
+        let connect_within = connect_within.saturating_sub(began.elapsed());
         let prepared = prepare(plan, request, connect_within).map_err(|_| unsendable())?;
         match prepared.send().await {
             Ok(response) if response.status() == StatusCode::PROXY_AUTHENTICATION_REQUIRED => {
                 Err(Outage::unsent(self.link.proxy_refused()))
             }
-            Ok(response) => {
-                self.link.proxy_accepted();
-                Ok(response)
-            }
+            Ok(response) => Ok(response),
             Err(error) if error.is_builder() => Err(unsendable()),
             Err(error) if error.is_connect() => {
                 Err(Outage::unsent(self.link.not_connected(plan, &error)))
@@ -131,7 +134,7 @@ fn prepare(
     connect_within: Duration,
 ) -> Result<RequestBuilder, Box<dyn std::error::Error>> {
     let mut client = reqwest::Client::builder()
-        .user_agent(format!("Roomkey/{VERSION}"))
+        .user_agent(USER_AGENT)
         .redirect(reqwest::redirect::Policy::none())
         .retry(reqwest::retry::never())
         .connect_timeout(connect_within)

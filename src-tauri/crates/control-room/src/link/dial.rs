@@ -1,18 +1,20 @@
 //! A bare connection to the server, for the gateway and for `doctor`.
 
 use std::error::Error;
-use std::io;
 use std::time::Duration;
 
-use http::{HeaderValue, Uri};
+use http::{HeaderMap, HeaderValue, Uri, header};
 use hyper_util::client::legacy::connect::{HttpConnector, proxy::Tunnel};
 use roomkey_protocol::Failure;
 use rustls::pki_types::ServerName;
 use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::net::TcpStream;
 use tokio_rustls::TlsConnector;
 use tower_service::Service;
 
-use super::{CONNECT_TIMEOUT, Link, Plan, proxy::host_and_port};
+use super::{CONNECT_TIMEOUT, Link, Plan, USER_AGENT, proxy::host_and_port};
+
+pub(super) type Trouble = Box<dyn Error + Send + Sync>;
 
 pub trait Stream: AsyncRead + AsyncWrite + Send + Unpin {}
 
@@ -35,41 +37,58 @@ impl Link {
 
     pub(crate) async fn dial_within(&self, limit: Duration) -> Result<Channel, Failure> {
         let plan = self.plan()?;
+        self.greet_proxy(&plan, limit).await?;
         tokio::time::timeout(limit, open(&plan))
             .await
-            .unwrap_or_else(|_| Err(io::Error::from(io::ErrorKind::TimedOut).into()))
+            .map_err(|_| self.timed_out(&plan))?
             .map_err(|error| self.not_connected(&plan, &*error))
     }
 }
 
-async fn open(plan: &Plan) -> Result<Channel, Box<dyn Error + Send + Sync>> {
+fn connector() -> HttpConnector {
     let mut tcp = HttpConnector::new();
     tcp.set_nodelay(true);
-    tcp.set_keepalive(Some(Duration::from_secs(30)));
-    let uri = |address: &str| format!("http://{address}").parse::<Uri>();
-    let server = uri(&host_and_port(&plan.server))?;
+    // Finds a VPN that has dropped under a call within a minute.
+    tcp.set_keepalive(Some(Duration::from_secs(15)));
+    tcp.set_keepalive_interval(Some(Duration::from_secs(3)));
+    tcp
+}
+
+fn uri(address: &str) -> Result<Uri, Trouble> {
+    Ok(format!("http://{address}").parse()?)
+}
+
+pub(super) async fn connect(address: &str) -> Result<TcpStream, Trouble> {
+    let target = uri(address)?;
+    Ok(connector().call(target).await?.into_inner())
+}
+
+async fn open(plan: &Plan) -> Result<Channel, Trouble> {
+    let server = host_and_port(&plan.server);
     let hop = plan.way.proxy.as_ref();
     let authorization = hop.and_then(|hop| hop.authorization.clone());
 
     let Some(tls) = &plan.tls else {
-        let first = hop.map_or(Ok(server), |hop| uri(&hop.address))?;
         return Ok(Channel {
-            stream: Box::new(tcp.call(first).await?.into_inner()),
+            stream: Box::new(connect(hop.map_or(&server, |hop| &hop.address)).await?),
             absolute_form: hop.is_some(),
             proxy_authorization: authorization,
         });
     };
-    let socket = match (hop, authorization) {
-        (None, _) => tcp.call(server).await?,
-        (Some(hop), None) => Tunnel::new(uri(&hop.address)?, tcp).call(server).await?,
-        (Some(hop), Some(authorization)) => {
-            let mut tunnel = Tunnel::new(uri(&hop.address)?, tcp).with_auth(authorization);
-            tunnel.call(server).await?
+    let socket = match hop {
+        None => connect(&server).await?,
+        Some(hop) => {
+            let mut headers =
+                HeaderMap::from_iter([(header::USER_AGENT, HeaderValue::from_static(USER_AGENT))]);
+            headers.extend(authorization.map(|value| (header::PROXY_AUTHORIZATION, value)));
+            let (proxy, server) = (uri(&hop.address)?, uri(&server)?);
+            let mut tunnel = Tunnel::new(proxy, connector()).with_headers(headers);
+            tunnel.call(server).await?.into_inner()
         }
     };
     let host = plan.server.host_str().unwrap_or_default();
     let name = ServerName::try_from(host.trim_matches(['[', ']']).to_owned())?;
-    let secured = TlsConnector::from(tls.clone()).connect(name, socket.into_inner());
+    let secured = TlsConnector::from(tls.clone()).connect(name, socket);
     Ok(Channel {
         stream: Box::new(secured.await?),
         absolute_form: false,

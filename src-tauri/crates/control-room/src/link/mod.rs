@@ -2,6 +2,7 @@
 
 mod ca_file;
 mod dial;
+mod greeting;
 mod proxy;
 mod trouble;
 mod trust;
@@ -9,10 +10,11 @@ mod windows_proxy;
 
 use std::error::Error;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use roomkey_protocol::{Code, Failure, Route};
 use rustls::ClientConfig;
+use rustls::pki_types::DnsName;
 use url::Url;
 
 pub(crate) use ca_file::read_ca_file;
@@ -24,21 +26,19 @@ use crate::clean_address;
 
 pub(crate) const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
 
-/// A proxy password is usually the Windows password, and retries must not lock that account.
-const PROXY_REFUSALS: u32 = 2;
-const PROXY_REST: Duration = Duration::from_secs(30 * 60);
+pub(crate) const USER_AGENT: &str = concat!("Roomkey/", env!("CARGO_PKG_VERSION"));
 
 /// A route, with what is worth remembering between connections.
 pub struct Link {
     route: Route,
     memory: Mutex<Memory>,
+    greeting: tokio::sync::Mutex<()>,
 }
 
 #[derive(Default)]
 struct Memory {
     tls: Option<Arc<ClientConfig>>,
-    proxy_refusals: u32,
-    proxy_refused_at: Option<Instant>,
+    proxy: greeting::ProxyRecord,
 }
 
 /// All that one connection needs. The system's proxy is looked up for each, as networks change.
@@ -55,27 +55,12 @@ impl Link {
         Self {
             route: route.clone(),
             memory: Mutex::default(),
+            greeting: tokio::sync::Mutex::default(),
         }
     }
 
     pub fn route(&self) -> &Route {
         &self.route
-    }
-
-    /// Notes that the proxy answered 407, and says so in words.
-    pub fn proxy_refused(&self) -> Failure {
-        let hop = self.way().ok().and_then(|(_, way)| way.proxy);
-        let with_password = hop.is_some_and(|hop| hop.authorization.is_some());
-        if with_password {
-            let mut memory = self.memory();
-            memory.proxy_refusals += 1;
-            memory.proxy_refused_at = Some(Instant::now());
-        }
-        trouble::proxy_refused(with_password)
-    }
-
-    pub(crate) fn proxy_accepted(&self) {
-        self.memory().proxy_refusals = 0;
     }
 
     pub(crate) fn way(&self) -> Result<(Url, Way), Failure> {
@@ -90,21 +75,15 @@ impl Link {
 
     pub(crate) fn plan(&self) -> Result<Plan, Failure> {
         let (server, way) = self.way()?;
-        // RFC 6761 reserves these names, and asks that no DNS server be troubled with them.
-        if server
-            .domain()
-            .is_some_and(|name| name.ends_with(".invalid"))
-        {
+        // RFC 6761 reserves `.invalid`, and asks that no DNS server be troubled with it.
+        let cannot_exist = |name: &str| {
+            name.ends_with(".invalid")
+                || (server.scheme() == "https" && DnsName::try_from(name).is_err())
+        };
+        if server.domain().is_some_and(cannot_exist) {
             return Err(trouble::unknown_name(&server, &Way::default()));
         }
         let mut memory = self.memory();
-        let resting = memory.proxy_refusals >= PROXY_REFUSALS
-            && memory
-                .proxy_refused_at
-                .is_some_and(|at| at.elapsed() < PROXY_REST);
-        if resting && way.proxy.is_some() {
-            return Err(trouble::proxy_refused(true));
-        }
         if server.scheme() == "https" && memory.tls.is_none() {
             memory.tls = Some(Arc::new(trust::tls_config(&self.route.connection)?));
         }
@@ -117,12 +96,17 @@ impl Link {
         let Some(failure) = trouble::not_connected(plan, error) else {
             return self.proxy_refused();
         };
+        self.memory().proxy.welcome_at = None;
         if failure.code == Code::UntrustedCertificate {
             // The cure is a new root or CA file, which must then be seen without a restart.
             self.memory().tls = None;
             trust::forget_system_roots();
         }
         failure
+    }
+
+    fn timed_out(&self, plan: &Plan) -> Failure {
+        self.not_connected(plan, &std::io::Error::from(std::io::ErrorKind::TimedOut))
     }
 
     fn memory(&self) -> MutexGuard<'_, Memory> {

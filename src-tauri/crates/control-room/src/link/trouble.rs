@@ -8,6 +8,7 @@ use roomkey_protocol::{Code, Failure};
 use rustls::CertificateError as Flaw;
 use url::Url;
 
+use super::proxy::Hop;
 use super::trust::RefusedCertificate;
 use super::{Plan, Way};
 
@@ -30,18 +31,16 @@ pub(super) fn not_connected(plan: &Plan, error: &(dyn Error + 'static)) -> Optio
         return None;
     }
     if let Some(hop) = &plan.way.proxy {
-        let proxy = format!("The proxy {}, set in {},", hop.address, hop.source);
-        let cause = if no_name {
-            format!("{proxy} is not a name that DNS knows.")
+        let what = if no_name {
+            "is not a name that DNS knows".to_owned()
         } else if no_socket {
-            format!("{proxy} cannot be reached.")
+            "cannot be reached".to_owned()
         } else if timed_out {
-            format!("{proxy} did not connect to {name} in time.")
+            format!("did not connect to {name} in time")
         } else {
-            format!("{proxy} could not or would not connect to {name}.")
+            format!("could not or would not connect to {name}")
         };
-        let next = "Check the address and the VPN, or change this profile's proxy.";
-        return Some(Failure::new(Code::Proxy, cause, next));
+        return Some(proxy_failed(hop, &what));
     }
     let (code, cause) = if no_name {
         return Some(unknown_name(&plan.server, &plan.way));
@@ -98,6 +97,14 @@ fn with_script_hint(next: &str, way: &Way) -> String {
     } else {
         next.into()
     }
+}
+
+pub(super) fn proxy_failed(hop: &Hop, what: &str) -> Failure {
+    Failure::new(
+        Code::Proxy,
+        format!("The proxy {}, set in {}, {what}.", hop.address, hop.source),
+        "Check the address and the VPN, or change this profile's proxy.",
+    )
 }
 
 pub(super) fn proxy_refused(with_password: bool) -> Failure {

@@ -1,0 +1,143 @@
+//! Asks a proxy for its consent before anything that matters is sent through it.
+//!
+//! The HTTP library hides a proxy's status and headers, and a proxy that refuses a request with a
+//! body tends to reset the connection. Either would make a refused password look like an outage
+//! worth retrying, and that password is usually the Windows one, whose account can be locked too.
+
+use std::time::{Duration, Instant};
+
+use roomkey_protocol::{Code, Failure};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+
+use super::dial::{Trouble, connect};
+use super::proxy::{Hop, host_and_port};
+use super::{Link, Plan, USER_AGENT, trouble};
+
+const MOST_REFUSALS: u32 = 2;
+const REST: Duration = Duration::from_secs(30 * 60);
+const LONGEST_HEAD: usize = 16 * 1024;
+
+/// How the proxy has treated us so far.
+#[derive(Default)]
+pub(super) struct ProxyRecord {
+    /// The address of the proxy that last let us through.
+    pub welcome_at: Option<String>,
+    refusals: u32,
+    refused_at: Option<Instant>,
+}
+
+impl Link {
+    /// Costs nothing without a proxy, or once it has let us through.
+    pub(crate) async fn greet_proxy(&self, plan: &Plan, limit: Duration) -> Result<(), Failure> {
+        let Some(hop) = &plan.way.proxy else {
+            return Ok(());
+        };
+        let greeting = async {
+            // One at a time, or a burst of calls would try a wrong password many times over.
+            let _turn = self.greeting.lock().await;
+            if self.is_welcome(hop)? {
+                return Ok(());
+            }
+            let head = ask(plan, hop)
+                .await
+                .map_err(|error| self.not_connected(plan, &*error))?;
+            self.judge(plan, hop, &head)
+        };
+        tokio::time::timeout(limit, greeting)
+            .await
+            .unwrap_or_else(|_| Err(self.timed_out(plan)))
+    }
+
+    fn is_welcome(&self, hop: &Hop) -> Result<bool, Failure> {
+        let record = &self.memory().proxy;
+        let lately = record.refused_at.is_some_and(|at| at.elapsed() < REST);
+        if record.refusals >= MOST_REFUSALS && lately {
+            return Err(trouble::proxy_refused(true));
+        }
+        Ok(record.welcome_at.as_ref() == Some(&hop.address))
+    }
+
+    /// `head` is in lower case.
+    fn judge(&self, plan: &Plan, hop: &Hop, head: &str) -> Result<(), Failure> {
+        let status = head
+            .strip_prefix("http/1.")
+            .and_then(|rest| rest.get(2..5)?.parse::<u16>().ok());
+        let offers = |header: &str, scheme: &str| {
+            head.lines()
+                .any(|line| line.starts_with(header) && line.contains(scheme))
+        };
+        let name = plan.name();
+        let cause = match status {
+            Some(407)
+                if !offers("proxy-authenticate:", "basic")
+                    && (offers("proxy-authenticate:", "ntlm")
+                        || offers("proxy-authenticate:", "negotiate")) =>
+            {
+                self.proxy_refused();
+                return Err(Failure::new(
+                    Code::Proxy,
+                    format!(
+                        "The proxy {} takes only Windows sign-in (NTLM or Kerberos), which Roomkey does not speak.",
+                        hop.address
+                    ),
+                    "Run a local relay such as Px and make it this profile's proxy, or ask for the Control Room to be exempted.",
+                ));
+            }
+            Some(407) => return Err(self.proxy_refused()),
+            // Some proxies answer a wrong password as a web server would.
+            Some(401) if hop.authorization.is_some() && offers("www-authenticate:", "basic") => {
+                return Err(self.proxy_refused());
+            }
+            None => "does not answer as an HTTP proxy does".to_owned(),
+            Some(status @ 300..500) if plan.tls.is_some() => {
+                format!("does not allow connections to {name} (HTTP {status})")
+            }
+            Some(status @ 500..) if plan.tls.is_some() => {
+                format!("cannot reach {name} (HTTP {status})")
+            }
+            Some(_) => {
+                self.memory().proxy = ProxyRecord {
+                    welcome_at: Some(hop.address.clone()),
+                    ..ProxyRecord::default()
+                };
+                return Ok(());
+            }
+        };
+        Err(trouble::proxy_failed(hop, &cause))
+    }
+
+    /// Notes that the proxy asked for credentials, and says so in words.
+    pub fn proxy_refused(&self) -> Failure {
+        let hop = self.way().ok().and_then(|(_, way)| way.proxy);
+        let with_password = hop.is_some_and(|hop| hop.authorization.is_some());
+        let record = &mut self.memory().proxy;
+        record.welcome_at = None;
+        if with_password {
+            record.refusals += 1;
+            record.refused_at = Some(Instant::now());
+        }
+        trouble::proxy_refused(with_password)
+    }
+}
+
+async fn ask(plan: &Plan, hop: &Hop) -> Result<String, Trouble> {
+    let server = host_and_port(&plan.server);
+    let line = match plan.tls {
+        Some(_) => format!("CONNECT {server}"),
+        None => format!("HEAD {}", plan.server),
+    };
+    let mut request = format!("{line} HTTP/1.1\r\nHost: {server}\r\nUser-Agent: {USER_AGENT}\r\n");
+    if let Some(authorization) = &hop.authorization {
+        request += &format!("Proxy-Authorization: {}\r\n", authorization.to_str()?);
+    }
+    request += "\r\n";
+    let mut socket = connect(&hop.address).await?;
+    socket.write_all(request.as_bytes()).await?;
+    let mut head = Vec::new();
+    while head.len() < LONGEST_HEAD && !head.windows(3).any(|end| end == b"\n\r\n") {
+        if socket.read_buf(&mut head).await? == 0 {
+            break;
+        }
+    }
+    Ok(String::from_utf8_lossy(&head).to_lowercase())
+}

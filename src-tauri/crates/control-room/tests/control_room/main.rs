@@ -1,0 +1,15 @@
+//! The client against the simulator, with real TLS and a real proxy on loopback.
+
+mod calls;
+mod certificates;
+mod doctor;
+mod input;
+mod outages;
+#[cfg(target_os = "linux")]
+mod proxies;
+mod replies;
+mod rig;
+mod sessions;
+mod sign_in;
+#[cfg(target_os = "linux")]
+mod tinyproxy;

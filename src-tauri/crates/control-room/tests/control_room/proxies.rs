@@ -1,0 +1,143 @@
+use roomkey_control_room::{Client, Delivery};
+use roomkey_protocol::{Code, Connection, Level, Proxy};
+use roomkey_simulator::{Certificate, Endpoint, Fault, Simulator, Switches};
+
+use crate::rig::*;
+use crate::tinyproxy::{PROXY_PASSWORD, Tinyproxy};
+
+/// A plain server and a TLS one, and the pin of the second.
+fn servers() -> ([Simulator; 2], String) {
+    let certificate = Certificate::self_signed();
+    let plain = Simulator::start(Switches::default()).unwrap();
+    let tls = Simulator::start_tls(Switches::default(), &certificate).unwrap();
+    ([plain, tls], certificate.fingerprint().into())
+}
+
+#[tokio::test]
+async fn a_session_runs_through_a_proxy_with_and_without_a_password() {
+    let (servers, pin) = servers();
+    for password in [None, Some(PROXY_PASSWORD)] {
+        let proxy = Tinyproxy::start(password.is_some());
+        for server in &servers {
+            let client = Client::new(&proxy.route(&server.url(), Some(&pin), password));
+            let token = sign_in(&client).await.unwrap().token;
+            client.refresh(&token, None, PATIENCE).await.unwrap();
+            assert!(
+                server
+                    .requests()
+                    .iter()
+                    .all(|seen| seen.header("proxy-authorization").is_none())
+            );
+        }
+        // For each server: the greeting, the sign-in and the refresh.
+        assert_eq!(proxy.requests(), 6);
+    }
+}
+
+#[tokio::test]
+async fn a_proxy_that_wants_a_password_says_so() {
+    let (servers, pin) = servers();
+    let proxy = Tinyproxy::start(true);
+    for server in &servers {
+        let client = Client::new(&proxy.route(&server.url(), Some(&pin), None));
+        let outage = outage(sign_in(&client).await);
+        assert_eq!(
+            (outage.failure.code, outage.delivery),
+            (Code::Proxy, Delivery::NotActedOn)
+        );
+        says(&outage.failure, "wants a user name and password");
+        says(&outage.failure, "NTLM");
+    }
+}
+
+#[tokio::test]
+async fn a_refused_proxy_password_is_tried_twice_and_then_rested() {
+    let (servers, pin) = servers();
+    for server in &servers {
+        let proxy = Tinyproxy::start(true);
+        let client = Client::new(&proxy.route(&server.url(), Some(&pin), Some("wrong")));
+        for _ in 0..5 {
+            let outage = outage(sign_in(&client).await);
+            assert_eq!(
+                (outage.failure.code, outage.delivery),
+                (Code::Proxy, Delivery::NotActedOn)
+            );
+            says(&outage.failure, "refused the user name and password");
+        }
+        assert_eq!((proxy.requests(), server.counters().requests), (2, 0));
+    }
+}
+
+#[tokio::test]
+async fn a_dead_proxy_is_told_from_a_dead_server_and_is_never_bypassed() {
+    let ([_, server], pin) = servers();
+    let proxy = Tinyproxy::start(false);
+    let client = Client::new(&proxy.route(&server.url(), Some(&pin), None));
+    server.stop();
+    says(
+        &outage(sign_in(&client).await).failure,
+        "cannot reach 127.0.0.1",
+    );
+    server.restart().unwrap();
+    drop(proxy);
+    says(
+        &outage(sign_in(&client).await).failure,
+        "set in this profile, cannot be reached",
+    );
+    let findings = client.diagnose().await;
+    assert_eq!(
+        (findings.len(), &*findings[0].check, findings[0].level),
+        (1, "Proxy", Level::Error)
+    );
+    assert_eq!(server.counters().connections, 0);
+}
+
+#[tokio::test]
+async fn each_way_in_which_a_proxy_says_no_has_its_own_words() {
+    let ([stand_in, server], pin) = servers();
+    let proxy = Proxy::Manual {
+        url: stand_in.url(),
+        user: None,
+    };
+    let client = client(
+        &server.url(),
+        Connection {
+            proxy,
+            ..pinned(&pin)
+        },
+    );
+    for (status, schemes, words) in [
+        (
+            407,
+            &["Negotiate", "NTLM"][..],
+            "takes only Windows sign-in",
+        ),
+        (407, &["NTLM", "Basic realm=\"x\""], "wants a user name"),
+        (403, &[], "does not allow connections"),
+    ] {
+        let headers = schemes
+            .iter()
+            .map(|&scheme| ("proxy-authenticate".into(), scheme.into()))
+            .collect();
+        stand_in.fail_once(
+            Endpoint::Any,
+            Fault::Custom {
+                status,
+                headers,
+                body: vec![],
+            },
+        );
+        says(&outage(sign_in(&client).await).failure, words);
+    }
+}
+
+#[tokio::test]
+async fn certificates_are_checked_through_a_proxy_too() {
+    let ([_, server], _) = servers();
+    let proxy = Tinyproxy::start(false);
+    let client = Client::new(&proxy.route(&server.url(), None, None));
+    assert_eq!(
+        outage(sign_in(&client).await).failure.code,
+        Code::UntrustedCertificate
+    );
+}
