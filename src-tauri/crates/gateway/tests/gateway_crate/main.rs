@@ -1,0 +1,13 @@
+//! The gateway in front of the simulator, with a stand-in for the keeper.
+
+mod errors;
+mod forwarding;
+mod lifecycle;
+mod limits;
+mod refusals;
+mod rig;
+mod routes;
+mod sign_in;
+#[cfg(target_os = "linux")]
+#[path = "../../../control-room/tests/control_room/tinyproxy.rs"]
+mod tinyproxy;

@@ -1,0 +1,7 @@
+//! The gateway as the real keeper runs it.
+
+#[cfg(target_os = "linux")]
+mod restarts;
+mod rig;
+mod sharing;
+mod trouble;
