@@ -31,7 +31,6 @@ pub struct Tally {
     pub time: Millis,
     pub hand_outs: u64,
     pub refreshes: u64,
-    pub checks: u64,
     pub auto_sign_ins: u64,
     pub failed_requests: u64,
     pub restarts: u64,
@@ -42,7 +41,6 @@ impl std::ops::AddAssign for Tally {
         self.time += other.time;
         self.hand_outs += other.hand_outs;
         self.refreshes += other.refreshes;
-        self.checks += other.checks;
         self.auto_sign_ins += other.auto_sign_ins;
         self.failed_requests += other.failed_requests;
         self.restarts += other.restarts;
@@ -168,8 +166,7 @@ impl Referee {
                     now,
                 );
             }
-            Call::Check => self.tally.checks += 1,
-            Call::UserSignIn(_) | Call::LogOut => {}
+            Call::Check | Call::UserSignIn(_) | Call::LogOut => {}
         }
     }
 

@@ -76,7 +76,7 @@ impl<C: Clone> Session<C> {
         (trusted && until > self.clock.now).then_some(until)
     }
 
-    fn token_may_change(&self) -> bool {
+    pub(crate) fn token_may_change(&self) -> bool {
         self.flight
             .as_ref()
             .is_some_and(|flight| flight.call != Call::Check)
@@ -213,7 +213,7 @@ impl<C: Clone> Session<C> {
             Want::Call | Want::Refresh => {}
         }
         Ok(Promise {
-            good_until: self.clock.wall(token.issued + age),
+            good_until: self.clock.exact_wall(token.issued + age),
             expires_at: self.clock.wall(token.issued + self.life.whole()),
         })
     }

@@ -53,7 +53,7 @@ impl<C: Clone> Session<C> {
     }
 
     pub(crate) fn tell_recovery(&mut self) {
-        if self.told != Told::Nothing && self.order.is_none() {
+        if self.told != Told::Nothing && !self.is_signed_out() {
             self.effects.push_back(Effect::Notify(News::Recovered));
         }
         self.told = Told::Nothing;

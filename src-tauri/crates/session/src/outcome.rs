@@ -7,7 +7,7 @@ use crate::schedule::GATEWAY_HOLD;
 use crate::session::{Flight, Phase, Session, Trouble};
 use crate::sign_in::Tries;
 use crate::time::{HOUR, Millis, Now};
-use crate::token::{Stamp, Token, Trust};
+use crate::token::{Token, Trust};
 use crate::{Attempt, Call, Delivery, Outcome};
 
 impl<C: Clone> Session<C> {
@@ -38,12 +38,7 @@ impl<C: Clone> Session<C> {
                 },
             ) => {
                 let issued = (flight.sent + waited).min(now);
-                let round_trip = now - issued + flight.gap;
-                let stamp = server_time.map(|server_time| Stamp {
-                    server_time,
-                    round_trip,
-                });
-                let mut token = Token::new(issued, stamp, now);
+                let mut token = Token::new(issued, server_time, now);
                 token.note_gap(flight.gap);
                 self.life = life;
                 self.multi_session = multi_session.or(self.multi_session);
@@ -64,7 +59,9 @@ impl<C: Clone> Session<C> {
                     ..
                 },
             ) => {
-                self.check_first();
+                if let Some(token) = self.token_mut() {
+                    token.distrust(Trust::None);
+                }
             }
             (Call::UserSignIn(_), _) | (Call::AutoSignIn, Outcome::HeldBack) => {}
             (_, Outcome::HeldBack) => self.yield_until = now + GATEWAY_HOLD,

@@ -4,12 +4,12 @@
 use roomkey_protocol::{Reason, UnixMs};
 use serde::{Deserialize, Serialize};
 
+use crate::Policy;
 use crate::news::Told;
 use crate::session::{Phase, Session};
 use crate::sign_in::{STRIKE_LIMIT, Tries};
 use crate::time::{Life, Millis, Now};
-use crate::token::{Doubt, Stamp, Token, Trust};
-use crate::{Call, Policy};
+use crate::token::{Doubt, Token, Trust};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Record {
@@ -30,10 +30,10 @@ enum StoredPhase {
     SignedOut,
     Live {
         issued_at: UnixMs,
-        stamp: Option<Stamp>,
+        server_time: Option<UnixMs>,
         promised_ms: Millis,
         copied_ms: Millis,
-        /// A refresh was sent and no answer seen.
+        /// A refresh or sign-in was sent and no answer seen.
         unanswered: bool,
     },
     Lost {
@@ -85,16 +85,12 @@ impl<C: Clone> Session<C> {
                 // Rounded up, so that most hand-outs leave the record as it is and write nothing.
                 let grain = self.life.whole() / 40;
                 let promised = (token.promised + grain - 1) / grain * grain;
-                let refreshing = self
-                    .flight
-                    .as_ref()
-                    .is_some_and(|flight| matches!(flight.call, Call::Refresh { .. }));
                 StoredPhase::Live {
                     issued_at: self.clock.wall(token.issued),
-                    stamp: token.stamp,
+                    server_time: token.stamp,
                     promised_ms: promised.min(self.life.deadline()),
                     copied_ms: token.copied,
-                    unanswered: refreshing || token.trust == Trust::None,
+                    unanswered: self.token_may_change() || token.trust == Trust::None,
                 }
             }
         };
@@ -121,7 +117,7 @@ impl<C: Clone> Session<C> {
             StoredPhase::Live { .. } if !has_token => Phase::Lost(Reason::Expired),
             StoredPhase::Live {
                 issued_at,
-                stamp,
+                server_time,
                 promised_ms,
                 copied_ms,
                 unanswered,
@@ -137,7 +133,7 @@ impl<C: Clone> Session<C> {
                     },
                     promised: promised_ms.clamp(0, life.deadline()),
                     copied: copied_ms.clamp(0, life.deadline()),
-                    ..Token::new(issued, stamp, now.steady - life.breath())
+                    ..Token::new(issued, server_time, now.steady - life.breath())
                 })
             }
         };

@@ -58,7 +58,9 @@ impl<C: Clone> Session<C> {
             ));
         }
         let asked = self.need.is_some();
-        let check_wanted = self.need == Some(Need::Check) || token.trust == Trust::CheckFirst;
+        let check_wanted = self.need == Some(Need::Check)
+            || token.trust == Trust::CheckFirst
+            || (token.trust == Trust::None && self.trouble.is_none());
         if self.paused && !asked {
             return None;
         }

@@ -219,7 +219,7 @@ impl<C: Clone> Session<C> {
         self.retry_soon();
     }
 
-    pub(crate) fn check_first(&mut self) {
+    fn check_first(&mut self) {
         if let Some(token) = self.token_mut() {
             token.distrust(Trust::CheckFirst);
         }

@@ -26,6 +26,7 @@ pub(crate) struct Clock {
     pub now: Millis,
     /// Wall minus steady. It moves only past `DRIFT`, so stated times do not flicker.
     offset: Millis,
+    wall_now: UnixMs,
 }
 
 /// What happened since the last reading.
@@ -36,18 +37,20 @@ pub(crate) struct Lapse {
 }
 
 impl Clock {
-    const DRIFT: Millis = 250;
+    const DRIFT: Millis = 100;
 
     pub fn new(now: Now) -> Self {
         Self {
             now: now.steady,
             offset: now.wall - now.steady,
+            wall_now: now.wall,
         }
     }
 
     pub fn advance(&mut self, now: Now) -> Lapse {
         let silent = now.steady - self.now;
         self.now = self.now.max(now.steady);
+        self.wall_now = now.wall;
         let mut shift = now.wall - now.steady - self.offset;
         if shift.abs() <= Self::DRIFT {
             shift = 0;
@@ -61,6 +64,11 @@ impl Clock {
 
     pub fn wall(&self, steady: Millis) -> UnixMs {
         steady + self.offset
+    }
+
+    /// Like [`Clock::wall`], by the very last reading, for a promise that must be exact.
+    pub fn exact_wall(&self, steady: Millis) -> UnixMs {
+        self.wall_now + steady - self.now
     }
 
     /// The steady time of a stored past moment; one in the future means the clock was set back.

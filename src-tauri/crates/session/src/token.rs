@@ -1,16 +1,8 @@
 //! What is known of the current token: its age, and what was promised of it.
 
 use roomkey_protocol::UnixMs;
-use serde::{Deserialize, Serialize};
 
 use crate::time::{Life, Millis, SECOND};
-
-/// The server's clock on the reply that brought a token.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Stamp {
-    pub server_time: UnixMs,
-    pub round_trip: Millis,
-}
 
 /// Why the token's age needs the server's word.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,7 +19,7 @@ pub(crate) enum Trust {
     Full,
     /// Check first, and hand it out all the same if the server cannot be reached.
     CheckFirst,
-    /// A refresh went unanswered and may have killed it. Only the server can clear it.
+    /// A refresh or sign-in went unanswered and may have killed it. Only the server can clear it.
     None,
 }
 
@@ -39,7 +31,8 @@ pub(crate) struct Token {
     /// How much younger it may really be. Promises are kept for this much longer.
     pub slack: Millis,
     pub doubt: Option<Doubt>,
-    pub stamp: Option<Stamp>,
+    /// The server's clock on the reply that brought it.
+    pub stamp: Option<UnixMs>,
     pub trust: Trust,
     /// When the server last vouched for it.
     pub confirmed: Millis,
@@ -50,7 +43,7 @@ pub(crate) struct Token {
 }
 
 impl Token {
-    pub fn new(issued: Millis, stamp: Option<Stamp>, now: Millis) -> Self {
+    pub fn new(issued: Millis, stamp: Option<UnixMs>, now: Millis) -> Self {
         Self {
             issued,
             slack: 0,
@@ -115,27 +108,27 @@ impl Token {
         let oldest = self.age(now);
         let youngest = oldest - self.slack;
 
-        let mut range = (youngest, oldest);
-        if let Some((stamp, server_time)) = self.stamp.zip(server_time) {
-            // Both `Date` headers are in whole seconds.
-            let between = server_time
-                .saturating_sub(stamp.server_time)
-                .clamp(0, life.whole());
-            let measured = between - SECOND..=between + SECOND + stamp.round_trip + round_trip;
-            range = match (measured.contains(&youngest), measured.contains(&oldest)) {
-                (true, true) => range,
-                (true, false) if doubt == Doubt::Gap => (youngest, youngest),
-                (false, true) => (oldest, oldest),
-                _ => (*measured.start(), *measured.end()),
-            };
-        }
-        if range.1 - round_trip >= life.whole() {
-            // It lives, so it is younger than that. Not knowing by how much, refresh it soon.
-            range.1 = match doubt {
-                Doubt::Gap if self.stamp.zip(server_time).is_none() => youngest,
-                _ => life.deadline(),
-            };
-        }
+        let range = match self.stamp.zip(server_time) {
+            Some((stamp, server_time)) => {
+                // Both `Date` headers are in whole seconds, and the first came a moment after `iat`.
+                let between = server_time.saturating_sub(stamp).clamp(0, life.whole());
+                let (least, most) = (between - SECOND, between + 2 * SECOND + round_trip);
+                let agree = youngest <= most && least <= oldest;
+                if agree {
+                    (youngest.max(least), oldest.min(most))
+                } else {
+                    (least, most)
+                }
+            }
+            None if oldest >= life.whole() && doubt == Doubt::Gap => (youngest, youngest),
+            None => (youngest, oldest),
+        };
+        // It lives, so it is younger than its lifetime. Not knowing by how much, refresh it soon.
+        let range = if range.1 >= life.whole() {
+            (range.0, life.deadline())
+        } else {
+            range
+        };
         self.issued = now - range.1;
         self.slack = (range.1 - range.0).max(0);
     }

@@ -108,7 +108,14 @@ fn a_promise_survives_a_kill() {
         set_clock: 0,
     });
     story.until(15 * MINUTE);
-    assert_eq!(story.refreshes(), [14 * MINUTE]);
+    // The server's clock, which vouches for the token's age, is read to a second or two.
+    let [refresh] = story.refreshes()[..] else {
+        panic!("{:?}", story.sent)
+    };
+    assert!(
+        (14 * MINUTE..14 * MINUTE + 3 * SECOND).contains(&refresh),
+        "{refresh}"
+    );
     assert!(story.auto_sign_ins().is_empty());
 }
 

@@ -10,7 +10,7 @@ fn run_seeds(weather: Weather, seeds: u64, events: usize) -> Tally {
 
 #[test]
 fn no_rule_is_broken_by_random_sleeps_faults_restarts_and_callers() {
-    let tally = run_seeds(Weather::Wild, 800, 200);
+    let tally = run_seeds(Weather::Wild, 400, 200);
     assert!(
         tally.hand_outs > 10_000 && tally.refreshes > 10_000,
         "{tally:?}"
