@@ -1,0 +1,16 @@
+//! What a company laptop does to Roomkey, shown with the built programs on a private desktop.
+
+#![cfg(target_os = "linux")]
+
+mod accounts;
+mod config;
+mod input;
+mod keyring;
+mod kills;
+mod networks;
+mod outages;
+mod replies;
+mod rig;
+mod secrets;
+mod sleep;
+mod switches;
