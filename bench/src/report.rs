@@ -1,5 +1,6 @@
 //! A benchmark's figures as a Markdown table, and whether they met their targets.
 
+use std::fmt::Display;
 use std::process::ExitCode;
 
 #[derive(Debug, Clone, Copy)]
@@ -31,7 +32,7 @@ impl Report {
             Target::Under(limit) => ("under", limit, value < limit),
             Target::AtLeast(limit) => ("at least", limit, value >= limit),
         };
-        let (value, limit) = (quantity(value, unit), quantity(limit, unit));
+        let (value, limit) = (quantity(value, unit), with_unit(limit, unit));
         let verdict = if met { "yes" } else { "**no**" };
         println!("| {measure} | {value} | {words} {limit} | {verdict} |");
         if !met {
@@ -56,10 +57,12 @@ fn quantity(value: f64, unit: &str) -> String {
         0.1.. => 2,
         _ => 3,
     };
-    let gap = if matches!(unit, "" | "%" | "×") {
-        ""
-    } else {
-        " "
-    };
-    format!("{value:.decimals$}{gap}{unit}")
+    with_unit(format!("{value:.decimals$}"), unit)
+}
+
+fn with_unit(number: impl Display, unit: &str) -> String {
+    match unit {
+        "" | "%" | "×" => format!("{number}{unit}"),
+        _ => format!("{number} {unit}"),
+    }
 }

@@ -1,0 +1,165 @@
+//! Two keepers on a real keyring, one with a single profile and one with fifty.
+
+use std::process::{Command, ExitCode, Stdio};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, ensure};
+use roomkey_bench::process::{private_memory, processor_time};
+use roomkey_bench::{Report, Target, median, percentile};
+use roomkey_protocol::{State, Storage};
+use roomkey_simulator::{API_KEY, Simulator, Switches, User};
+use roomkey_tests::desktop::{Desktop, Parts, Process};
+use roomkey_tests::programs::{ScratchHome, program, tool, wait_until};
+
+use crate::{baselines, traffic};
+
+const ROUNDS: usize = 2000;
+const PYTHON_ROUNDS: usize = 20;
+/// Longer than the time between session checks, so that their cost is counted.
+const IDLE: Duration = Duration::from_secs(65);
+
+pub struct Keeper {
+    pub home: ScratchHome,
+    pub server: Simulator,
+    process: Process,
+}
+
+impl Keeper {
+    fn with_profiles(desktop: &Desktop, count: usize) -> Result<Self> {
+        let (home, server) = (
+            desktop.scratch_home(),
+            Simulator::start(Switches::default())?,
+        );
+        let process =
+            desktop.spawn(desktop.apply(home.command(program("roomkey")).arg("agent")))?;
+        wait_until("the agent", || home.has_keeper());
+        for number in 1..=count {
+            let name = format!("user{number}");
+            server.add_user(User::new(&name));
+            home.login(&name, &server.url(), &name, API_KEY);
+        }
+        let keeper = Self {
+            home,
+            server,
+            process,
+        };
+        wait_until("every session to be in the keyring", || keeper.is_settled());
+        Ok(keeper)
+    }
+
+    fn is_settled(&self) -> bool {
+        let mut views = self.home.snapshot().profiles.into_iter();
+        views.all(|view| view.state == State::Active && view.storage == Storage::Keyring)
+    }
+}
+
+pub fn run() -> Result<ExitCode> {
+    let desktop = Desktop::with(Parts::HEADLESS)?;
+    let one = Keeper::with_profiles(&desktop, 1)?;
+    let fifty = Keeper::with_profiles(&desktop, 50)?;
+    let mut report = Report::new("`roomkey token`");
+    speed(&mut report, &desktop, &one, &fifty)?;
+    traffic::count(&mut report, &desktop, &one)?;
+    idle(&mut report, [("1 profile", &one), ("50 profiles", &fifty)])?;
+    Ok(report.finish())
+}
+
+fn speed(report: &mut Report, desktop: &Desktop, one: &Keeper, fifty: &Keeper) -> Result<()> {
+    let (_ssh_agent, ssh_add) = baselines::ssh_add(desktop, &one.home)?;
+    let commands = [
+        one.home.roomkey(&["token", "--no-start"]),
+        fifty
+            .home
+            .roomkey(&["token", "--no-start", "--profile", "user50"]),
+        ssh_add,
+        one.home.command(tool("true")),
+    ];
+    let [token, among_fifty, ssh_add, nothing] = race(commands, ROUNDS)?;
+    let python_server = Simulator::start(Switches::default())?;
+    let [python] = race(
+        [baselines::a360_mcp(&python_server, &one.home)],
+        PYTHON_ROUNDS,
+    )?;
+    ensure!(
+        python_server.counters().sign_ins == 1,
+        "a360-mcp did not use its cached token"
+    );
+
+    for (name, times) in [
+        ("`roomkey token`", &token),
+        ("`roomkey token` with 50 profiles", &among_fifty),
+        ("`ssh-add -l`", &ssh_add),
+        ("`true`, a process that does nothing", &nothing),
+        ("Python `a360-mcp` fetching its cached token", &python),
+    ] {
+        report.figure(&format!("{name}, median"), median(times), "ms");
+    }
+    report.figure(
+        "`roomkey token`, 99th percentile",
+        percentile(&token, 0.99),
+        "ms",
+    );
+    report.figure(
+        "`ssh-add -l`, 99th percentile",
+        percentile(&ssh_add, 0.99),
+        "ms",
+    );
+    let ratio = |left: &[f64], right: &[f64]| median(left) / median(right);
+    report.target(
+        "`roomkey token` ÷ `ssh-add -l`",
+        ratio(&token, &ssh_add),
+        "×",
+        Target::AtMost(1.0),
+    );
+    report.figure("`a360-mcp` ÷ `roomkey token`", ratio(&python, &token), "×");
+    report.target(
+        "50 profiles ÷ 1 profile",
+        ratio(&among_fifty, &token),
+        "×",
+        Target::AtMost(1.2),
+    );
+    Ok(())
+}
+
+/// Milliseconds from start to exit. The commands take turns in a random order, so that a change
+/// in the machine's load falls on all alike. A first round, to warm caches, is not counted.
+fn race<const N: usize>(mut commands: [Command; N], rounds: usize) -> Result<[Vec<f64>; N]> {
+    let mut times: [Vec<f64>; N] = std::array::from_fn(|_| Vec::new());
+    let mut order: [usize; N] = std::array::from_fn(|index| index);
+    for round in 0..=rounds {
+        fastrand::shuffle(&mut order);
+        for index in order {
+            let command = commands[index].stdout(Stdio::null()).stderr(Stdio::null());
+            let began = Instant::now();
+            let status = command.status()?;
+            let time = began.elapsed().as_secs_f64() * 1000.0;
+            ensure!(
+                status.success(),
+                "{:?} ended with {status}",
+                command.get_program()
+            );
+            times[index].extend((round > 0).then_some(time));
+        }
+    }
+    Ok(times)
+}
+
+fn idle(report: &mut Report, keepers: [(&str, &Keeper); 2]) -> Result<()> {
+    let used = || keepers.map(|(_, keeper)| processor_time(keeper.process.id()));
+    let (before, began) = (used(), Instant::now());
+    std::thread::sleep(IDLE);
+    let (after, time) = (used(), began.elapsed());
+    for (((name, keeper), before), after) in keepers.into_iter().zip(before).zip(after) {
+        ensure!(keeper.is_settled(), "a session was lost while idle");
+        let share = after?.saturating_sub(before?).div_duration_f64(time) * 100.0;
+        report.target(
+            &format!("Idle agent, {name}: share of one core"),
+            share,
+            "%",
+            Target::Under(0.1),
+        );
+        let memory = private_memory(keeper.process.id())?;
+        report.figure(&format!("Idle agent, {name}: private memory"), memory, "MB");
+    }
+    Ok(())
+}
