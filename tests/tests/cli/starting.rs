@@ -254,3 +254,41 @@ fn bad_socket_messages_are_refused_and_disturb_nobody() {
     }
     assert!(server.is_live(&home.token()));
 }
+
+#[test]
+#[ignore = "needs root, to run a keeper as another user"]
+fn another_users_keeper_and_caller_refuse_each_other() {
+    use std::os::unix::process::CommandExt;
+
+    const OTHER: u32 = 65534;
+    let home = ScratchHome::new();
+    let roomkey = installed_with_tray(&home, "exit 1");
+    fs::set_permissions(
+        home.path().parent().unwrap(),
+        PermissionsExt::from_mode(0o755),
+    )
+    .unwrap();
+    std::os::unix::fs::chown(home.path(), Some(OTHER), None).unwrap();
+    let mut agent = home
+        .command(roomkey)
+        .arg("agent")
+        .uid(OTHER)
+        .spawn()
+        .unwrap();
+    wait_until("its socket", || UnixStream::connect(socket(&home)).is_ok());
+
+    // No folder keeps root out, so only the comparison of user ids is left.
+    let caller = home.run(&["status"]);
+    let (mut stream, mut reply) = (UnixStream::connect(socket(&home)).unwrap(), Vec::new());
+    let _ = stream.write_all(b"roomkey 1 0.1.0 6\n\"quit\"");
+    let _ = stream.read_to_end(&mut reply);
+    let survived = agent.try_wait().unwrap().is_none();
+    agent.kill().unwrap();
+    agent.wait().unwrap();
+
+    caller.exits(1).says("Nothing was sent");
+    assert!(reply.is_empty() && survived);
+    home.run(&["agent"])
+        .exits(1)
+        .says("belongs to another user");
+}

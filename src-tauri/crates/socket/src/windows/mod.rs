@@ -14,7 +14,9 @@ use std::time::{Duration, Instant};
 use roomkey_protocol::Home;
 pub use roomkey_protocol::create_private_folder as prepare_folder;
 use tokio::net::windows::named_pipe::{NamedPipeServer, ServerOptions};
-use windows_sys::Win32::Foundation::{ERROR_ACCESS_DENIED, ERROR_PIPE_BUSY};
+use windows_sys::Win32::Foundation::{
+    ERROR_ACCESS_DENIED, ERROR_PIPE_BUSY, ERROR_PIPE_NOT_CONNECTED,
+};
 use windows_sys::Win32::Storage::FileSystem::{FILE_FLAG_OVERLAPPED, SECURITY_IDENTIFICATION};
 
 use security::OwnerOnly;
@@ -43,7 +45,13 @@ pub fn connect(home: &Home) -> io::Result<Stream> {
         options.open(&name)
     })?;
     // Anyone can take the name first, but cannot make us the owner.
-    if security::owner_of(&pipe)? != security::this_user()? {
+    let owner = security::owner_of(&pipe).map_err(|error| {
+        if is_one_of(&error, &[ERROR_PIPE_NOT_CONNECTED]) {
+            return ErrorKind::NotConnected.into();
+        }
+        error
+    })?;
+    if owner != security::this_user()? {
         return Err(ErrorKind::PermissionDenied.into());
     }
     Ok(Stream::new(pipe))
@@ -92,16 +100,17 @@ fn retry_while<T>(
     attempt: impl Fn() -> io::Result<T>,
 ) -> io::Result<T> {
     let began = Instant::now();
-    let may_pass = |error: &io::Error| {
-        let code = error.raw_os_error();
-        code.is_some_and(|code| passing.contains(&code.cast_unsigned()))
-    };
     loop {
         match attempt() {
-            Err(error) if may_pass(&error) && began.elapsed() < limit => {
+            Err(error) if is_one_of(&error, passing) && began.elapsed() < limit => {
                 sleep(Duration::from_millis(2));
             }
             result => return result,
         }
     }
+}
+
+fn is_one_of(error: &io::Error, codes: &[u32]) -> bool {
+    let code = error.raw_os_error();
+    code.is_some_and(|code| codes.contains(&code.cast_unsigned()))
 }
