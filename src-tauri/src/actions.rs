@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use roomkey_keeper::Notice;
 use roomkey_protocol::words::time_after;
-use roomkey_protocol::{
-    Answer, Command, CopyWhat, Destination, Failure, Level, Page, ProfileView, UnixMs,
-};
+use roomkey_protocol::{Answer, Command, CopyWhat, Destination, Level, Page};
 
 use crate::menu::{Action, title};
 use crate::notifications::{self, Kind};
@@ -16,21 +14,41 @@ use crate::shell::Shell;
 pub fn perform(shell: &Arc<Shell>, action: Action) {
     let shell = shell.clone();
     tauri::async_runtime::spawn(async move {
+        let on = |profile| Click {
+            shell: &shell,
+            profile,
+        };
         match action {
-            Action::Copy(profile, what) => copy(&shell, profile, what).await,
-            Action::Refresh(name) => refresh(&shell, name).await,
+            Action::Copy(profile, what) => {
+                let profile = profile.or_else(|| shell.snapshot().default_profile.clone());
+                on(profile).copy(what).await;
+            }
+            Action::Refresh(profile) if shell.has_open_promise(&profile) => {
+                shell.desktop.show(Some(Destination {
+                    profile: Some(profile),
+                    page: Page::ConfirmRefresh,
+                }));
+            }
+            Action::Refresh(name) => {
+                on(Some(name))
+                    .ask("refresh", |profile| Command::Refresh { profile })
+                    .await;
+            }
             Action::Pause(name) => {
-                let profile = Some(name.clone());
-                ask(&shell, &name, "pause", Command::Pause { profile }).await;
+                on(Some(name))
+                    .ask("pause", |profile| Command::Pause { profile })
+                    .await;
             }
             Action::Resume(name) => {
-                let profile = Some(name.clone());
-                ask(&shell, &name, "resume", Command::Resume { profile }).await;
+                on(Some(name))
+                    .ask("resume", |profile| Command::Resume { profile })
+                    .await;
             }
-            Action::SignOut(name) => sign_out(&shell, name).await,
-            Action::MakeDefault(name) => {
-                let profile = name.clone();
-                ask(&shell, &name, "switch", Command::UseProfile { profile }).await;
+            Action::SignOut(name) => on(Some(name)).sign_out().await,
+            Action::MakeDefault(profile) => {
+                on(Some(profile.clone()))
+                    .ask("become the default", |_| Command::UseProfile { profile })
+                    .await;
             }
             Action::Show(destination) => shell.desktop.show(destination),
             Action::SetDemoOutage(on) => crate::demo::set_outage(&shell, on),
@@ -39,84 +57,79 @@ pub fn perform(shell: &Arc<Shell>, action: Action) {
     });
 }
 
-async fn copy(shell: &Arc<Shell>, profile: Option<String>, what: CopyWhat) {
-    let Some(name) = profile.or_else(|| shell.snapshot().default_profile.clone()) else {
-        return shell.desktop.show(Some(Destination::default()));
-    };
-    let profile = Some(name.clone());
-    let answer = ask(shell, &name, "copy", Command::Copy { profile, what }).await;
-    if let Some(Answer::Copied {
-        good_until: Some(until),
-    }) = answer
-    {
-        let copied = match what {
-            CopyWhat::Header => "Header",
-            _ => "Token",
-        };
-        let body = format!("{copied} copied, good until {}.", time_after(now(), until));
-        let receipt = notice(shell, &name, Level::Ok, body);
-        // The menu shows the same time, so a failure here needs no window.
-        let _ = notifications::show(shell, receipt, Kind::Receipt).await;
-    }
+/// The menu has closed by the time a click's outcome is known, so a notification tells it. As an
+/// answer to the user it is shown even when notifications are turned off.
+struct Click<'a> {
+    shell: &'a Arc<Shell>,
+    profile: Option<String>,
 }
 
-async fn refresh(shell: &Arc<Shell>, name: String) {
-    let promise = |view: ProfileView| view.token?.promised_until;
-    let profile = Some(name.clone());
-    if shell.profile(&name).and_then(promise) > Some(now()) {
-        let page = Page::ConfirmRefresh;
-        shell.desktop.show(Some(Destination { profile, page }));
-    } else {
-        ask(shell, &name, "refresh", Command::Refresh { profile }).await;
-    }
-}
-
-async fn sign_out(shell: &Arc<Shell>, name: String) {
-    let profile = Some(name.clone());
-    let answer = ask(shell, &name, "sign out", Command::SignOut { profile }).await;
-    if answer == Some(Answer::SignedOut { on_server: false }) {
-        let body = "Signed out here, but the server could not be told. \
-                    Its token runs out by itself.";
-        warn(shell, notice(shell, &name, Level::Warning, body.into())).await;
-    }
-}
-
-/// A failure is told here, as the menu has closed by the time it is known.
-async fn ask(shell: &Arc<Shell>, profile: &str, verb: &str, command: Command) -> Option<Answer> {
-    match shell.keeper.command(command).await {
-        Ok(answer) => Some(answer),
-        Err(Failure { cause, next, .. }) => {
-            let body = format!("Could not {verb}. {cause} {next}");
-            warn(shell, notice(shell, profile, Level::Error, body)).await;
-            None
+impl Click<'_> {
+    async fn copy(&self, what: CopyWhat) {
+        let answer = self.ask("copy", |profile| Command::Copy { profile, what });
+        if let Some(Answer::Copied {
+            good_until: Some(until),
+        }) = answer.await
+        {
+            let headline = match what {
+                CopyWhat::Header => "header copied",
+                _ => "token copied",
+            };
+            let now = jiff::Timestamp::now().as_millisecond();
+            let body = format!("It is good until {}.", time_after(now, until));
+            let receipt = self.notice(Level::Ok, headline, body);
+            // The menu shows the same time, so a failure here needs no window.
+            let _ = notifications::show(self.shell, receipt, Kind::Receipt).await;
         }
     }
-}
 
-/// The user just asked for something, so this is shown even with notifications turned off.
-async fn warn(shell: &Arc<Shell>, notice: Notice) {
-    let destination = notice.destination.clone();
-    if notifications::show(shell, notice, Kind::News)
-        .await
-        .is_err()
-    {
-        shell.desktop.show(Some(destination));
+    async fn sign_out(&self) {
+        let answer = self.ask("sign out", |profile| Command::SignOut { profile });
+        if answer.await == Some(Answer::SignedOut { on_server: false }) {
+            let body = "The server could not be told, so the token runs out by itself.";
+            self.warn("signed out here only", body.into()).await;
+        }
     }
-}
 
-fn notice(shell: &Shell, profile: &str, level: Level, body: String) -> Notice {
-    let view = shell.profile(profile);
-    Notice {
-        title: view.map_or_else(|| profile.into(), |view| title(&view.profile)),
-        body,
-        level,
-        destination: Destination {
-            profile: Some(profile.into()),
-            page: Page::Session,
-        },
+    async fn ask(
+        &self,
+        verb: &str,
+        command: impl FnOnce(Option<String>) -> Command,
+    ) -> Option<Answer> {
+        let command = command(self.profile.clone());
+        match self.shell.keeper.command(command).await {
+            Ok(answer) => Some(answer),
+            Err(failure) => {
+                self.warn(&format!("could not {verb}"), failure.to_string())
+                    .await;
+                None
+            }
+        }
     }
-}
 
-fn now() -> UnixMs {
-    jiff::Timestamp::now().as_millisecond()
+    async fn warn(&self, headline: &str, body: String) {
+        let notice = self.notice(Level::Warning, headline, body);
+        let destination = notice.destination.clone();
+        let shown = notifications::show(self.shell, notice, Kind::News).await;
+        if shown.is_err() {
+            self.shell.desktop.show(Some(destination));
+        }
+    }
+
+    fn notice(&self, level: Level, headline: &str, body: String) -> Notice {
+        let view = self
+            .profile
+            .as_ref()
+            .and_then(|name| self.shell.profile(name));
+        let subject = view.map_or_else(|| crate::PRODUCT.into(), |view| title(&view.profile));
+        Notice {
+            title: format!("{subject}: {headline}"),
+            body,
+            level,
+            destination: Destination {
+                profile: self.profile.clone(),
+                page: Page::Session,
+            },
+        }
+    }
 }

@@ -91,10 +91,14 @@ pub fn set_outage(shell: &Arc<Shell>, on: bool) {
             tracing::warn!("the demo's server did not restart: {error}");
         }
         // Otherwise there would be nothing to see until the next refresh is due.
+        let keeps_promise = !on && shell.has_open_promise(profile);
         let (keeper, profile) = (shell.keeper.clone(), Some((*profile).into()));
-        tauri::async_runtime::spawn(
-            async move { keeper.command(Command::Refresh { profile }).await },
-        );
+        let command = if keeps_promise {
+            Command::Check { profile }
+        } else {
+            Command::Refresh { profile }
+        };
+        tauri::async_runtime::spawn(async move { keeper.command(command).await });
     }
     shell.redraw();
 }

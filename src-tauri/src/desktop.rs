@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use roomkey_keeper::Notice;
-use roomkey_protocol::{Destination, Failure, Finding, Secret};
+use roomkey_protocol::{Destination, Failure, Finding, Level, Secret};
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 
 use crate::clipboard::Clipboard;
@@ -66,7 +66,6 @@ impl roomkey_keeper::Desktop for Desktop {
 }
 
 fn finding((check, result): (&str, Result<String, Failure>)) -> Finding {
-    use roomkey_protocol::Level;
     let (level, detail, next) = match result {
         Ok(detail) => (Level::Ok, detail, None),
         Err(failure) => (Level::Warning, failure.cause, Some(failure.next)),

@@ -2,6 +2,7 @@
 
 use std::process::ExitCode;
 use std::sync::Arc;
+use std::time::Duration;
 
 use clap::Parser;
 use roomkey_keeper::{Keeper, Options, StartError};
@@ -9,7 +10,7 @@ use roomkey_protocol::{Code, Failure, Home, Request};
 use tauri::{App, Manager, RunEvent};
 
 use crate::demo::Demo;
-use crate::desktop::Desktop;
+use crate::desktop::{Desktop, Requests};
 use crate::shell::Shell;
 use crate::{commands, platform};
 
@@ -75,6 +76,7 @@ fn keep_sessions(arguments: &Arguments) -> Result<(), Failure> {
         None => Home::find()?,
     };
     roomkey_keeper::start_logging(&home);
+    log_panics();
     let mut app = tauri::Builder::default()
         .invoke_handler(tauri::generate_handler![commands::keeper, commands::shell])
         .build(tauri::generate_context!())
@@ -105,7 +107,7 @@ fn keep_sessions(arguments: &Arguments) -> Result<(), Failure> {
     Ok(())
 }
 
-fn run_event_loop(app: App, shell: Arc<Shell>, requests: crate::desktop::Requests) {
+fn run_event_loop(app: App, shell: Arc<Shell>, requests: Requests) {
     let mut requests = Some(requests);
     app.run_return(move |_, event| match event {
         RunEvent::Ready => {
@@ -122,12 +124,24 @@ fn run_event_loop(app: App, shell: Arc<Shell>, requests: crate::desktop::Request
         // Also reached when the user logs off, and the process may end as soon as this returns.
         RunEvent::Exit => {
             stop(&shell.keeper);
+            shell.desktop.clipboard.finish_clearing();
             if let Some(demo) = &shell.demo {
                 demo.remove_files();
             }
         }
         _ => {}
     });
+}
+
+/// A tray app's stderr usually goes nowhere. The message is left out, as it could quote a secret.
+fn log_panics() {
+    let print = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if let Some(place) = panic.location() {
+            tracing::error!("a thread panicked at {place}");
+        }
+        print(panic);
+    }));
 }
 
 fn stop(keeper: &Keeper) {
@@ -142,7 +156,7 @@ fn open_running_app(home: &Home) -> Result<(), Failure> {
     for _ in 0..50 {
         match ask() {
             Err(failure) if failure.code == Code::NoKeeper => {
-                std::thread::sleep(std::time::Duration::from_millis(100));
+                std::thread::sleep(Duration::from_millis(100));
             }
             answer => return answer,
         }

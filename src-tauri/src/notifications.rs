@@ -85,12 +85,12 @@ fn send(shell: &Arc<Shell>, notice: Notice, kind: Kind) -> oneshot::Receiver<Res
 }
 
 fn compose(shell: &Shell, notice: &Notice, kind: Kind) -> Result<Notification, Failure> {
-    let demo = if shell.demo.is_some() { "Demo: " } else { "" };
+    let demo = if shell.demo.is_some() { " (demo)" } else { "" };
     let lines: Vec<String> = notice.body.lines().map(printable).collect();
     let mut notification = Notification::new();
     notification
         .appname(PRODUCT)
-        .summary(&format!("{demo}{}", printable(&notice.title)))
+        .summary(&format!("{}{demo}", printable(&notice.title)))
         .body(&lines.join("\n"));
     platform::adapt_notification(&mut notification, kind, shell)?;
     Ok(notification)

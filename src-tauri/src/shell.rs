@@ -65,6 +65,14 @@ impl Shell {
         profiles.find(|view| view.profile.name == name).cloned()
     }
 
+    /// Whether a refresh now would break a token that someone was just handed.
+    pub fn has_open_promise(&self, profile: &str) -> bool {
+        let promise = self
+            .profile(profile)
+            .and_then(|view| view.token?.promised_until);
+        promise.is_some_and(|until| until > jiff::Timestamp::now().as_millisecond())
+    }
+
     pub fn tray_view(&self) -> TrayView {
         TrayView::of(&self.snapshot(), self.demo.as_ref().map(Demo::state))
     }

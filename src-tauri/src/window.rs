@@ -111,13 +111,14 @@ fn create(shell: &Shell) -> tauri::Result<()> {
         Some(_) => format!("{PRODUCT} demo"),
         None => PRODUCT.into(),
     };
+    let theme = shell.snapshot().settings.theme;
     let window = WebviewWindowBuilder::new(&shell.app, LABEL, WebviewUrl::default())
         .title(title)
         .inner_size(920.0, 660.0)
         .min_inner_size(720.0, 520.0)
         .prevent_overflow()
         .center()
-        .theme(forced(shell.snapshot().settings.theme))
+        .theme(forced(theme))
         // The system's theme can be asked only of a window, so it stays hidden until it is coloured.
         .visible(false)
         .data_directory(shell.home.state_folder().join("webview"))
@@ -128,8 +129,6 @@ fn create(shell: &Shell) -> tauri::Result<()> {
         .on_download(|_, _| false)
         .on_permission_request(|_, _| PermissionResponse::Deny)
         .build()?;
-    let dark = matches!(window.theme(), Ok(tauri::Theme::Dark));
-    let _ = window.set_background_color(Some(if dark { DARK } else { LIGHT }));
     window.on_window_event(|event| {
         if matches!(event, WindowEvent::Destroyed) {
             spawn(async {
@@ -139,8 +138,17 @@ fn create(shell: &Shell) -> tauri::Result<()> {
             });
         }
     });
-    window.show()?;
-    window.set_focus()
+    shell.app.run_on_main_thread(move || {
+        let dark = match theme {
+            Theme::System => {
+                platform::has_dark_widgets() || matches!(window.theme(), Ok(tauri::Theme::Dark))
+            }
+            chosen => chosen == Theme::Dark,
+        };
+        let _ = window.set_background_color(Some(if dark { DARK } else { LIGHT }));
+        let _ = window.show();
+        let _ = window.set_focus();
+    })
 }
 
 fn is_own_page(url: &Url) -> bool {

@@ -76,7 +76,8 @@ impl TrayView {
             snapshot.conditions.iter().map(condition).collect(),
             match lead {
                 Some(view) => profile::entries(view, several),
-                None => profile::first_run_entries(),
+                None if others.is_empty() => profile::first_run_entries(),
+                None => vec![Entry::Text("No profile is the default".into())],
             },
             others.iter().copied().map(profile::submenu).collect(),
             vec![

@@ -1,5 +1,6 @@
 //! macOS. Each file in `platform/` offers the same functions.
 
+use std::io::IsTerminal;
 use std::sync::Arc;
 
 use arboard::SetExtApple;
@@ -34,6 +35,15 @@ pub fn yield_foreground() {}
 
 pub fn tell(text: &str) {
     eprintln!("{text}");
+    // Started from the Finder, the app would otherwise seem to do nothing.
+    if !std::io::stderr().is_terminal() {
+        // The text goes in as an argument, so none of it is read as script.
+        let script =
+            "on run argv\ndisplay alert (item 1 of argv) message (item 2 of argv)\nend run";
+        let _ = std::process::Command::new("/usr/bin/osascript")
+            .args(["-e", script, crate::PRODUCT, text])
+            .status();
+    }
 }
 
 pub fn watch_desktop(_: &Arc<Shell>) {}
@@ -65,6 +75,11 @@ pub fn wait_for_click(handle: NotificationHandle, on_response: impl ResponseHand
 
 pub fn conceal(copy: arboard::Set<'_>) -> arboard::Set<'_> {
     copy.exclude_from_history()
+}
+
+/// The window's theme says it all here.
+pub fn has_dark_widgets() -> bool {
+    false
 }
 
 pub fn tooltip_text(text: &str) -> String {

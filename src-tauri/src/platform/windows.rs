@@ -116,6 +116,11 @@ pub fn conceal(copy: arboard::Set<'_>) -> arboard::Set<'_> {
     copy.exclude_from_monitoring()
 }
 
+/// The window's theme says it all here.
+pub fn has_dark_widgets() -> bool {
+    false
+}
+
 pub fn tooltip_text(text: &str) -> String {
     text.into()
 }

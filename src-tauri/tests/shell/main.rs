@@ -198,6 +198,18 @@ fn other_profiles_get_submenus_whose_items_name_them_and_production_is_marked() 
 }
 
 #[test]
+fn with_no_default_every_profile_is_a_submenu() {
+    let mut snapshot = snapshot(&[profile("a", State::Active), profile("b", State::Active)]);
+    snapshot.default_profile = None;
+    let tray = TrayView::of(&snapshot, None);
+    assert_eq!(tray.icon, Icon::Normal);
+    assert_eq!(
+        labels(&tray.entries)[..3],
+        ["No profile is the default", "a: signed in", "b: signed in"]
+    );
+}
+
+#[test]
 fn a_name_from_a_server_stays_on_one_short_line() {
     let mut view = profile("dev", State::Active);
     view.profile.user = format!("a\tb\n\u{202e}{}", "c".repeat(500));

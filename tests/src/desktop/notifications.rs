@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use zbus::blocking::{MessageIterator, fdo::MonitoringProxy};
@@ -24,6 +25,7 @@ show_indicators = false
 show_age_threshold = -1
 max_icon_size = 32
 frame_width = 1
+mouse_left_click = do_action, close_current
 [everything]
 summary = "*"
 timeout = 0
@@ -106,12 +108,34 @@ impl Desktop {
 
     /// Clicks the newest notification on screen.
     pub fn click_notification(&self) -> Result<()> {
-        let newest = eventually("a notification on screen", || {
-            let shown = self.run("dunstctl", &["count", "displayed"]).ok()?;
-            shown.trim().parse::<u32>().ok()?.checked_sub(1)
+        let (x, y) = eventually("the notifications to be drawn", || {
+            let before = self.corner_of_notifications()?;
+            // The stack grows a moment after a notification is sent.
+            std::thread::sleep(Duration::from_millis(500));
+            (self.corner_of_notifications()? == before).then_some(before)
         })?;
-        self.run("dunstctl", &["action", &newest.to_string()])?;
-        Ok(())
+        self.click_at(x + 100, y - 12, 1)
+    }
+
+    /// The bottom left corner of the stack, where the newest one is.
+    fn corner_of_notifications(&self) -> Option<(u32, u32)> {
+        let query = [
+            "search",
+            "--onlyvisible",
+            "--class",
+            "Dunst",
+            "getwindowgeometry",
+            "--shell",
+        ];
+        let geometry = self.run("xdotool", &query).ok()?;
+        let value = |name| -> Option<u32> {
+            geometry
+                .lines()
+                .find_map(|line| line.strip_prefix(name))?
+                .parse()
+                .ok()
+        };
+        Some((value("X=")?, value("Y=")? + value("HEIGHT=")?))
     }
 
     /// Takes all notifications off the screen. They stay in [`Desktop::notifications`].

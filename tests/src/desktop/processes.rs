@@ -89,6 +89,7 @@ fn signal(id: u32, signal: Signal) {
 pub struct Process {
     child: Child,
     log: PathBuf,
+    shown_on_panic: bool,
 }
 
 impl Process {
@@ -121,7 +122,7 @@ impl Drop for Process {
     fn drop(&mut self) {
         let _ = self.child.kill();
         let _ = self.child.wait();
-        if std::thread::panicking() && !self.output().is_empty() {
+        if self.shown_on_panic && std::thread::panicking() && !self.output().is_empty() {
             eprintln!("--- {}\n{}", self.log.display(), self.output());
         }
     }
@@ -145,7 +146,11 @@ impl Desktop {
             .stderr(file)
             .spawn()
             .with_context(|| not_installed(command))?;
-        Ok(Process { child, log })
+        Ok(Process {
+            child,
+            log,
+            shown_on_panic: true,
+        })
     }
 
     /// Runs a tool on this desktop to its end, and returns its stdout.
@@ -174,7 +179,9 @@ impl Desktop {
         members
     }
 
-    pub(super) fn keep_part(&self, name: &'static str, process: Process) {
+    pub(super) fn keep_part(&self, name: &'static str, mut process: Process) {
+        // Once a part is up, its chatter would only bury the output of the program under test.
+        process.shown_on_panic = false;
         self.processes.parts().insert(name, process);
     }
 

@@ -96,7 +96,8 @@ impl Desktop {
 
     /// Closes a window as the user would, through the window manager.
     pub fn close(&self, window: &Window) -> Result<()> {
-        self.xdotool(&["windowquit", &window.0])?;
+        self.focus(window)?;
+        self.press("alt+F4")?;
         eventually("the window to go", || {
             self.xdotool(&["getwindowname", &window.0]).err().map(drop)
         })

@@ -3,7 +3,10 @@
 mod notifications;
 mod services;
 
+use std::io::IsTerminal;
+
 use arboard::SetExtLinux;
+use gtk::prelude::GtkSettingsExt;
 use roomkey_protocol::{Code, Failure, Home};
 
 pub use notifications::{adapt_notification, wait_for_click};
@@ -34,6 +37,13 @@ pub fn yield_foreground() {}
 
 pub fn tell(text: &str) {
     eprintln!("{text}");
+    // Started from a menu, the app would otherwise seem to do nothing.
+    if !std::io::stderr().is_terminal() {
+        let _ = notify_rust::Notification::new()
+            .summary(crate::PRODUCT)
+            .body(&escape_markup(text))
+            .show();
+    }
 }
 
 pub fn check_webview() -> Result<String, Failure> {
@@ -51,6 +61,13 @@ pub fn check_shortcuts() -> Result<(), Failure> {
         ));
     }
     Ok(())
+}
+
+/// Desktops such as Xfce are dark by their GTK theme alone, which the page follows and Tauri does
+/// not see. Call it on the main thread.
+pub fn has_dark_widgets() -> bool {
+    let name = gtk::Settings::default().and_then(|settings| settings.gtk_theme_name());
+    name.is_some_and(|name| name.to_lowercase().ends_with("-dark"))
 }
 
 pub fn conceal(copy: arboard::Set<'_>) -> arboard::Set<'_> {

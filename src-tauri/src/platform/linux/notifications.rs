@@ -29,6 +29,7 @@ pub fn adapt_notification(
     if let Some(icon) = icon_file(&shell.home) {
         notification.icon(&icon.to_string_lossy());
     }
+    notification.hint(Hint::DesktopEntry(shell.app.config().identifier.clone()));
     match kind {
         // A click on the body invokes the action of this name.
         Kind::News => notification.action("default", "Open"),
