@@ -114,7 +114,8 @@ impl Client {
             .map_err(Outage::unsent)?;
         let connect_within = connect_within.saturating_sub(began.elapsed());
         let prepared = prepare(plan, request, connect_within).map_err(|_| unsendable())?;
-        match prepared.send().await {
+        let sent = plan.handshaking(async { prepared.send().await }).await;
+        match sent.ok_or_else(|| dropped(plan))? {
             Ok(response) if response.status() == StatusCode::PROXY_AUTHENTICATION_REQUIRED => {
                 Err(Outage::unsent(self.link.proxy_refused()))
             }

@@ -90,7 +90,7 @@ async fn open(plan: &Plan) -> Result<Channel, Trouble> {
     let name = ServerName::try_from(host.trim_matches(['[', ']']).to_owned())?;
     let secured = TlsConnector::from(tls.clone()).connect(name, socket);
     Ok(Channel {
-        stream: Box::new(secured.await?),
+        stream: Box::new(plan.handshaking(secured).await.ok_or("no thread")??),
         absolute_form: false,
         proxy_authorization: None,
     })

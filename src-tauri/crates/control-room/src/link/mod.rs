@@ -1,6 +1,8 @@
 //! How one server is reached: its proxy, its trust, and the words for what goes wrong on the way.
 
+mod aside;
 mod ca_file;
+mod der;
 mod dial;
 mod greeting;
 mod proxy;
@@ -47,6 +49,8 @@ pub(crate) struct Plan {
     pub way: Way,
     /// None for plain `http`.
     pub tls: Option<Arc<ClientConfig>>,
+    /// The certificate is checked by the OS, not against a pin.
+    asks_the_os: bool,
 }
 
 impl Link {
@@ -88,7 +92,13 @@ impl Link {
             memory.tls = Some(Arc::new(trust::tls_config(&self.route.connection)?));
         }
         let tls = memory.tls.clone();
-        Ok(Plan { server, way, tls })
+        let asks_the_os = tls.is_some() && self.route.connection.pin.is_none();
+        Ok(Plan {
+            server,
+            way,
+            tls,
+            asks_the_os,
+        })
     }
 
     /// Names the cause of a connection that could not be made.

@@ -140,7 +140,7 @@ fn handshake(name: &str, error: &rustls::Error) -> Failure {
             format!(
                 "The certificate of {name} is malformed, or its key is weak or not the server's."
             ),
-            "Ask the administrator for a current X.509 v3 certificate.",
+            "Ask the administrator for a new certificate.",
         ),
         _ => (
             format!("The TLS handshake with {name} failed."),

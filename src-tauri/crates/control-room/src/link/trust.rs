@@ -8,10 +8,12 @@ use aws_lc_rs::digest::{SHA256, digest};
 use roomkey_protocol::{Code, Connection, Failure};
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use rustls::crypto::{self, CryptoProvider, WebPkiSupportedAlgorithms};
-use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
+use rustls::pki_types::{CertificateDer, ServerName, SubjectPublicKeyInfoDer, UnixTime};
 use rustls::{CertificateError, ClientConfig, DigitallySignedStruct, Error, SignatureScheme};
 use rustls_platform_verifier::Verifier;
+use webpki::RawPublicKeyEntity;
 
+use super::der::key_of_v1_certificate;
 use super::read_ca_file;
 use crate::input::clean_pin;
 
@@ -91,6 +93,16 @@ struct Trust {
     accepted: Mutex<Option<(String, Instant)>>,
 }
 
+impl Trust {
+    /// `openssl x509 -req` long made v1 certificates. rustls will not read one, and a pin needs
+    /// nothing from it but the key with which the server must sign the handshake.
+    fn pinned_v1_key<'a>(&self, certificate: &'a [u8]) -> Option<SubjectPublicKeyInfoDer<'a>> {
+        let key =
+            key_of_v1_certificate(certificate).filter(|_| matches!(self.rule, Rule::Pin(_)))?;
+        Some(key.into())
+    }
+}
+
 impl ServerCertVerifier for Trust {
     fn verify_server_cert(
         &self,
@@ -132,7 +144,25 @@ impl ServerCertVerifier for Trust {
         certificate: &CertificateDer<'_>,
         signature: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
-        crypto::verify_tls12_signature(message, certificate, signature, &self.algorithms)
+        let Some(key) = self.pinned_v1_key(certificate) else {
+            return crypto::verify_tls12_signature(
+                message,
+                certificate,
+                signature,
+                &self.algorithms,
+            );
+        };
+        let key = RawPublicKeyEntity::try_from(&key).map_err(|_| CertificateError::BadEncoding)?;
+        let mapping = self.algorithms.mapping.iter();
+        mapping
+            .filter(|(scheme, _)| *scheme == signature.scheme)
+            .flat_map(|(_, algorithms)| *algorithms)
+            .any(|algorithm| {
+                key.verify_signature(*algorithm, message, signature.signature())
+                    .is_ok()
+            })
+            .then(HandshakeSignatureValid::assertion)
+            .ok_or(CertificateError::BadSignature.into())
     }
 
     fn verify_tls13_signature(
@@ -141,7 +171,17 @@ impl ServerCertVerifier for Trust {
         certificate: &CertificateDer<'_>,
         signature: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
-        crypto::verify_tls13_signature(message, certificate, signature, &self.algorithms)
+        match self.pinned_v1_key(certificate) {
+            Some(key) => crypto::verify_tls13_signature_with_raw_key(
+                message,
+                &key,
+                signature,
+                &self.algorithms,
+            ),
+            None => {
+                crypto::verify_tls13_signature(message, certificate, signature, &self.algorithms)
+            }
+        }
     }
 
     fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {

@@ -18,15 +18,6 @@ fn trusting(path: &Path) -> Connection {
     }
 }
 
-fn der(tag: u8, content: &[u8]) -> Vec<u8> {
-    [
-        &[tag, 0x82],
-        &(content.len() as u16).to_be_bytes()[..],
-        content,
-    ]
-    .concat()
-}
-
 /// A certificates-only SignedData, as Windows writes for a `.p7b` chain.
 fn pkcs7(certificates: &[u8]) -> Vec<u8> {
     let oid = |last: u8| [6, 9, 0x2a, 0x86, 0x48, 0x86, 0xf7, 0x0d, 1, 7, last];

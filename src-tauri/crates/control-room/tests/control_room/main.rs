@@ -3,6 +3,7 @@
 mod calls;
 mod certificates;
 mod doctor;
+mod handshakes;
 mod input;
 mod outages;
 #[cfg(target_os = "linux")]

@@ -84,3 +84,13 @@ pub fn unresolvable() -> Client {
     };
     client(&format!("http://{}.test", "x".repeat(70)), direct)
 }
+
+/// One DER element.
+pub fn der(tag: u8, content: &[u8]) -> Vec<u8> {
+    let length = match content.len() {
+        short @ ..=0x7f => vec![short as u8],
+        byte @ ..=0xff => vec![0x81, byte as u8],
+        long => vec![0x82, (long >> 8) as u8, long as u8],
+    };
+    [&[tag], &length[..], content].concat()
+}
