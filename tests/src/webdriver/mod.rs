@@ -106,6 +106,8 @@ impl Page {
     /// The page as a PNG, without the window's frame.
     #[track_caller]
     pub fn screenshot(&self) -> Vec<u8> {
+        // WebKit answers at the next repaint, which never comes on a page that stands still.
+        self.run("document.body.animate({ boxShadow: ['inset 0 0 0 1px #0000', 'inset 0 0 0 1px #00000001'] }, { duration: 200, iterations: 50 })");
         let encoded = self.driver.get("screenshot").expect("a screenshot");
         BASE64_STANDARD
             .decode(encoded.as_str().unwrap_or_default())

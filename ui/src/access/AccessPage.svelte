@@ -23,6 +23,14 @@
   const all = $derived(access.value?.held.permissions.map(rightEntry) ?? []);
   const search = $derived(searchable(all, (it) => [it.area, it.title, it.raw, it.resource]));
   const found = $derived(search(query));
+
+  // A search made from far down the list starts again at its first match.
+  let section = $state<HTMLElement>();
+  $effect(() => {
+    void query;
+    const pageTop = section?.closest(".scroller")?.getBoundingClientRect().top ?? 0;
+    if (section && section.getBoundingClientRect().top < pageTop) section.scrollIntoView();
+  });
 </script>
 
 <Loaded query={access}>
@@ -52,7 +60,7 @@
       </div>
     </dl>
 
-    <section aria-label="Permissions">
+    <section aria-label="Permissions" bind:this={section}>
       <div class="tools line">
         <SearchBox label="Search permissions" bind:value={query} />
         <p class="hint">

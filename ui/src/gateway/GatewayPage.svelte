@@ -54,7 +54,7 @@
       title={url ? "The gateway is on" : "The gateway is not listening"}
       hint="Send the key as X-Authorization or a Bearer token, or sign in with it."
     >
-      <Switch label="Gateway" on set={() => set("off")} />
+      <Switch label="Run the gateway" on set={() => set("off")} />
     </Row>
     {#if url}
       <dl class="divided">

@@ -1,0 +1,150 @@
+//! Photographs the real app, signed in to simulators, into docs/images or the folder given.
+
+#[cfg(not(target_os = "linux"))]
+fn main() -> anyhow::Result<()> {
+    anyhow::bail!("Screenshots are taken on the Linux desktop rig.")
+}
+
+#[cfg(target_os = "linux")]
+fn main() -> anyhow::Result<()> {
+    let docs = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/images");
+    let folder = std::env::args_os().nth(1).unwrap_or(docs.into());
+    std::fs::create_dir_all(&folder)?;
+    studio::shoot(&std::fs::canonicalize(folder)?)
+}
+
+#[cfg(target_os = "linux")]
+mod studio {
+    use std::path::Path;
+    use std::time::Duration;
+
+    use anyhow::Result;
+    use roomkey_protocol::{Command, ProfileEdit};
+    use roomkey_simulator::{
+        API_KEY, AUDIT_PATH, SAMPLE_PATH, Simulator, Switches, USER, VERSION_PATH,
+    };
+    use roomkey_tests::desktop::Desktop;
+    use roomkey_tests::programs::ScratchHome;
+    use roomkey_tests::webdriver::Page;
+
+    const PROFILES: [&str; 3] = ["dev", "test", "prod"];
+
+    pub fn shoot(folder: &Path) -> Result<()> {
+        let desktop = Desktop::start()?;
+        let mut home = desktop.scratch_home();
+        home.set("GDK_SCALE", "2");
+        let page = Page::open(&desktop, &home, &[]);
+        page.resize(&desktop, 920, 660);
+        let save = |name: &str| -> Result<()> {
+            page.lacks("#toast *");
+            page.run(
+                "await document.fonts.ready; await new Promise((done) => setTimeout(done, 300))",
+            );
+            let file = folder.join(name);
+            std::fs::write(&file, page.screenshot())?;
+            finish(&desktop, &file, &["-bordercolor", "#8888", "-border", "2"])
+        };
+        save("sign-in.png")?;
+
+        let _servers = sign_in(&home)?;
+        page.click("Copy token");
+        page.shows_in("#toast", "Token copied");
+        save("session.png")?;
+
+        page.click("Access");
+        page.text("#roles");
+        save("access.png")?;
+
+        page.click("Can I…?");
+        page.click("Export bots");
+        save("can-i.png")?;
+
+        page.click("Gateway");
+        page.click("Turn on the gateway");
+        page.text("#gateway-url");
+        call_gateway(&home)?;
+        page.shows_in("#calls", AUDIT_PATH);
+        save("gateway.png")?;
+
+        page.click("Settings");
+        page.click("Dark");
+        page.text("[data-theme=dark]");
+        page.click("dev");
+        save("session-dark.png")?;
+
+        page.click("prod");
+        page.click("Compare");
+        page.shows("differences");
+        save("compare-dark.png")?;
+
+        desktop.close(&desktop.wait_for_window("Roomkey")?)?;
+        tray_menu(&desktop, &folder.join("tray-menu.png"))
+    }
+
+    fn sign_in(home: &ScratchHome) -> Result<Vec<Simulator>> {
+        let mut servers = Vec::new();
+        for profile in PROFILES {
+            let server = Simulator::start(Switches::default())?;
+            if profile == "prod" {
+                server.edit_user(USER, |user| {
+                    user.roles = vec!["AAE_Basic".into(), "Production Support".into()];
+                    user.revoke("repositorymanager", "run");
+                    user.grant("taskscheduling", "everyoneschedule");
+                });
+            }
+            home.login(profile, &server.url(), USER, API_KEY);
+            servers.push(server);
+        }
+        let edit = ProfileEdit {
+            production: Some(true),
+            ..ProfileEdit::default()
+        };
+        home.ask(Command::EditProfile {
+            profile: "prod".into(),
+            edit: edit.into(),
+        })?;
+        home.ask(Command::Refresh { profile: None })?;
+        Ok(servers)
+    }
+
+    fn call_gateway(home: &ScratchHome) -> Result<()> {
+        let gateway = home.run(&["gateway", "--json"]).succeeds().json();
+        let [url, key] = ["url", "key"].map(|field| gateway[field].as_str().unwrap_or_default());
+        let client = reqwest::blocking::Client::builder().no_proxy().build()?;
+        for (method, path) in [
+            ("GET", VERSION_PATH),
+            ("POST", SAMPLE_PATH),
+            ("POST", SAMPLE_PATH),
+            ("POST", AUDIT_PATH),
+            ("POST", SAMPLE_PATH),
+        ] {
+            let request = client.request(method.parse()?, format!("{url}{path}"));
+            request.header("X-Authorization", key).send()?;
+        }
+        Ok(())
+    }
+
+    fn tray_menu(desktop: &Desktop, file: &Path) -> Result<()> {
+        desktop.tray()?.wait_for_label("Copy token")?;
+        desktop.show_tray_menu()?;
+        // The panel draws the menu, and says nothing when it has.
+        std::thread::sleep(Duration::from_secs(2));
+        desktop.screenshot(file)?;
+        finish(
+            desktop,
+            file,
+            &["-crop", "520x420+0+0", "+repage", "-trim", "+repage"],
+        )
+    }
+
+    /// Applies ImageMagick's `changes`, and drops the time stamps that would show as a change in Git.
+    fn finish(desktop: &Desktop, file: &Path, changes: &[&str]) -> Result<()> {
+        let file = file.to_string_lossy();
+        desktop.run(
+            "convert",
+            &[&[&*file], changes, &["-strip", &file]].concat(),
+        )?;
+        println!("{file}");
+        Ok(())
+    }
+}

@@ -1,0 +1,150 @@
+use std::collections::HashSet;
+
+use roomkey_protocol::{Command, Method, SavedSecret, State};
+use roomkey_simulator::{API_KEY, Certificate, PASSWORD, ServerAge, Simulator, Switches, USER};
+use roomkey_tests::webdriver::key;
+
+use crate::app::App;
+
+const WRONG_KEY: &str = "NotTheApiKey0123456789abcdefghijklmnopqr";
+
+#[test]
+fn each_failure_of_a_first_sign_in_has_its_own_words_and_the_form_keeps_what_was_typed() {
+    let app = App::first_run();
+    let (page, server) = (&app.page, &app.server);
+    assert_eq!(page.run("return document.activeElement.id"), "url");
+    page.shows("may sign you out of Control Room in your browser");
+    page.click("Where do I get an API key?");
+    page.shows("Generate API-Key");
+
+    let pasted = format!("{}/#/login?next=/index", server.url());
+    let mut messages = HashSet::new();
+    let mut fails = |url: &str, secret: &str, place: &str| {
+        page.sign_in(url, USER, secret);
+        messages.insert(page.text(place));
+        assert_eq!(
+            ["url", "user", "secret"].map(|id| page.value(id)),
+            [url, USER, secret]
+        );
+        app.assert_accessible();
+    };
+    fails("ftp://127.0.0.1", API_KEY, "#url-note");
+    server.stop();
+    fails(&pasted, API_KEY, "#sign-in-failure");
+    server.restart().unwrap();
+    fails(&pasted, WRONG_KEY, "#secret-note");
+    assert_eq!(messages.len(), 3, "{messages:?}");
+    assert_eq!(page.run("return document.activeElement.id"), "secret");
+
+    // Enter, Enter, Enter must not be the three failures that disable the account.
+    page.press(&[key::ENTER]);
+    page.shows_in("dialog", "Send the same API key again?");
+    page.press(&[key::ENTER]);
+    page.lacks("dialog");
+    assert_eq!(server.counters().failed_sign_ins, 1);
+
+    page.sign_in(&pasted, USER, API_KEY);
+    page.shows_in("#state", "Signed in");
+    let view = app.profile("default", |view| view.state == State::Active);
+    assert_eq!(view.profile.url, server.url());
+    assert_eq!(view.saved_secret, SavedSecret::Usable);
+    app.assert_page_got_no_secret(&[WRONG_KEY]);
+}
+
+#[test]
+fn a_password_with_a_one_time_code_and_a_pasted_token_both_sign_in() {
+    let app = App::first_run();
+    let (page, server) = (&app.page, &app.server);
+    server.switch(|switches| switches.age = ServerAge::V1Only);
+    server.edit_user(USER, |user| user.one_time_code = Some(123_456));
+
+    page.click("Password");
+    page.sign_in(&server.url(), USER, PASSWORD);
+    page.fill("code", "123456");
+    page.click("Sign in");
+    page.shows_in("#state", "Signed in");
+    let view = app.profile("default", |view| view.profile.method == Method::Password);
+    assert_eq!(view.saved_secret, SavedSecret::None);
+
+    page.click("Profile");
+    page.click("Change…");
+    page.click("Pasted token");
+    page.shows("expect the browser it came from to be signed out");
+    page.fill("secret", &format!("\"{}\"", server.browser_sign_in(USER)));
+    page.click("Sign in");
+    page.shows_in("#state", "Signed in");
+    app.profile("default", |view| view.profile.method == Method::Token);
+    assert!(server.is_live(&app.home.token()));
+    app.assert_page_got_no_secret(&[]);
+}
+
+#[test]
+fn a_certificate_is_trusted_only_after_its_fingerprint_was_shown() {
+    let app = App::first_run();
+    let page = &app.page;
+    let first = Certificate::self_signed();
+    let server = Simulator::start_tls(Switches::default(), &first).unwrap();
+    let shown = || page.text(".notice code").replace(':', "").to_lowercase();
+
+    page.sign_in(&server.url(), USER, API_KEY);
+    assert_eq!(shown(), first.fingerprint());
+    assert_eq!(server.counters().requests, 0);
+    app.assert_accessible();
+    page.click("Trust this certificate");
+    page.shows_in("#state", "Signed in");
+
+    let second = Certificate::self_signed();
+    server.set_certificate(&second);
+    page.click("Refresh now");
+    page.shows_in("#state", "Reconnecting");
+    assert_eq!(shown(), second.fingerprint());
+    page.click("Trust this certificate");
+    page.shows_in("#state", "Signed in");
+    assert_eq!(server.counters().sign_ins, 1);
+}
+
+#[test]
+fn plain_http_to_another_machine_waits_for_consent() {
+    let app = App::first_run();
+    let (page, server) = (&app.page, &app.server);
+    // The simulator stands in as the proxy, so the made-up name is never looked up.
+    page.click("Proxy and certificate");
+    page.click("Manual proxy");
+    page.fill("proxy", &server.url());
+    page.sign_in("http://control-room.test", USER, API_KEY);
+    page.text("#url-note");
+    assert_eq!(server.counters().requests, 0);
+    app.assert_accessible();
+
+    page.click("Allow plain http and sign in");
+    page.shows_in("#state", "Signed in");
+    app.profile("default", |view| view.profile.connection.allow_http);
+}
+
+#[test]
+fn a_lost_session_comes_back_with_the_saved_key_and_a_rejected_one_is_resent_only_on_request() {
+    let app = App::signed_in();
+    let (page, server) = (&app.page, &app.server);
+    let displace = || {
+        server.browser_sign_in(USER);
+        app.home.ask(Command::Check { profile: None }).unwrap();
+        page.shows_in("nav", "Session ended");
+    };
+
+    displace();
+    app.assert_accessible();
+    page.click("Sign in");
+    page.shows_in("#state", "Signed in");
+
+    displace();
+    server.edit_user(USER, |user| user.api_key_expired = true);
+    page.click("Sign in");
+    app.profile("dev", |view| view.saved_secret == SavedSecret::Withheld);
+    server.edit_user(USER, |user| user.api_key_expired = false);
+    page.click("Retry the saved API key");
+    page.shows_in("dialog", "three failed sign-ins");
+    assert_eq!(server.counters().sign_ins, 2);
+    page.click("Send it again");
+    page.shows_in("#state", "Signed in");
+    assert_eq!(server.counters().failed_sign_ins, 1);
+}
