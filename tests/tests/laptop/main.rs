@@ -12,5 +12,6 @@ mod outages;
 mod replies;
 mod rig;
 mod secrets;
+mod security_page;
 mod sleep;
 mod switches;

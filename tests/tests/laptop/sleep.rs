@@ -222,3 +222,34 @@ fn a_reply_that_waited_out_a_sleep_is_not_taken_for_a_fresh_token() {
     });
     assert_eq!(dev.sign_ins(), (2, 0));
 }
+
+#[test]
+fn a_browser_sign_in_during_a_nap_is_found_before_any_token_is_handed_out() {
+    let laptop = Laptop::with_false_clock();
+    let dev = laptop.signed_in("dev");
+    let browser = dev.server.browser_sign_in(USER);
+    laptop.sleep(2, &[&dev]);
+    dev.run(&["token"])
+        .exits(4)
+        .says("signed in somewhere else");
+    dev.told(&["signed out by Control Room"]);
+    assert!(dev.server.is_live(&browser));
+}
+
+#[test]
+fn a_copied_token_that_died_in_a_sleep_leaves_the_clipboard() {
+    let laptop = Laptop::with_false_clock();
+    let dev = laptop.signed_in("dev");
+    dev.run(&["copy"]).succeeds();
+    wait_until("the copy", || {
+        laptop
+            .desktop
+            .clipboard()
+            .is_some_and(|text| dev.server.is_live(&text))
+    });
+    dev.server.stop();
+    laptop.sleep(30, &[&dev]);
+    wait_until("an empty clipboard", || {
+        laptop.desktop.clipboard().is_none()
+    });
+}
