@@ -4,22 +4,31 @@ use std::sync::Arc;
 
 use roomkey_gateway::{Gateway, Lease, SharedSession, new_key};
 use roomkey_protocol::{
-    Access, Code, Failure, GatewayCall, GatewayChange, Level, Page, Profile, Route, Secret, Slot,
+    Access, Code, Failure, GatewayCall, GatewayChange, Level, Page, Profile, Secret, Slot,
 };
 use roomkey_session::Want;
+use roomkey_store::Vault;
 
 use crate::actor::Actor;
 use crate::core::{Core, Services};
 use crate::notices;
 
 #[derive(Default)]
-pub enum Door {
+pub struct Door {
+    state: State,
+    /// A key to work with while the real one is in a keyring that cannot be read. It never
+    /// replaces the real one, which clients hold.
+    stand_in: Option<Secret>,
+}
+
+#[derive(Default)]
+enum State {
     #[default]
     Shut,
     Open {
         gateway: Gateway,
         key: Secret,
-        route: Route,
+        url: String,
     },
     Stuck(Failure),
 }
@@ -28,62 +37,62 @@ impl Door {
     /// Brings the gateway in line with the profile. A stuck one is tried again.
     pub fn tend(&mut self, services: &Services, profile: &Profile, actor: &Actor) {
         if !profile.gateway {
-            *self = Self::Shut;
+            self.state = State::Shut;
             return;
         }
-        let Some(new_key) = stored_key(services, profile) else {
+        let Some(new_key) = self.key(&services.vault, &profile.id) else {
             if let Some(problem) = services.vault.problem() {
                 let cause = format!(
                     "The gateway is not running, because its key cannot be read. {}",
                     problem.cause
                 );
-                let next =
-                    "Make the keyring available, or turn the gateway on again to get a new key.";
+                let next = "Make the keyring available, or turn the gateway on again for a key that lasts until then.";
                 self.stick(services, profile, Failure::new(Code::Keyring, cause, next));
             }
             return;
         };
-        let new_route = services.route_of(profile);
-        match self {
-            Self::Open {
-                gateway,
-                key,
-                route,
-            } if route.url == new_route.url
+        let route = services.route_of(profile);
+        if let State::Open { gateway, key, url } = &mut self.state {
+            if *url == route.url
                 && profile
                     .gateway_port
-                    .is_none_or(|port| port == gateway.port()) =>
+                    .is_none_or(|port| port == gateway.port())
             {
-                if *key != new_key {
-                    gateway.set_key(&new_key);
-                }
-                if *route != new_route {
-                    gateway.set_route(&new_route);
-                }
-                (*key, *route) = (new_key, new_route);
+                gateway.set_key(&new_key);
+                gateway.set_route(&route);
+                *key = new_key;
+                return;
             }
-            _ => {
-                // The old gateway must free the port first.
-                if matches!(self, Self::Open { .. }) {
-                    *self = Self::Shut;
-                }
-                let session = Lender {
-                    actor: actor.clone(),
-                    url: new_route.url.clone(),
-                };
-                match Gateway::start(profile.gateway_port, &new_key, &new_route, session) {
-                    Ok(gateway) => {
-                        *self = Self::Open {
-                            gateway,
-                            key: new_key,
-                            route: new_route,
-                        };
-                        services.mark_changed();
-                    }
-                    Err(failure) => self.stick(services, profile, failure),
-                }
-            }
+            // The old gateway must free the port first.
+            self.state = State::Shut;
         }
+        let session = Lender {
+            actor: actor.clone(),
+            url: route.url.clone(),
+        };
+        match Gateway::start(profile.gateway_port, &new_key, &route, session) {
+            Ok(gateway) => {
+                self.state = State::Open {
+                    gateway,
+                    key: new_key,
+                    url: route.url,
+                };
+                services.mark_changed();
+            }
+            Err(failure) => self.stick(services, profile, failure),
+        }
+    }
+
+    /// Saves a key only when the keyring is known to hold none.
+    fn key(&self, vault: &Vault, id: &str) -> Option<Secret> {
+        if vault.is_loaded(id) && vault.get(id, Slot::GatewayKey).is_none() {
+            vault.set(
+                id,
+                Slot::GatewayKey,
+                Some(self.stand_in.clone().unwrap_or_else(new_key)),
+            );
+        }
+        vault.get(id, Slot::GatewayKey).or(self.stand_in.clone())
     }
 
     fn stick(&mut self, services: &Services, profile: &Profile, failure: Failure) {
@@ -102,7 +111,7 @@ impl Door {
                 failure.to_string(),
             ));
         }
-        *self = Self::Stuck(failure);
+        self.state = State::Stuck(failure);
         services.mark_changed();
     }
 
@@ -111,17 +120,17 @@ impl Door {
     }
 
     pub fn problem(&self) -> Option<Failure> {
-        match self {
-            Self::Stuck(failure) => Some(failure.clone()),
+        match &self.state {
+            State::Stuck(failure) => Some(failure.clone()),
             _ => None,
         }
     }
 
     pub fn address_and_key(&self) -> Result<(String, Secret), Failure> {
-        match self {
-            Self::Open { gateway, key, .. } => Ok((gateway.url(), key.clone())),
-            Self::Stuck(failure) => Err(failure.clone()),
-            Self::Shut => Err(Failure::new(
+        match &self.state {
+            State::Open { gateway, key, .. } => Ok((gateway.url(), key.clone())),
+            State::Stuck(failure) => Err(failure.clone()),
+            State::Shut => Err(Failure::new(
                 Code::GatewayOff,
                 "This profile's gateway is off.",
                 "Turn it on first.",
@@ -130,20 +139,11 @@ impl Door {
     }
 
     pub fn calls(&self) -> Vec<GatewayCall> {
-        match self {
-            Self::Open { gateway, .. } => gateway.calls(),
+        match &self.state {
+            State::Open { gateway, .. } => gateway.calls(),
             _ => Vec::new(),
         }
     }
-}
-
-/// Makes a key only when the keyring is known to hold none.
-fn stored_key(services: &Services, profile: &Profile) -> Option<Secret> {
-    let vault = &services.vault;
-    if vault.is_loaded(&profile.id) && vault.get(&profile.id, Slot::GatewayKey).is_none() {
-        vault.set(&profile.id, Slot::GatewayKey, Some(new_key()));
-    }
-    vault.get(&profile.id, Slot::GatewayKey)
 }
 
 impl Core {
@@ -164,8 +164,14 @@ impl Core {
         {
             let mut profiles = self.profiles.lock();
             profiles.check_writable()?;
-            if change == GatewayChange::NewKey || vault.get(id, Slot::GatewayKey).is_none() {
+            if change == GatewayChange::NewKey {
                 vault.set(id, Slot::GatewayKey, Some(new_key()));
+            } else if let Some(entry) = profiles
+                .entries
+                .iter_mut()
+                .find(|entry| entry.profile.id == *id)
+            {
+                entry.door.stand_in.get_or_insert_with(new_key);
             }
             if change == GatewayChange::NewPort {
                 profiles.edit(id, |profile| {
@@ -174,7 +180,7 @@ impl Core {
             }
             profiles.edit(id, |profile| profile.gateway = true)?;
             let door = &profiles.find(name)?.door;
-            let Door::Open { gateway, .. } = door else {
+            let State::Open { gateway, .. } = &door.state else {
                 return door.address_and_key().map(drop);
             };
             let port = gateway.port();

@@ -14,6 +14,7 @@ pub(crate) struct Caller<C> {
     /// A request it waited for failed. It takes what there is instead of waiting again.
     pub saw_failure: bool,
     pub saw_new_token: bool,
+    pub saw_sign_in: bool,
     knows_of_wait: bool,
 }
 
@@ -24,6 +25,7 @@ impl<C> Caller<C> {
             want,
             saw_failure: false,
             saw_new_token: false,
+            saw_sign_in: false,
             knows_of_wait: false,
         }
     }
@@ -102,7 +104,7 @@ impl<C: Clone> Session<C> {
             Phase::Lost(_) if self.paused => Ruling::Refuse(words::paused()),
             Phase::Lost(reason) => match (self.may_sign_in_from(*reason, true), outage) {
                 // A token that died as soon as it came is no reason to sign in over and over.
-                (Some(from), None) if from <= now && !caller.saw_new_token => {
+                (Some(from), None) if from <= now && !caller.saw_sign_in => {
                     Ruling::Wait(Some(Need::SignIn))
                 }
                 (Some(from), Some(outage)) if from <= now => Ruling::Refuse(outage.clone()),

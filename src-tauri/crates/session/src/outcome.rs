@@ -42,7 +42,7 @@ impl<C: Clone> Session<C> {
                 token.note_gap(flight.gap);
                 self.life = life;
                 self.multi_session = multi_session.or(self.multi_session);
-                self.begin(token, matches!(call, Call::UserSignIn(_)));
+                self.begin(token, call);
             }
             (_, Outcome::Confirmed { server_time }) => self.confirm(flight, server_time),
             (Call::UserSignIn(Attempt::Saved) | Call::AutoSignIn, Outcome::Refused) => {
@@ -79,15 +79,16 @@ impl<C: Clone> Session<C> {
         }
     }
 
-    fn begin(&mut self, token: Token, by_user: bool) {
+    fn begin(&mut self, token: Token, call: Call) {
         self.phase = Phase::Live(token);
         self.trouble = None;
         self.yield_until = Millis::MIN;
         self.quiet_until = Millis::MIN;
         for caller in &mut self.callers {
             caller.saw_new_token = true;
+            caller.saw_sign_in |= !matches!(call, Call::Refresh { .. });
         }
-        if by_user {
+        if matches!(call, Call::UserSignIn(_)) {
             self.paused = false;
             self.told = Told::Nothing;
         }

@@ -51,6 +51,11 @@ impl<C: Clone> Session<C> {
         matches!(self.phase, Phase::SignedOut) || self.order == Some(Order::SignOut)
     }
 
+    /// Whether the saved secret, read yet or not, is left to the user to send.
+    pub fn withholds_secret(&self) -> bool {
+        self.tries.withheld()
+    }
+
     pub fn life(&self) -> Life {
         self.life
     }

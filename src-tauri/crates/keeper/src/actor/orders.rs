@@ -1,7 +1,7 @@
 //! Signing in and out at the user's word, one order at a time.
 
 use roomkey_control_room::{Client, Credentials, Grant};
-use roomkey_protocol::{Code, Failure, Level, Method, Profile, Route, SavedSecret, Secret, Slot};
+use roomkey_protocol::{Code, Failure, Level, Method, Profile, Route, Secret, Slot};
 use roomkey_session::Attempt;
 use tokio::sync::oneshot;
 
@@ -40,6 +40,8 @@ pub struct Candidate {
     pub route: Route,
     pub credentials: Credentials,
     remember: bool,
+    /// The saved secret had failed before this sign-in, whose success would clear that mark.
+    withheld: bool,
     pub failure: Option<Failure>,
 }
 
@@ -55,7 +57,7 @@ impl Driver {
                     });
                     (self.stored.awaits_keyring, self.stored.untouched) = (false, false);
                     self.session.sign_out(clock::now());
-                    self.save_secret(None);
+                    self.save_secret(None, false);
                     self.services.vault.set(&self.profile.id, Slot::Token, None);
                     self.session.set_policy(clock::now(), self.policy());
                 }
@@ -64,7 +66,7 @@ impl Driver {
                         self.underway = Some(Underway::SignIn(Box::new(candidate), reply));
                         if attempt == Attempt::Saved {
                             // A rejection must be written down, whatever was there before.
-                            self.save_secret(self.saved_secret());
+                            self.save_secret(self.saved_secret(), true);
                             self.stored.untouched = false;
                         }
                         self.session.sign_in(clock::now(), attempt);
@@ -91,9 +93,7 @@ impl Driver {
                     "No API key or password is saved for this account.",
                 ));
             }
-            (None, Some(_))
-                if view.saved_secret == SavedSecret::Withheld && !application.retry_saved =>
-            {
+            (None, Some(_)) if self.session.withholds_secret() && !application.retry_saved => {
                 return Err(Failure::new(
                     Code::SecretNeeded,
                     "The saved API key or password has failed, and sending it again could disable the account.",
@@ -136,6 +136,7 @@ impl Driver {
                 route,
                 credentials,
                 remember,
+                withheld: self.session.withholds_secret(),
                 failure: None,
             },
             attempt,
@@ -144,7 +145,7 @@ impl Driver {
 
     /// The user's sign-in worked: its account, route and secret are now the profile's.
     pub fn adopt(&mut self, grant: &Grant) {
-        let (saved, view) = (self.saved_secret(), self.session.view());
+        let saved = self.saved_secret();
         let Some(Underway::SignIn(candidate, _)) = &mut self.underway else {
             return;
         };
@@ -153,6 +154,7 @@ impl Driver {
             route,
             credentials,
             remember,
+            withheld,
             ..
         } = &mut **candidate;
         let named = grant
@@ -168,6 +170,7 @@ impl Driver {
 
         let same_account = account_of(profile) == account_of(&self.profile);
         let saved = saved.filter(|_| same_account);
+        let old_one_is_good = same_account && !*withheld;
         let keep = if *remember {
             let unchanged = saved.filter(|saved| {
                 (saved.method, &saved.secret) == (credentials.method, &credentials.secret)
@@ -178,9 +181,7 @@ impl Driver {
             )
         } else {
             // An API key cannot be looked up again, so signing in another way once leaves it be.
-            saved.filter(|saved| {
-                saved.method != credentials.method && view.saved_secret == SavedSecret::Usable
-            })
+            saved.filter(|saved| saved.method != credentials.method && old_one_is_good)
         };
         if let Some(old) = self.token.clone().filter(|_| {
             !same_account && self.session.holds_token() && credentials.method != Method::Token
@@ -201,7 +202,7 @@ impl Driver {
         (self.profile, self.route, self.client) =
             (profile.clone(), route.clone(), Client::new(route));
         (self.stored.awaits_keyring, self.stored.untouched) = (false, false);
-        self.save_secret(keep);
+        self.save_secret(keep, old_one_is_good);
         self.shared
             .lock()
             .rights

@@ -36,7 +36,8 @@ impl Driver {
             return None;
         };
         let (method, _) = METHODS.into_iter().find(|(_, name)| *name == method)?;
-        let is_current = self.stored.secret_unknown || self.stored.secret.as_deref() == Some(stamp);
+        let is_current =
+            self.stored.secret_unknown || self.stored.secrets.iter().any(|known| known == stamp);
         (is_current && account == account_of(&self.profile)).then(|| Saved {
             stamp: stamp.to_owned(),
             method,
@@ -44,25 +45,27 @@ impl Driver {
         })
     }
 
-    pub fn save_secret(&mut self, saved: Option<Saved>) {
-        let value = saved.as_ref().and_then(
-            |Saved {
-                 stamp,
-                 method,
-                 secret,
-             }| {
-                let (_, method) = METHODS.into_iter().find(|(known, _)| known == method)?;
-                Some(Secret::new(format!(
-                    "{}:{stamp}:{method}:{}",
-                    account_of(&self.profile),
-                    secret.expose()
-                )))
-            },
-        );
-        self.stored.secret = saved.filter(|_| value.is_some()).map(|saved| saved.stamp);
+    /// With `spare_unread`, a secret in a keyring that cannot be read stays good, in case
+    /// `saved` is none or never gets there.
+    pub fn save_secret(&mut self, saved: Option<Saved>, spare_unread: bool) {
+        let (vault, id) = (&self.services.vault, &self.profile.id);
+        let spare = spare_unread && !vault.is_loaded(id);
+        let value = saved.as_ref().and_then(|saved| {
+            let (_, method) = METHODS
+                .into_iter()
+                .find(|(known, _)| *known == saved.method)?;
+            let (account, stamp) = (account_of(&self.profile), &saved.stamp);
+            Some(Secret::new(format!(
+                "{account}:{stamp}:{method}:{}",
+                saved.secret.expose()
+            )))
+        });
+        if value.is_some() || !spare || vault.get(id, Slot::SignIn).is_some() {
+            vault.set(id, Slot::SignIn, value);
+        }
+        self.stored.secrets.truncate(spare.into());
+        self.stored.secrets.extend(saved.map(|saved| saved.stamp));
+        self.stored.secrets.dedup();
         self.stored.secret_unknown = false;
-        self.services
-            .vault
-            .set(&self.profile.id, Slot::SignIn, value);
     }
 }

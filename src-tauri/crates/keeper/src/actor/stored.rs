@@ -17,7 +17,7 @@ struct File {
     /// The keyring can lag behind this file. These two say which token and which saved secret
     /// the record speaks of; any other found there is not used.
     token: Option<String>,
-    secret: Option<String>,
+    secrets: Vec<String>,
     api: Option<Api>,
     record: Record,
 }
@@ -26,8 +26,9 @@ pub struct Stored {
     /// None when there is no file for this account.
     file: Option<File>,
     pub api: Option<Api>,
-    /// The stamp of the saved secret.
-    pub secret: Option<String>,
+    /// The stamp of the saved secret. While a new one waits for a keyring that cannot be read,
+    /// the stamp of the one in that keyring stands before it.
+    pub secrets: Vec<String>,
     /// The file could not be read, so any saved secret of this account is the one.
     pub secret_unknown: bool,
     /// The token is in a keyring that cannot be read yet. Nothing is overwritten meanwhile.
@@ -48,7 +49,7 @@ impl Stored {
             Some(File {
                 account: account.clone(),
                 token: None,
-                secret: None,
+                secrets: Vec::new(),
                 api: None,
                 record: Record::unreadable(),
             })
@@ -56,7 +57,10 @@ impl Stored {
         let file = file.filter(|file| file.account == account);
         Self {
             api: file.as_ref().and_then(|file| file.api),
-            secret: file.as_ref().and_then(|file| file.secret.clone()),
+            secrets: file
+                .as_ref()
+                .map(|file| file.secrets.clone())
+                .unwrap_or_default(),
             secret_unknown,
             awaits_keyring: false,
             untouched: file.is_none() || secret_unknown,
@@ -113,7 +117,7 @@ impl Driver {
             token: token
                 .as_ref()
                 .map(|token| self.stored.fingerprint_of(token)),
-            secret: self.stored.secret.clone(),
+            secrets: self.stored.secrets.clone(),
             api: self.stored.api,
             record: self.session.record(),
         };
@@ -121,7 +125,7 @@ impl Driver {
         if self.stored.file.as_ref() != Some(&file) {
             let before = self.stored.file.as_ref();
             let durable = before.is_none_or(|before| {
-                before.secret != file.secret || file.record.guards_account_unlike(&before.record)
+                before.secrets != file.secrets || file.record.guards_account_unlike(&before.record)
             });
             let failure = services.files.write(id, KIND, &file, durable).err();
             on_disk = failure.is_none();
@@ -134,7 +138,7 @@ impl Driver {
             services.vault.set(id, Slot::Token, token);
         }
         // It turns up when a keyring that missed the sign-out is read again.
-        if self.stored.secret.is_none() && services.vault.get(id, Slot::SignIn).is_some() {
+        if self.stored.secrets.is_empty() && services.vault.get(id, Slot::SignIn).is_some() {
             services.vault.set(id, Slot::SignIn, None);
         }
         on_disk

@@ -71,3 +71,11 @@ fn after_a_wake_the_network_gets_a_moment_before_anyone_is_told() {
         assert!(story.told().is_empty(), "{:?}", story.told());
     }
 }
+
+#[test]
+fn a_token_that_ran_out_on_its_way_through_a_sleep_does_not_fail_the_caller() {
+    let mut story = Story::new();
+    story.until(10 * MINUTE);
+    story.happen(Event::Sleep(HOUR));
+    assert_eq!(story.promise(Want::Token), 5 * MINUTE);
+}
