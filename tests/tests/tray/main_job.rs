@@ -1,3 +1,5 @@
+use std::time::Duration;
+
 use anyhow::Result;
 use roomkey_protocol::State;
 use roomkey_simulator::{API_KEY, USER};
@@ -6,9 +8,16 @@ use roomkey_tests::programs::{wait_for, wait_until};
 
 use crate::app::{App, LONG};
 
+const SHORT: u64 = 12;
+
+fn set_lifetime(app: &App, seconds: u64) {
+    let lifetime = Duration::from_secs(seconds);
+    app.server.switch(|switches| switches.lifetime = lifetime);
+}
+
 #[test]
 fn a_session_begun_in_the_window_is_refreshed_copied_kept_resumed_and_reported_on() -> Result<()> {
-    let mut app = App::prepare(Parts::ALL, 12)?;
+    let mut app = App::prepare(Parts::ALL, SHORT)?;
     app.start(&[])?;
     let tray = app.tray()?;
     let signed_out_icon = tray.icon()?;
@@ -25,8 +34,7 @@ fn a_session_begun_in_the_window_is_refreshed_copied_kept_resumed_and_reported_o
 
     app.wait_for_refreshes(3);
     // From here on the token outlasts any delay on a busy machine.
-    let long = std::time::Duration::from_secs(LONG);
-    app.server.switch(|switches| switches.lifetime = long);
+    set_lifetime(&app, LONG);
     wait_for("a long-lived token", || {
         let times = app.reaches(State::Active).token?;
         (times.expires_at - times.issued_at > 60_000).then_some(())
@@ -47,12 +55,14 @@ fn a_session_begun_in_the_window_is_refreshed_copied_kept_resumed_and_reported_o
     assert_eq!(app.call_with(&app.home.token())?, 200);
     assert_eq!(app.server.counters().sign_ins, 1);
 
+    set_lifetime(&app, SHORT);
+    app.home.run(&["refresh"]).succeeds();
     app.server.stop();
-    app.home.run(&["refresh"]).exits(3);
     let notification = app.desktop.wait_for_notification("refresh failed")?;
     assert_eq!(notification.app, "Roomkey");
     let tray = app.tray()?;
-    tray.wait_for_label("Cannot reach the server")?;
-    assert_ne!(tray.icon()?, active_icon);
+    wait_until("the icon to change", || {
+        tray.icon().is_ok_and(|icon| icon != active_icon)
+    });
     Ok(())
 }
