@@ -31,6 +31,7 @@ impl Client {
         let deadline = Instant::now() + timeout;
         let known = self.probe.load(Relaxed);
         let mut index = known & !PROVEN;
+        let mut worth_remembering = true;
         while let Some(path) = HEADER_ONLY.get(usize::from(index)) {
             let reply = self
                 .exchange(Request::get(path, Some(token)), deadline)
@@ -39,7 +40,9 @@ impl Client {
                 .json()
                 .filter(|answer| reply.is_success() && is_genuine(answer))
             {
-                self.probe.store(index | PROVEN, Relaxed);
+                if worth_remembering {
+                    self.probe.store(index | PROVEN, Relaxed);
+                }
                 return Ok(Standing {
                     server_time: reply.server_time(),
                     access: complete_access(&answer),
@@ -53,6 +56,8 @@ impl Client {
             if matches!(reply.status, 429 | 502..) {
                 return Err(reply.outage().into());
             }
+            // A server's error may pass, and must not put us off a better route for good.
+            worth_remembering &= reply.status < 500;
             index += 1;
             if reply.status == 401 {
                 // Either the token is dead or the route is closed to it; validate knows which.
@@ -61,8 +66,15 @@ impl Client {
         }
         let standing = self.validate(token, deadline).await?;
         // Only now is it certain that Control Room itself turned those routes down.
-        self.probe.store(index, Relaxed);
+        if worth_remembering {
+            self.probe.store(index, Relaxed);
+        }
         Ok(standing)
+    }
+
+    /// For a server that has been upgraded.
+    pub(crate) fn forget_check_routes(&self) {
+        self.probe.store(0, Relaxed);
     }
 
     async fn validate(&self, token: &Secret, deadline: Instant) -> Result<Standing, Fault> {
@@ -79,7 +91,7 @@ impl Client {
             Some(false) => Err(token_refused()),
             None => {
                 if reply.route_is_absent() {
-                    self.probe.store(0, Relaxed);
+                    self.forget_check_routes();
                 }
                 Err(reply.token_fault())
             }

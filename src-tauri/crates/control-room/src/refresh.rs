@@ -31,6 +31,9 @@ impl Client {
                 (api, reply) = (other, second);
             }
         }
+        if reply.is_success() && known.is_some_and(|known| known != api) {
+            self.forget_check_routes();
+        }
         reply.grant(api, false).ok_or_else(|| reply.token_fault())
     }
 

@@ -37,7 +37,7 @@ pub fn clean_address(typed: &str, allow_http: bool) -> Result<String, Failure> {
         return Err(Failure::new(
             Code::InsecureAddress,
             "With plain http, your secret and token would cross the network unencrypted.",
-            "Use the https address, or allow plain http for this profile (--allow-http).",
+            "Use the https address, or allow plain http for this profile.",
         ));
     }
     Ok(url.origin().ascii_serialization())

@@ -8,8 +8,8 @@ use crate::token;
 const LONGEST_USER: usize = 255;
 const LONGEST_SECRET: usize = 1024;
 
-/// Keys have 40 characters or fewer. Anything this short that is not a JWT is taken for one.
-const LONGEST_KEY_LOOKALIKE: usize = 40;
+/// The usual length of a key. It is not enforced, but no token is this short.
+const KEY_LENGTH: usize = 40;
 
 pub fn clean_user(typed: &str) -> Result<String, Failure> {
     let bad = |cause: &str| {
@@ -46,19 +46,7 @@ pub fn clean_secret(method: Method, typed: &Secret) -> Result<Secret, Failure> {
     let typed = typed.expose();
     let clean = match method {
         Method::Token => return clean_token(typed),
-        // Quotes and backslashes are part of some keys, so only a pair around a whole key goes.
-        Method::ApiKey => {
-            let key = trim(typed);
-            let inner = key.get(1..key.len().saturating_sub(1)).unwrap_or_default();
-            let quoted = ['"', '\'']
-                .iter()
-                .any(|&quote| key.starts_with(quote) && key.ends_with(quote));
-            if quoted && key.len() != LONGEST_KEY_LOOKALIKE {
-                inner
-            } else {
-                key
-            }
-        }
+        Method::ApiKey => bare_key(typed),
         Method::Password => typed
             .trim_start_matches('\u{feff}')
             .trim_end_matches(['\r', '\n']),
@@ -70,7 +58,7 @@ pub fn clean_secret(method: Method, typed: &Secret) -> Result<Secret, Failure> {
     } else if looks_like_jwt(bare_token(clean)) {
         Err(bad(
             format!("This is a token, not the {what}."),
-            "Sign in with a pasted token instead (--token-stdin). Nothing was sent.",
+            "Sign in with a pasted token instead. Nothing was sent.",
         ))
     } else if clean.contains(|c: char| c.is_control() && c != '\t') {
         Err(bad(
@@ -97,6 +85,17 @@ pub fn clean_secret(method: Method, typed: &Secret) -> Result<Secret, Failure> {
     } else {
         Ok(Secret::new(clean))
     }
+}
+
+/// Quotes and backslashes are part of some keys, so only a pair around a whole key goes.
+fn bare_key(typed: &str) -> &str {
+    const QUOTES: [(char, char); 4] = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];
+    let key = trim(typed);
+    QUOTES
+        .iter()
+        .find_map(|&(open, close)| key.strip_prefix(open)?.strip_suffix(close))
+        .filter(|_| key.chars().count() != KEY_LENGTH)
+        .map_or(key, trim)
 }
 
 pub(crate) fn name_of(method: Method) -> &'static str {
@@ -126,10 +125,10 @@ fn clean_token(typed: &str) -> Result<Secret, Failure> {
         ))
     } else if is_address(bare) {
         Err(bad("This is an address, not a token.", again))
-    } else if bare.len() <= LONGEST_KEY_LOOKALIKE || trim(typed).len() <= LONGEST_KEY_LOOKALIKE {
+    } else if bare.len() <= KEY_LENGTH || trim(typed).len() <= KEY_LENGTH {
         Err(bad(
             "This looks like an API key or a password, not a token.",
-            "Sign in with an API key (--api-key-stdin) or a password instead. Nothing was sent.",
+            "Sign in with an API key or a password instead. Nothing was sent.",
         ))
     } else if token::fits_a_header(bare) {
         Ok(joined)

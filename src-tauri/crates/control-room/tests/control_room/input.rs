@@ -122,6 +122,7 @@ fn a_key_keeps_its_odd_characters_and_loses_its_wrapping() {
     for typed in [
         key.into(),
         format!("{key}\r"),
+        format!("“{key}”"),
         format!("\u{feff}{key}\r\n"),
         format!(" \"{key}\" "),
     ] {

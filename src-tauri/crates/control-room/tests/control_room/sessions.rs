@@ -63,6 +63,10 @@ async fn a_session_outlives_an_upgrade_from_v1() {
             .await
             .unwrap();
         assert_eq!(new.api, Api::V2);
+        assert_eq!(
+            client.check(&new.token, PATIENCE).await.unwrap().access,
+            new.access
+        );
         assert_eq!(server.counters().sign_ins, 1);
     }
 }
@@ -113,6 +117,8 @@ async fn a_check_reports_access_only_from_a_complete_record() {
     let (server, client) = start(|_| {});
     let grant = sign_in(&client).await.unwrap();
     let access = async || client.check(&grant.token, PATIENCE).await.unwrap().access;
+    server.fail_once(Endpoint::OwnUser, Fault::Status(500));
+    assert_eq!(access().await, None);
     assert_eq!(access().await, grant.access);
     server.edit_user(USER, |user| user.roles = vec!["Auditors".into()]);
     assert_eq!(access().await.unwrap().roles, ["Auditors"]);
