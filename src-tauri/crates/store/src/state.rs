@@ -12,6 +12,8 @@ use crate::files::{self, if_present};
 use crate::names::is_id;
 
 const VERSION: u64 = 1;
+/// Keeps an id such as `con` or `nul` from naming a Windows device.
+const PREFIX: &str = "profile-";
 
 /// Versioned, owner-only JSON files: `profile-<id>/<kind>.json` in the state folder.
 #[derive(Clone)]
@@ -83,9 +85,19 @@ impl StateFiles {
         Ok(())
     }
 
-    /// The prefix keeps an id such as `con` or `nul` from naming a Windows device.
+    /// Every profile that has a state folder, in order. None if the folder cannot be listed.
+    pub fn ids(&self) -> Vec<String> {
+        let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        let mut ids: Vec<String> = entries
+            .filter_map(|entry| Some(entry.file_name().to_str()?.strip_prefix(PREFIX)?.to_owned()))
+            .filter(|id| is_id(id))
+            .collect();
+        ids.sort();
+        ids
+    }
+
     fn profile_folder(&self, id: &str) -> Result<PathBuf, Failure> {
-        Ok(self.folder.join(format!("profile-{}", file_word(id)?)))
+        Ok(self.folder.join(format!("{PREFIX}{}", file_word(id)?)))
     }
 
     fn file(&self, id: &str, kind: &str) -> Result<PathBuf, Failure> {

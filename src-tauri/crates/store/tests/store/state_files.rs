@@ -67,10 +67,13 @@ fn a_damaged_file_is_reported_and_then_replaced() {
 
 #[test]
 fn removing_a_profile_leaves_the_others() {
-    let (_scratch, files, _) = written();
+    let (scratch, files, _) = written();
     files.write("one-more", "counts", &7, false).unwrap();
+    fs::create_dir(scratch.home.log_folder()).unwrap();
+    assert_eq!(files.ids(), ["one", "one-more"]);
     files.remove("one").unwrap();
     files.remove("one").unwrap();
+    assert_eq!(files.ids(), ["one-more"]);
     assert_eq!(files.read::<u8>("one", "counts"), Ok(None));
     assert_eq!(files.read("one-more", "counts"), Ok(Some(7)));
 }
