@@ -18,10 +18,11 @@ pub fn run(only: Option<&str>) -> Result<()> {
     }
     setup::system(&[BUILD, DESKTOP, BENCHMARKS])?;
     setup::python()?;
-    cargo(&format!("build --release {WORKSPACE}")).run()?;
-    if names.iter().any(|name| name == "window") {
-        cargo(&format!("build --release {WORKSPACE} --example bare-tray")).run()?;
-    }
+    // The feature adds bare-tray, the baseline of the window benchmark.
+    cargo(&format!(
+        "build --release {WORKSPACE} --features roomkey-tray/baseline"
+    ))
+    .run()?;
     run_all(
         names
             .iter()

@@ -15,7 +15,9 @@ pub fn everything() -> Result<()> {
         npm("run check").run(),
         npm("test").run(),
         zbus_stays_off_tokio(),
-        cargo("clippy --locked --workspace --all-targets --keep-going -- -D warnings").run(),
+        cargo("clippy --locked --workspace --all-targets --features roomkey-tray/baseline")
+            .args(["--keep-going", "--", "-D", "warnings"])
+            .run(),
         tests(),
     ])?;
     eprintln!("All checks and tests passed.");

@@ -12,10 +12,11 @@ pub type Packages = &'static str;
 
 pub const BUILD: Packages = "build-essential pkg-config libwebkit2gtk-4.1-dev";
 /// The private desktop in tests/src/desktop, and the driver of the window on it.
-pub const DESKTOP: Packages = "adwaita-icon-theme dbus-daemon dunst fonts-dejavu-core \
+pub const DESKTOP: Packages = "adwaita-icon-theme dbus-bin dbus-daemon dunst fonts-dejavu-core \
     gnome-keyring imagemagick libglib2.0-bin libsecret-tools webkit2gtk-driver xclip xdotool \
     xfce4-panel xfconf xfwm4 xvfb";
-pub const TESTS: Packages = "curl fish libfaketime man-db python3-venv tinyproxy-bin tmux zsh";
+pub const TESTS: Packages =
+    "curl fish groff-base libfaketime man-db python3-venv tinyproxy-bin tmux zsh";
 pub const BENCHMARKS: Packages = "curl nginx-light openssh-client python3-venv strace wrk";
 pub const DEB: Packages = "dpkg-dev";
 pub const WINDOWS_BUILD: Packages =
