@@ -7,5 +7,7 @@ import { mount } from "svelte";
 import App from "./App.svelte";
 import { app } from "./state/app.svelte";
 
-// Mounting after the first snapshot paints the right page and theme at once.
-void app.start().then(() => mount(App, { target: document.body }));
+// Mounting once these have come paints the right page, theme and type at the first go.
+void Promise.allSettled([app.start(), document.fonts.load('1em "Inter Variable"')]).then(() =>
+  mount(App, { target: document.body }),
+);

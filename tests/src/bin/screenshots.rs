@@ -25,14 +25,14 @@ mod studio {
     };
     use roomkey_tests::desktop::Desktop;
     use roomkey_tests::programs::ScratchHome;
-    use roomkey_tests::webdriver::Page;
+    use roomkey_tests::webdriver::{Page, key};
 
     const PROFILES: [&str; 3] = ["dev", "test", "prod"];
 
     pub fn shoot(folder: &Path) -> Result<()> {
         let desktop = Desktop::start()?;
         let mut home = desktop.scratch_home();
-        home.set("GDK_SCALE", "2");
+        home.set("GDK_SCALE", "2").set("TZ", afternoon_zone());
         let page = Page::open(&desktop, &home, &[]);
         page.resize(&desktop, 920, 660);
         let save = |name: &str| -> Result<()> {
@@ -47,8 +47,10 @@ mod studio {
         save("sign-in.png")?;
 
         let _servers = sign_in(&home)?;
-        page.click("Copy token");
+        page.click("dev");
+        page.press(&[key::CONTROL, key::SHIFT, 'c']);
         page.shows_in("#toast", "Token copied");
+        page.run("document.activeElement.blur()");
         save("session.png")?;
 
         page.click("Access");
@@ -79,6 +81,13 @@ mod studio {
 
         desktop.close(&desktop.wait_for_window("Roomkey")?)?;
         tray_menu(&desktop, &folder.join("tray-menu.png"))
+    }
+
+    /// A zone where it is afternoon, since `02:24` beside "time left" reads as a length of time.
+    fn afternoon_zone() -> String {
+        let utc_hour = jiff::Timestamp::now().as_second() / 3600 % 24;
+        let hours_behind = utc_hour - 14;
+        format!("Etc/GMT{hours_behind:+}")
     }
 
     fn sign_in(home: &ScratchHome) -> Result<Vec<Simulator>> {
@@ -130,11 +139,21 @@ mod studio {
         // The panel draws the menu, and says nothing when it has.
         std::thread::sleep(Duration::from_secs(2));
         desktop.screenshot(file)?;
-        finish(
-            desktop,
-            file,
-            &["-crop", "520x420+0+0", "+repage", "-trim", "+repage"],
-        )
+        let below_panel = [
+            &file.to_string_lossy(),
+            "-chop",
+            "0x60",
+            "-format",
+            "%@",
+            "info:",
+        ];
+        let menu = desktop.run("convert", &below_panel)?;
+        let size: Vec<u32> = menu
+            .split(['x', '+'])
+            .map(str::parse)
+            .collect::<Result<_, _>>()?;
+        let crop = format!("{}x{}+0+0", size[0] + size[2], size[1] + 60);
+        finish(desktop, file, &["-crop", &crop, "+repage"])
     }
 
     /// Applies ImageMagick's `changes`, and drops the time stamps that would show as a change in Git.

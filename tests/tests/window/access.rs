@@ -26,7 +26,11 @@ fn permissions_are_explained_and_a_change_shows_what_was_gained_and_lost() {
         user.grant("<i>teleport</i>", "beam");
         user.revoke("queue", "create");
     });
+    page.click("Session");
     app.refresh();
+    app.desktop.wait_for_notification("access changed").unwrap();
+    app.desktop.click_notification().unwrap();
+    page.fill("search", "teleport");
     page.shows_in(PERMISSIONS, "<i>teleport</i>:beam");
     page.shows_in("#roles", ROLE);
     page.shows_in("#last-change", "2 gained 1 lost");

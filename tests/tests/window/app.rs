@@ -78,15 +78,11 @@ impl App {
     /// No message to the page held the key, the password, a token or one of `others`.
     #[track_caller]
     pub fn assert_page_got_no_secret(&self, others: &[&str]) {
-        let messages = self.page.messages().join("\n");
-        assert!(
-            messages.contains(r#""event":"snapshot""#),
-            "no event was recorded"
-        );
-        assert!(
-            messages.contains(r#""answer":"activity""#),
-            "no answer was recorded"
-        );
+        let messages = wait_for("both an event and an answer to be recorded", || {
+            let all = self.page.messages().join("\n");
+            let kinds = [r#""event":"snapshot""#, r#""answer":"activity""#];
+            kinds.iter().all(|kind| all.contains(kind)).then_some(all)
+        });
         let tokens = self.server.tokens();
         let signatures = tokens.iter().filter_map(|token| token.rsplit('.').next());
         for secret in signatures

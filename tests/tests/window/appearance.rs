@@ -68,6 +68,11 @@ fn every_page_passes_axe_and_fits(theme: Theme, background: &str) {
     page.press(&[key::ESCAPE]);
     page.lacks("dialog");
     assert_eq!(page.run("return violations"), serde_json::json!([]));
+
+    // The audit must be able to fail, on colour above all.
+    page.run("document.querySelector('h1').style.color = 'var(--line)'");
+    let findings = page.accessibility_findings().concat();
+    assert!(findings.contains("color-contrast"), "{findings}");
 }
 
 #[test]

@@ -102,17 +102,20 @@ fn the_keyboard_alone_copies_moves_between_pages_and_quits() {
 
     page.press(&[key::CONTROL, '2']);
     page.text("#roles");
+    assert_eq!(page.text(":focus"), "Access");
     page.press(&[key::CONTROL, 'f']);
     page.wait_until("return document.activeElement.id === 'search'");
     page.press(&[key::CONTROL, ',']);
     page.shows_in("h1", "Settings");
 
+    let window = app.desktop.wait_for_window("Roomkey").unwrap();
+    app.desktop.focus(&window).unwrap();
     app.desktop.press("ctrl+q").unwrap();
     wait_until("the app to quit", || !app.home.has_keeper());
 }
 
 #[test]
-fn open_swagger_hands_the_servers_address_to_the_browser() {
+fn links_open_in_the_browser_and_closing_the_window_leaves_the_tray() {
     let desktop = Desktop::start().unwrap();
     let mut home = desktop.scratch_home();
     let (opener, opened) = (
@@ -133,6 +136,24 @@ fn open_swagger_hands_the_servers_address_to_the_browser() {
     });
     let server = address.strip_suffix("/swagger/\n").expect(&address);
     page.shows_in("header", server);
+
+    page.click(roomkey_simulator::USER);
+    wait_until("the browser to get the front page", || {
+        std::fs::read_to_string(&opened).unwrap() == format!("{server}/\n")
+    });
+
+    desktop
+        .focus(&desktop.wait_for_window("Roomkey").unwrap())
+        .unwrap();
+    desktop.press("ctrl+w").unwrap();
+    wait_until("the window to close", || {
+        desktop.window("Roomkey").is_none()
+    });
+    desktop
+        .tray()
+        .unwrap()
+        .wait_for_label("Copy token")
+        .unwrap();
 }
 
 #[test]

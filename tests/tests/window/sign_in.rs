@@ -99,6 +99,7 @@ fn a_certificate_is_trusted_only_after_its_fingerprint_was_shown() {
     page.shows_in("#state", "Reconnecting");
     assert_eq!(shown(), second.fingerprint());
     page.click("Trust this certificate");
+    page.click("Trust the new certificate");
     page.shows_in("#state", "Signed in");
     assert_eq!(server.counters().sign_ins, 1);
 }

@@ -55,7 +55,7 @@
           <p class="cut" title={entry.title}>{entry.title}</p>
           {#if entry.raw}<p class="raw mono soft cut" title={entry.raw}>{entry.raw}</p>{/if}
         </div>
-        {#if entry.inferred}
+        {#if entry.inferred && !trailing}
           <span
             class="hint"
             title="The meaning is read from the name; the vendor does not state it."

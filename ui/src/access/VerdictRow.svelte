@@ -36,7 +36,7 @@
     {#if caveats.length > 0}
       <div>
         <h2 class="hint">Also matters</h2>
-        <ul>
+        <ul class:points={caveats.length > 1}>
           {#each caveats as caveat, index (index)}<li>{caveat}</li>{/each}
         </ul>
       </div>
@@ -70,6 +70,10 @@
   }
   h2 {
     font-weight: 500;
+  }
+  .points {
+    padding-left: 16px;
+    list-style: disc;
   }
   code {
     margin-left: 4px;

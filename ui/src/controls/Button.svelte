@@ -2,6 +2,7 @@
 <script lang="ts">
   import type { Component, Snippet } from "svelte";
   import { LoaderCircle } from "../icons";
+  import { question } from "../state/question.svelte";
 
   interface Props {
     action: () => unknown;
@@ -29,6 +30,6 @@
 </script>
 
 <button type="button" class={["button", kind]} aria-label={label} aria-busy={busy} onclick={run}>
-  {#if slow}<LoaderCircle />{:else if Icon}<Icon />{/if}
+  {#if slow && !question.open}<LoaderCircle />{:else if Icon}<Icon />{/if}
   {@render children?.()}
 </button>

@@ -31,7 +31,7 @@
   .select {
     position: relative;
     flex: none;
-    max-width: 200px;
+    max-width: 260px;
   }
   select {
     height: 30px;

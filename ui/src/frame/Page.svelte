@@ -36,11 +36,13 @@
 
 <style>
   main {
+    /* In a very wide window, heading and content keep to one centred column. */
+    --column: 880px;
     display: flex;
     flex-direction: column;
   }
   header {
-    padding: 16px var(--gutter) 0;
+    padding: 16px max(var(--gutter), (100% - var(--column)) / 2) 0;
     border-bottom: 1px solid var(--line);
   }
   .plain {
@@ -58,7 +60,8 @@
     outline-offset: -2px;
   }
   .content {
-    max-width: 960px;
+    max-width: calc(var(--column) + 2 * var(--gutter) - 12px);
+    margin: 0 auto;
     /* The scroll bar's track makes up the rest of the right margin. */
     padding: 20px calc(var(--gutter) - 12px) 24px var(--gutter);
   }

@@ -11,18 +11,25 @@
   import SessionPage from "../session/SessionPage.svelte";
   import SignInForm from "../signin/SignInForm.svelte";
   import { app, TABS } from "../state/app.svelte";
+  import { attempt } from "../state/toast.svelte";
   import { host } from "../words";
   import Page from "./Page.svelte";
 
   const { profile }: { profile: ProfileView } = $props();
   const tab = $derived(app.view === "account" ? "profile" : app.view);
   const who = $derived([profile.user, host(profile.url)].filter(Boolean).join(" · "));
+  const openSite = () =>
+    attempt(app.request({ request: "open_site", profile: profile.name, site: "control_room" }));
 </script>
 
 <Page title={profile.name} production={profile.production}>
   {#snippet beside()}
     {#if profile.production}<span class="tag production">Production</span>{/if}
-    <p class="who soft cut grow" title={who}>{who}</p>
+    <p class="who line grow">
+      <button class="soft cut" title="Open Control Room in the browser" onclick={openSite}>
+        {who}
+      </button>
+    </p>
   {/snippet}
 
   {#snippet below()}
@@ -66,15 +73,19 @@
     color: var(--page);
   }
   .who {
+    justify-content: flex-end;
+    min-width: 25%;
     margin-left: 8px;
-    text-align: right;
+  }
+  .who button:hover {
+    text-decoration: underline;
   }
   nav {
     display: flex;
     gap: 4px;
     margin: 8px -8px -1px;
   }
-  button {
+  nav button {
     position: relative;
     padding: 8px 8px 10px;
     border-radius: 6px;
@@ -83,8 +94,8 @@
     font-weight: 500;
     white-space: nowrap;
   }
-  button:hover,
-  [aria-current] {
+  nav button:hover,
+  nav [aria-current] {
     color: var(--text);
   }
   [aria-current]::after {

@@ -1,7 +1,15 @@
 <script lang="ts">
+  import { untrack } from "svelte";
   import LevelIcon from "../controls/LevelIcon.svelte";
   import { X } from "../icons";
+  import { app } from "../state/app.svelte";
   import { toast } from "../state/toast.svelte";
+
+  const place = $derived(`${app.profile?.id} ${app.view}`);
+  $effect(() => {
+    void place;
+    untrack(() => toast.message?.lasting && toast.show());
+  });
 </script>
 
 <div id="toast" role="status">

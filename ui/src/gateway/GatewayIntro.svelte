@@ -19,7 +19,7 @@
     all share one session, so none signs another out.
   </p>
   <Button kind="primary big" action={turnOn}>Turn on the gateway</Button>
-  <p class="hint">It listens on this computer only. The real token never leaves it.</p>
+  <p class="hint">It listens on this computer only. Your tools never see the real token.</p>
 </section>
 
 <style>

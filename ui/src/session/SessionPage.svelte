@@ -29,13 +29,13 @@
 </script>
 
 {#if profile.problem}
-  {@const { cause, next, fingerprint } = profile.problem}
+  {@const { cause, next } = profile.problem}
   <Notice
     level={hasSession || profile.signs_in_on_demand ? "warning" : "error"}
     title={cause}
     detail={next}
   >
-    {#if fingerprint}<TrustCertificate {fingerprint} {trust} />{/if}
+    <TrustCertificate failure={profile.problem} {trust} />
   </Notice>
 {/if}
 

@@ -28,6 +28,6 @@
     flex: none;
     width: 1.25em;
     height: 1.5em;
-    fill: var(--tone);
+    fill: var(--mark);
   }
 </style>

@@ -41,7 +41,7 @@
       <dd id="time-left">{countdown(token.expires_at - now)}</dd>
     </div>
     <div>
-      <dt class="hint"><i class="refresh"></i> {retrying ? "Next try at" : "Next refresh at"}</dt>
+      <dt class="hint"><i class="refresh"></i> Next refresh at</dt>
       <dd id="next-refresh" class:none={token.refresh_at === null}>
         {token.refresh_at === null ? "Not planned" : time(token.refresh_at)}
       </dd>
@@ -67,10 +67,10 @@
     border-radius: 4px;
   }
   .left {
-    background: color-mix(in srgb, var(--tone) 42%, var(--card));
+    background: color-mix(in srgb, var(--mark) 42%, var(--card));
   }
   .promise {
-    background: color-mix(in srgb, var(--ok) 80%, var(--card));
+    background: var(--ok-fill);
   }
   .refresh {
     background: var(--text);
@@ -85,7 +85,7 @@
     inset: -3px auto;
     width: 14px;
     margin-left: -7px;
-    border: 3px solid var(--tone);
+    border: 3px solid var(--mark);
     border-radius: 50%;
     background: var(--card);
   }

@@ -2,8 +2,9 @@
   import { ask } from "../backend";
   import Loaded from "../controls/Loaded.svelte";
   import { ChevronRight } from "../icons";
-  import type { ProfileView } from "../protocol";
+  import type { Claim, ProfileView } from "../protocol";
   import { Query } from "../state/query.svelte";
+  import { moment } from "../words";
 
   const { profile }: { profile: ProfileView } = $props();
 
@@ -15,6 +16,11 @@
   const kept = $derived(
     profile.storage === "keyring" ? "Kept in the keyring" : "Kept in memory only",
   );
+
+  function asTime({ name, value }: Claim) {
+    if (!/^(iat|exp|nbf)$/.test(name) || !/^\d{1,11}$/.test(value)) return "";
+    return `(${moment(Date.now(), Number(value) * 1000)})`;
+  }
 </script>
 
 <details class="card">
@@ -29,7 +35,7 @@
         <dl id="claims" class="mono">
           {#each list as claim, index (index)}
             <dt class="soft">{claim.name}</dt>
-            <dd>{claim.value}</dd>
+            <dd>{claim.value} <span class="soft">{asTime(claim)}</span></dd>
           {/each}
         </dl>
       {:else}

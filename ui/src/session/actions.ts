@@ -1,7 +1,7 @@
-import { ask, tell } from "../backend";
+import { asFailure, ask, tell } from "../backend";
 import type { CopyWhat, ProfileView } from "../protocol";
 import { agreed } from "../state/question.svelte";
-import { attempt } from "../state/toast.svelte";
+import { attempt, toast } from "../state/toast.svelte";
 import { timeAfter } from "../words";
 import { openPromise } from "./timeline";
 
@@ -17,7 +17,10 @@ const COPIED: Record<CopyWhat, string> = {
 export function copy({ name }: ProfileView, what: CopyWhat) {
   return attempt(ask("copied", { command: "copy", profile: name, what }), ({ good_until }) => ({
     title: `${COPIED[what]} copied`,
-    detail: good_until === null ? undefined : `Good until ${timeAfter(Date.now(), good_until)}`,
+    detail:
+      good_until === null
+        ? undefined
+        : `For ${name}, good until ${timeAfter(Date.now(), good_until)}`,
   }));
 }
 
@@ -30,7 +33,14 @@ export async function refresh({ name, token }: ProfileView) {
       body: `A token you copied or gave to a script is promised until ${timeAfter(Date.now(), until)}. Refreshing now replaces it.`,
       action: "Refresh anyway",
     }));
-  if (sure) await attempt(tell({ command: "refresh", profile: name }), "Token refreshed");
+  if (!sure) return;
+  try {
+    await tell({ command: "refresh", profile: name });
+    toast.show({ title: "Token refreshed" });
+  } catch (error) {
+    // The page shows the problem for as long as it lasts, so this need not.
+    toast.show({ title: "Not refreshed", detail: asFailure(error).cause, failed: true });
+  }
 }
 
 export async function signOut({ name }: ProfileView) {

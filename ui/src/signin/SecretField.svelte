@@ -17,6 +17,7 @@
 
   let { draft = $bindable(), saved, failure }: Props = $props();
   const name = $derived(SECRET_NAMES[draft.method]);
+  const usesSaved = $derived(saved !== "none" && draft.secrets[draft.method] === "");
 </script>
 
 <Field
@@ -49,7 +50,7 @@
 </Field>
 {#if draft.method !== "token"}
   <label class="tick">
-    <input type="checkbox" bind:checked={draft.remember[draft.method]} />
+    <input type="checkbox" disabled={usesSaved} bind:checked={draft.remember[draft.method]} />
     Remember the {name} in this computer’s keyring
   </label>
 {/if}

@@ -158,7 +158,7 @@
   {#if failure && !field}
     <div id="sign-in-failure" tabindex="-1">
       <Notice level="error" title={failure.cause} detail={failure.next}>
-        {#if failure.fingerprint}<TrustCertificate fingerprint={failure.fingerprint} {trust} />{/if}
+        <TrustCertificate {failure} {trust} />
       </Notice>
     </div>
   {/if}

@@ -1,14 +1,32 @@
+<!-- @component Offers to pin the certificate a failure names. Shows nothing for other failures. -->
 <script lang="ts">
   import Button from "../controls/Button.svelte";
+  import type { Failure } from "../protocol";
+  import { agreed } from "../state/question.svelte";
 
-  const { fingerprint, trust }: { fingerprint: string; trust: (pin: string) => unknown } = $props();
+  const { failure, trust }: { failure: Failure; trust: (pin: string) => unknown } = $props();
+
+  async function accept(pin: string) {
+    const sure =
+      failure.code !== "pin_changed" ||
+      (await agreed({
+        title: "Trust a different certificate?",
+        body: "The certificate may have been renewed, or another machine may be posing as your Control Room. Roomkey will send it your token and secret.",
+        action: "Trust the new certificate",
+        danger: true,
+      }));
+    if (sure) await trust(pin);
+  }
 </script>
 
-<div>
-  <p class="hint">Check this SHA-256 fingerprint with your administrator:</p>
-  <code>{fingerprint}</code>
-</div>
-<Button action={() => trust(fingerprint)}>Trust this certificate</Button>
+{#if failure.fingerprint}
+  {@const pin = failure.fingerprint}
+  <div>
+    <p class="hint">SHA-256 fingerprint</p>
+    <code>{pin}</code>
+  </div>
+  <Button action={() => accept(pin)}>Trust this certificate</Button>
+{/if}
 
 <style>
   div {

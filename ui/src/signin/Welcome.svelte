@@ -45,7 +45,7 @@
     margin: auto 8px;
   }
   .claim {
-    font-size: 1.3125rem;
+    font-size: clamp(1rem, 2.3vw, 1.5rem);
     font-weight: 600;
     letter-spacing: -0.02em;
     line-height: 1.25;

@@ -51,3 +51,10 @@ test("ticking a box does not make a rejected sign-in a new one", () => {
   expect(credentials({ ...rejected, remember: false })).toBe(credentials(rejected));
   expect(credentials({ ...rejected, secret: "new" })).not.toBe(credentials(rejected));
 });
+
+test("signing in again changes the connection only if the form did", () => {
+  const draft = newDraft(saved);
+  expect(toSignIn(draft, saved, ["dev"]).connection).toBeUndefined();
+  draft.connection.pin = "ab";
+  expect(toSignIn(draft, saved, ["dev"]).connection?.pin).toBe("ab");
+});

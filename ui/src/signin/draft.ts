@@ -13,10 +13,12 @@ export interface Draft {
   code: string;
   production: boolean;
   connection: ConnectionDraft;
+  firstConnection: string;
 }
 
 export function newDraft(profile?: ProfileView): Draft {
   const passwordSaved = profile?.method === "password" && profile.saved_secret !== "none";
+  const connection = connectionDraft(profile?.connection);
   return {
     name: "",
     url: profile?.url ?? "",
@@ -25,8 +27,9 @@ export function newDraft(profile?: ProfileView): Draft {
     secrets: { api_key: "", password: "", token: "" },
     remember: { api_key: true, password: passwordSaved, token: false },
     code: "",
-    production: profile?.production ?? false,
-    connection: connectionDraft(profile?.connection),
+    production: false,
+    connection,
+    firstConnection: JSON.stringify(connection),
   };
 }
 
@@ -51,6 +54,8 @@ export function toSignIn(draft: Draft, profile: ProfileView | undefined, taken: 
   const { method } = draft;
   const typed = draft.secrets[method];
   const adding = !profile && taken.length > 0;
+  // Left out if untouched, so that a form left open does not undo a change made meanwhile.
+  const keepsConnection = profile && JSON.stringify(draft.connection) === draft.firstConnection;
   return {
     profile: adding ? draft.name.trim() || suggestName(draft.url, taken) : profile?.name,
     new_profile: adding,
@@ -60,8 +65,8 @@ export function toSignIn(draft: Draft, profile: ProfileView | undefined, taken: 
     secret: typed === "" && savedSecret(draft, profile) !== "none" ? undefined : typed,
     remember: draft.remember[method],
     mfa_code: draft.code || undefined,
-    production: draft.production,
-    ...toConnection(draft.connection),
+    production: adding ? draft.production : undefined,
+    ...(keepsConnection ? {} : toConnection(draft.connection)),
   };
 }
 

@@ -5,11 +5,13 @@ interface Message {
   title: string;
   detail?: string;
   failed?: boolean;
+  /** It stays until it is dismissed, or the user moves on. */
+  lasting?: boolean;
 }
 
 const SHOWN_MS = 4000;
 
-/** The one passing message. Good news goes by itself; a failure stays until dismissed. */
+/** The one message about what the user just did. */
 class Toast {
   message = $state.raw<Message>();
   #timer?: ReturnType<typeof setTimeout>;
@@ -17,7 +19,7 @@ class Toast {
   show(message?: Message) {
     clearTimeout(this.#timer);
     this.message = message;
-    if (message && !message.failed) this.#timer = setTimeout(() => this.show(), SHOWN_MS);
+    if (message && !message.lasting) this.#timer = setTimeout(() => this.show(), SHOWN_MS);
   }
 }
 
@@ -35,7 +37,7 @@ export async function attempt<T>(
     return true;
   } catch (error) {
     const { cause, next } = asFailure(error);
-    toast.show({ title: cause, detail: next, failed: true });
+    toast.show({ title: cause, detail: next, failed: true, lasting: true });
     return false;
   }
 }
