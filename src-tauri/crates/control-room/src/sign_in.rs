@@ -147,7 +147,7 @@ fn code_needed(credentials: &Credentials) -> Failure {
         None => Failure::new(
             Code::CodeNeeded,
             "Control Room wants a one-time code with this sign-in.",
-            "Enter the code from your authenticator app (--mfa-code).",
+            "Enter the code from your authenticator app.",
         ),
         Some(_) => Failure::new(
             Code::Rejected,
