@@ -9,7 +9,7 @@ mod stored;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use roomkey_protocol::{Api, Failure, Handout, Profile, Route, Secret, Slot, UnixMs};
+use roomkey_protocol::{Api, Failure, Handout, Profile, Route, Secret, UnixMs};
 use roomkey_session::{View, Want};
 use tokio::sync::{mpsc, oneshot, watch};
 
@@ -141,17 +141,6 @@ impl Actor {
     pub async fn stop(&self) {
         self.send(Message::Stop);
         self.inbox.closed().await;
-    }
-
-    /// Stops, and deletes all that is stored for the profile.
-    pub async fn erase(&self, services: &Services) {
-        self.stop().await;
-        for slot in Slot::ALL {
-            services.vault.set(&self.id, slot, None);
-        }
-        if let Err(failure) = services.files.remove(&self.id) {
-            tracing::warn!(%failure, "could not delete a profile's state");
-        }
     }
 
     async fn request<T>(

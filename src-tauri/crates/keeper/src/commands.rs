@@ -169,22 +169,6 @@ impl Core {
         })
     }
 
-    async fn remove_profile(&self, name: &str) -> Result<(), Failure> {
-        let actor = self.actor(Some(name))?;
-        self.profiles.lock().check_writable()?;
-        actor.sign_out().await?;
-        self.profiles.lock().update(|config| {
-            config.profiles.retain(|profile| profile.id != actor.id);
-            let is_left =
-                |name: &String| config.profiles.iter().any(|profile| profile.name == *name);
-            config.default_profile = config.default_profile.take().filter(is_left);
-            Ok(())
-        })?;
-        actor.erase(&self.services).await;
-        self.flush_keyring().await;
-        Ok(())
-    }
-
     fn edit_profile(&self, name: &str, edit: ProfileEdit) -> Result<(), Failure> {
         let connection = edit.connection.as_ref().map(clean_connection).transpose()?;
         let expires = edit

@@ -231,8 +231,13 @@ impl Core {
     }
 
     /// Gives the keyring a moment to catch up; a slow one carries on in the background.
-    pub async fn flush_keyring(&self) {
-        let _ = tokio::time::timeout(Duration::from_secs(3), self.services.vault.flush()).await;
+    /// Returns whether it now holds all that memory does.
+    pub async fn flush_keyring(&self) -> bool {
+        let vault = &self.services.vault;
+        let in_time = tokio::time::timeout(Duration::from_secs(3), vault.flush())
+            .await
+            .is_ok();
+        in_time && vault.problem().is_none()
     }
 }
 

@@ -195,7 +195,7 @@ async fn run(
             _ = stopping.wait_for(|stopping| *stopping) => {}
             () = told_to_stop => {}
             () = core.publish(publisher) => {}
-            () = core.keep_house() => {}
+            _ = async { tokio::join!(core.finish_removals(), core.keep_house()) } => {}
         }
         core.stopping.send_replace(true);
         core.wind_down().await;

@@ -18,6 +18,7 @@ mod logging;
 mod notices;
 mod profiles;
 mod reminders;
+mod removal;
 mod rights;
 mod serve;
 mod sign_in;

@@ -74,7 +74,7 @@ impl Core {
                 if is_new {
                     // It is signed in only if saving failed, and that failure is the one to tell.
                     let _ = actor.sign_out().await;
-                    actor.erase(&self.services).await;
+                    self.discard(&actor).await;
                 }
                 Err(failure)
             }
