@@ -1,7 +1,5 @@
 //! The account changes under a running session. Three failed sign-ins would disable it.
 
-use std::time::Duration;
-
 use roomkey_protocol::{Api, AutoSignIn, Reason, SavedSecret, State};
 use roomkey_simulator::{
     API_KEY, Endpoint, FailedLogin, Fault, PASSWORD, ServerAge, Switches, USER,
@@ -269,13 +267,7 @@ fn a_change_of_rights_is_told_once_and_in_no_words_of_the_servers() {
 fn signing_out_while_a_refresh_is_in_flight_ends_the_new_token_too() {
     let laptop = Laptop::with_tray();
     let dev = laptop.signed_in("dev");
-    dev.server
-        .fail_once(Endpoint::Refresh, Fault::DelayReply(Duration::from_secs(3)));
-    std::thread::scope(|scope| {
-        scope.spawn(|| dev.run(&["refresh"]));
-        wait_until("the refresh to take effect", || {
-            dev.server.counters().refreshes == 1
-        });
+    dev.during_a_refresh(3, || {
         dev.run(&["logout"]).succeeds();
     });
     dev.told(&[]);

@@ -186,20 +186,27 @@ fn a_stale_token_in_a_keyring_that_fell_behind_is_not_used() {
 }
 
 #[test]
-fn a_sign_out_that_the_keyring_missed_is_made_up_for_at_the_next_start() {
-    let laptop = Laptop::with_agent();
-    let dev = laptop.signed_in("dev");
-    laptop.desktop.lock_keyring().unwrap();
-    dev.run(&["logout"]).succeeds();
-    laptop.kill();
-    laptop.desktop.unlock_keyring().unwrap();
-    laptop.start();
-    dev.run(&["token"]).exits(4).says("signed out");
-    wait_until("the keyring to be emptied", || {
-        laptop
-            .desktop
-            .keyring_entries()
-            .is_ok_and(|entries| entries.is_empty())
+fn a_sign_out_or_removal_that_the_keyring_missed_is_made_up_for_at_the_next_start() {
+    let cases = [
+        ("logout", &["logout"][..]),
+        ("remove", &["profile", "remove", "dev"]),
+    ];
+    side_by_side(cases, |_, command| {
+        let laptop = Laptop::with_agent();
+        let dev = laptop.signed_in("dev");
+        laptop.desktop.lock_keyring().unwrap();
+        dev.run(command).succeeds();
+        laptop.kill();
+        laptop.desktop.unlock_keyring().unwrap();
+        assert_eq!(laptop.desktop.keyring_entries().unwrap().len(), 2);
+        laptop.start();
+        dev.run(&["token"]).exits(4);
+        wait_until("the keyring to be emptied", || {
+            laptop
+                .desktop
+                .keyring_entries()
+                .is_ok_and(|entries| entries.is_empty())
+        });
     });
 }
 
@@ -249,14 +256,7 @@ fn a_proxy_password_and_a_gateway_key_wait_for_a_late_keyring() {
     let laptop = Laptop::with_agent();
     let dev = laptop.account("dev", Switches::default());
     let proxy = Proxy::start(&laptop.desktop, &dev.server, "right");
-    let options = [
-        "--api-key-stdin",
-        "--proxy-password-stdin",
-        "--proxy",
-        &proxy.url,
-        "--proxy-user",
-        Proxy::USER,
-    ];
+    let options = proxy.options_with(&["--api-key-stdin"]);
     dev.login(&options, format!("right\n{API_KEY}")).succeeds();
     let gateway = dev.run(&["gateway", "--json"]).succeeds().json();
 

@@ -85,15 +85,7 @@ fn a_proxy_password_is_kept_in_the_keyring_and_every_connection_goes_through() {
     let dev = behind(&laptop, "dev", &certificate);
     let proxy = Proxy::start(&laptop.desktop, &dev.server, "right");
     let login = |password| {
-        let route = [
-            "--pin",
-            certificate.fingerprint(),
-            "--proxy",
-            &proxy.url,
-            "--proxy-user",
-            Proxy::USER,
-        ];
-        let options = [&["--api-key-stdin", "--proxy-password-stdin"], &route[..]].concat();
+        let options = proxy.options_with(&["--api-key-stdin", "--pin", certificate.fingerprint()]);
         dev.login(&options, format!("{password}\n{API_KEY}"))
     };
     login("wrong").exits(3).says("proxy").says("password");

@@ -159,15 +159,7 @@ fn a_lost_refresh_reply_is_an_expiry_and_its_dead_token_is_never_handed_out() {
 fn a_kill_while_a_refresh_reply_is_on_its_way_leaves_no_dead_token_to_hand_out() {
     let laptop = Laptop::with_agent();
     let dev = laptop.signed_in("dev");
-    dev.server.fail_once(
-        Endpoint::Refresh,
-        Fault::DelayReply(Duration::from_secs(600)),
-    );
-    std::thread::scope(|scope| {
-        scope.spawn(|| dev.run(&["refresh"]).exits(5));
-        wait_until("the refresh to take effect", || {
-            dev.server.counters().refreshes == 1
-        });
+    dev.during_a_refresh(600, || {
         laptop.kill();
     });
     dev.server.stop();

@@ -3,81 +3,24 @@
 use std::collections::BTreeSet;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
-use std::sync::Mutex;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
 use roomkey_protocol::{Command, CopyWhat};
 use roomkey_simulator::{
     Certificate, Endpoint, Fault, OwnUser, SAMPLE_PATH, ServerAge, Simulator, Switches, USER,
 };
 use roomkey_tests::desktop::{Keyring, Parts};
-use roomkey_tests::programs::{Outcome, wait_until};
+use roomkey_tests::programs::wait_until;
 use roomkey_tests::webdriver::Page;
 use serde_json::json;
 
-use crate::rig::{Account, Laptop, Proxy, files_in};
+use crate::rig::{Account, Haystack, Laptop, Proxy, files_in};
 
 const KEY: &str = "MarkerApiKey7Qx1Zr5Vw9Lm3Tn8Hs2Jd6Fb4Gc0";
 const PASSWORD: &str = "MarkerPassword4Kp8Ye2Uo6";
 const WRONG_PASSWORD: &str = "MarkerWrongPassword9Ai3Ws7";
 const PROXY_PASSWORD: &str = "MarkerProxyPassword5Rd1Xn8";
-
-/// Everything that was shown, sent or written, by where it was found.
-#[derive(Default)]
-struct Haystack(Mutex<BTreeSet<(String, Vec<u8>)>>);
-
-impl Haystack {
-    fn add(&self, place: impl Into<String>, text: impl Into<Vec<u8>>) {
-        self.0.lock().unwrap().insert((place.into(), text.into()));
-    }
-
-    fn add_output(&self, outcome: Outcome) {
-        self.add("a command's output", outcome.stdout + &outcome.stderr);
-    }
-
-    fn add_files(&self, folder: &Path) {
-        for file in files_in(folder) {
-            self.add(
-                file.to_string_lossy(),
-                std::fs::read(&file).unwrap_or_default(),
-            );
-        }
-    }
-
-    fn add_processes(&self, laptop: &Laptop) {
-        for id in laptop.desktop.processes_named("") {
-            for part in ["cmdline", "environ"] {
-                self.add(
-                    format!("a process's {part}"),
-                    std::fs::read(format!("/proc/{id}/{part}")).unwrap_or_default(),
-                );
-            }
-        }
-    }
-
-    /// Finds a secret as it is, as UTF-16, and inside base64 at any offset.
-    fn places_with(&self, secret: &str) -> BTreeSet<String> {
-        let mut forms = vec![
-            secret.to_owned(),
-            secret.chars().flat_map(|c| [c, '\0']).collect(),
-        ];
-        forms.extend((0..3).map(|skipped| {
-            let rest = &secret[skipped..];
-            BASE64_STANDARD_NO_PAD.encode(&rest[..rest.len() / 3 * 3])
-        }));
-        let all = self.0.lock().unwrap();
-        let holds = |text: &[u8]| {
-            let text = String::from_utf8_lossy(text);
-            forms.iter().any(|form| text.contains(form))
-        };
-        all.iter()
-            .filter(|(_, text)| holds(text))
-            .map(|(place, _)| place.clone())
-            .collect()
-    }
-}
 
 #[test]
 fn no_secret_reaches_a_file_a_log_a_notification_an_argument_a_report_or_the_window() {
@@ -159,19 +102,13 @@ fn search_after_a_run(keyring: Keyring) {
 
         page.sign_in(&dev.server.url(), USER, KEY);
         page.shows_in("#state", "Signed in");
-        let route = [
+        let secret = [
+            "--password-stdin",
+            "--remember",
             "--pin",
             certificate.fingerprint(),
-            "--proxy",
-            &proxy.url,
-            "--proxy-user",
-            Proxy::USER,
         ];
-        let options = [
-            &["--password-stdin", "--remember", "--proxy-password-stdin"],
-            &route[..],
-        ]
-        .concat();
+        let options = proxy.options_with(&secret);
         haystack.add_output(
             old.login(&options, format!("{PROXY_PASSWORD}\n{WRONG_PASSWORD}"))
                 .exits(4),

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use roomkey_protocol::{AutoSignIn, Code, Reason, State};
-use roomkey_simulator::{Endpoint, Fault, Switches, USER};
+use roomkey_simulator::{Switches, USER};
 use roomkey_tests::programs::wait_until;
 
 use crate::rig::Laptop;
@@ -210,13 +210,7 @@ fn a_pause_lasts_through_sleep_and_a_restart_and_signs_nobody_in() {
 fn a_reply_that_waited_out_a_sleep_is_not_taken_for_a_fresh_token() {
     let laptop = Laptop::with_false_clock();
     let dev = laptop.signed_in("dev");
-    dev.server
-        .fail_once(Endpoint::Refresh, Fault::DelayReply(Duration::from_secs(3)));
-    std::thread::scope(|scope| {
-        scope.spawn(|| dev.run(&["refresh"]));
-        wait_until("the refresh to take effect", || {
-            dev.server.counters().refreshes == 1
-        });
+    dev.during_a_refresh(3, || {
         laptop.sleep(60, &[&dev]);
         dev.token();
     });

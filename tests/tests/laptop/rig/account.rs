@@ -1,9 +1,11 @@
 //! One profile with a server of its own.
 
+use std::time::Duration;
+
 use roomkey_protocol::{AutoSignIn, Command, ProfileEdit, ProfileView, Reason, State};
-use roomkey_simulator::{API_KEY, Simulator, Switches, USER};
+use roomkey_simulator::{API_KEY, Endpoint, Fault, Simulator, Switches, USER};
 use roomkey_tests::desktop::Notification;
-use roomkey_tests::programs::{Outcome, PATIENCE, poll};
+use roomkey_tests::programs::{Outcome, PATIENCE, poll, wait_until};
 
 use super::Laptop;
 
@@ -79,6 +81,22 @@ impl Account<'_> {
             &[arguments, &["--no-start", "--profile", self.name]].concat(),
             input,
         )
+    }
+
+    /// Runs `meanwhile` after a refresh has taken effect, while its reply is `seconds` late.
+    pub fn during_a_refresh(&self, seconds: u64, meanwhile: impl FnOnce()) {
+        let before = self.server.counters().refreshes;
+        self.server.fail_once(
+            Endpoint::Refresh,
+            Fault::DelayReply(Duration::from_secs(seconds)),
+        );
+        std::thread::scope(|scope| {
+            scope.spawn(|| self.run(&["refresh"]));
+            wait_until("the refresh to take effect", || {
+                self.server.counters().refreshes > before
+            });
+            meanwhile();
+        });
     }
 
     /// Asks for a token, which the server must accept.

@@ -2,6 +2,7 @@
 
 mod account;
 mod clock;
+mod haystack;
 mod proxy;
 
 use std::path::{Path, PathBuf};
@@ -15,6 +16,7 @@ use rustix::process::Signal;
 
 pub use account::Account;
 use clock::Clock;
+pub use haystack::Haystack;
 pub use proxy::Proxy;
 
 /// How long to watch for something that must not happen. A busy machine can hide a fault for this

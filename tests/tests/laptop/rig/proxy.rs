@@ -7,15 +7,15 @@ use roomkey_tests::desktop::{Desktop, Process};
 use roomkey_tests::programs::{tool, wait_until};
 use tempfile::NamedTempFile;
 
+const USER: &str = "proxyuser";
+
 pub struct Proxy {
-    pub url: String,
+    url: String,
     process: Process,
     _config: NamedTempFile,
 }
 
 impl Proxy {
-    pub const USER: &str = "proxyuser";
-
     /// It tunnels to `server`'s port and to no other.
     pub fn start(desktop: &Desktop, server: &Simulator, password: &str) -> Self {
         let address = TcpListener::bind("127.0.0.1:0")
@@ -23,7 +23,7 @@ impl Proxy {
             .local_addr()
             .unwrap();
         let config = NamedTempFile::new().unwrap();
-        let (port, target, user) = (address.port(), server.port(), Self::USER);
+        let (port, target, user) = (address.port(), server.port(), USER);
         let text = format!(
             "Listen 127.0.0.1\nPort {port}\nConnectPort {target}\nLogLevel Connect\nBasicAuth {user} {password}\n"
         );
@@ -40,6 +40,18 @@ impl Proxy {
             process,
             _config: config,
         }
+    }
+
+    /// Options for a `login` through this proxy, whose password is the first line of stdin.
+    pub fn options_with<'a>(&'a self, others: &[&'a str]) -> Vec<&'a str> {
+        let ours = [
+            "--proxy-password-stdin",
+            "--proxy",
+            &self.url,
+            "--proxy-user",
+            USER,
+        ];
+        [&ours, others].concat()
     }
 
     /// How many connections it has made to the server.
