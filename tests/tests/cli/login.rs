@@ -75,7 +75,8 @@ fn a_token_pasted_with_its_header_needs_no_user_name() {
     let (server, home) = (server(), ScratchHome::new());
     let pasted = format!("X-Authorization: {}\n", server.browser_sign_in(USER));
     home.pipe(&["login", "--url", &server.url(), "--token-stdin"], pasted)
-        .succeeds();
+        .succeeds()
+        .says("will be signed out");
     assert_eq!(status(&home)["user"], USER);
     assert!(server.is_live(&home.token()));
 }

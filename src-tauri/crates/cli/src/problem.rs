@@ -41,12 +41,10 @@ fn next_command(failure: &Failure) -> Option<String> {
         return Some(format!("login --pin {fingerprint}"));
     }
     let command = match failure.code {
-        Code::SignedOut
-        | Code::Expired
-        | Code::Displaced
-        | Code::Rejected
-        | Code::SecretNeeded
-        | Code::CodeNeeded => "login",
+        Code::SignedOut | Code::Expired | Code::Displaced | Code::Rejected | Code::SecretNeeded => {
+            "login"
+        }
+        Code::CodeNeeded => "login --mfa-code CODE",
         Code::InsecureAddress => "login --allow-http",
         Code::Paused => "resume",
         Code::UnknownProfile => "profile list",

@@ -6,6 +6,7 @@ mod exec;
 mod gateway;
 mod keeper;
 mod login;
+mod lookup;
 mod manual;
 mod profile;
 mod rights;

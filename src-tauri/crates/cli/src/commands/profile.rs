@@ -3,11 +3,11 @@
 use roomkey_protocol::Command;
 use serde_json::json;
 
-use super::status;
+use super::{lookup, status};
 use crate::arguments::ProfileAction;
 use crate::link::Link;
 use crate::problem::Result;
-use crate::terminal::{Page, bold, data, done, good, plain, prompt};
+use crate::terminal::{Page, data, done, good, plain, prompt};
 
 pub fn run(link: &Link, action: ProfileAction) -> Result<()> {
     let (outcome, command) = match action {
@@ -40,7 +40,7 @@ pub fn run(link: &Link, action: ProfileAction) -> Result<()> {
 
 fn confirm_removal(link: &Link, name: &str) -> Result<()> {
     let snapshot = link.snapshot()?;
-    let view = status::find(&snapshot, Some(name)).ok_or_else(|| status::unknown(name))?;
+    let view = lookup::require(&snapshot, Some(name))?;
     let question = format!("Sign out of {} and delete {name}?", view.profile.url);
     prompt::confirm(&question)?
         .then_some(())
@@ -57,16 +57,11 @@ fn list(link: &Link, json: bool) -> Result<()> {
         );
     }
     if snapshot.profiles.is_empty() {
-        Page::default()
-            .line([
-                plain("No profiles yet. Sign in with "),
-                bold("roomkey login"),
-            ])
-            .tell();
+        status::invite();
     }
     let rows = views.map(|view| {
         let profile = &view.profile;
-        let name = if status::is_default(&snapshot, view) {
+        let name = if lookup::is_default(&snapshot, view) {
             good(format!("* {}", profile.name))
         } else {
             plain(format!("  {}", profile.name))

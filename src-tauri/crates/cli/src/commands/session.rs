@@ -2,7 +2,7 @@
 
 use roomkey_protocol::{Answer, Command, ProfileView, State};
 
-use super::status;
+use super::lookup;
 use crate::link::{Link, unexpected};
 use crate::problem::{Result, command_line};
 use crate::terminal::{caution, done, time};
@@ -64,7 +64,5 @@ pub fn logout(link: &Link) -> Result<()> {
 }
 
 fn view(link: &Link) -> Result<ProfileView> {
-    let name = link.profile.as_deref();
-    let found = status::find(&link.snapshot()?, name).cloned();
-    found.ok_or_else(|| status::unknown(name.unwrap_or("default")))
+    lookup::require(&link.snapshot()?, link.profile.as_deref()).cloned()
 }

@@ -1,8 +1,9 @@
-//! `status`, and the ways to find a profile in a snapshot and to put its state in words.
+//! `status`.
 
 use roomkey_protocol::{Code, Failure, Owner, ProfileView, Reason, Snapshot, State, Storage};
 use serde::Serialize;
 
+use super::lookup;
 use crate::link::Link;
 use crate::problem::{Result, advise, command_line};
 use crate::terminal::{Page, Text, bad, bold, data, dim, good, now, plain, time, warn};
@@ -26,7 +27,7 @@ struct ProfileJson<'a> {
 pub fn run(link: &Link, json: bool) -> Result<()> {
     let snapshot = link.snapshot()?;
     let views = match link.profile.as_deref() {
-        Some(name) => vec![find(&snapshot, Some(name)).ok_or_else(|| unknown(name))?],
+        Some(name) => vec![lookup::require(&snapshot, Some(name))?],
         None => snapshot.profiles.iter().collect(),
     };
     if json {
@@ -54,10 +55,7 @@ pub fn run(link: &Link, json: bool) -> Result<()> {
     let matters = |condition: &&Failure| !json || condition.code == Code::Config;
     let mut notes = Page::default();
     if views.is_empty() && !json {
-        notes.line([
-            plain("No profiles yet. Sign in with "),
-            bold("roomkey login"),
-        ]);
+        invite();
     }
     for condition in snapshot.conditions.iter().filter(matters) {
         notes.line([""]).line([warn("! "), plain(&condition.cause)]);
@@ -67,24 +65,12 @@ pub fn run(link: &Link, json: bool) -> Result<()> {
     Ok(())
 }
 
-/// The profile called `name`, or the default one.
-pub fn find<'a>(snapshot: &'a Snapshot, name: Option<&str>) -> Option<&'a ProfileView> {
-    let name = name.or(snapshot.default_profile.as_deref())?.trim();
-    let views = || snapshot.profiles.iter();
-    let exact = views().find(|view| view.profile.name == name);
-    exact.or_else(|| views().find(|view| view.profile.name.to_lowercase() == name.to_lowercase()))
-}
-
-pub fn unknown(name: &str) -> Failure {
-    Failure::new(
-        Code::UnknownProfile,
-        format!("There is no profile called \"{name}\"."),
-        "Check the name, or sign in to create it.",
-    )
-}
-
-pub fn is_default(snapshot: &Snapshot, view: &ProfileView) -> bool {
-    snapshot.default_profile.as_ref() == Some(&view.profile.name)
+pub fn invite() {
+    let words = [
+        plain("No profiles yet. Sign in with "),
+        bold("roomkey login"),
+    ];
+    Page::default().line(words).tell();
 }
 
 pub fn state(view: &ProfileView) -> Text {
@@ -102,7 +88,7 @@ pub fn state(view: &ProfileView) -> Text {
 
 fn describe(page: &mut Page, snapshot: &Snapshot, view: &ProfileView) {
     let profile = &view.profile;
-    let is_default = is_default(snapshot, view);
+    let is_default = lookup::is_default(snapshot, view);
     let mark = |holds: bool, word| if holds { word } else { "" };
     page.line([
         bold(&profile.name),

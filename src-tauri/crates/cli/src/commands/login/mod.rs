@@ -9,7 +9,7 @@ use roomkey_protocol::{
     Snapshot, Storage,
 };
 
-use super::status;
+use super::lookup;
 use crate::arguments::Login;
 use crate::link::{Link, unexpected};
 use crate::problem::{Result, command_line, shell_word, usage};
@@ -57,7 +57,7 @@ fn profile_to_update<'a>(link: &Link, snapshot: &'a Snapshot) -> Result<Option<&
     if let Some(broken) = conditions.find(|condition| condition.code == Code::Config) {
         return Err(broken.clone());
     }
-    let known = status::find(snapshot, link.profile.as_deref());
+    let known = lookup::find(snapshot, link.profile.as_deref());
     if known.is_none() && link.profile.is_none() && !snapshot.profiles.is_empty() {
         return Err(usage(
             "There are several profiles, and none is the default.",
@@ -132,7 +132,9 @@ fn send(
     known: Option<&ProfileView>,
 ) -> Result<Answer> {
     let can_ask = prompt::is_possible();
-    if can_ask && known.and_then(|view| view.multi_session) != Some(true) {
+    if options.token_stdin {
+        caution("The browser that the token came from will be signed out.");
+    } else if can_ask && known.and_then(|view| view.multi_session) != Some(true) {
         let warning =
             "Most accounts may hold one session, so signing in can sign your browser out.";
         Page::default().line([dim(warning)]).tell();
@@ -250,7 +252,7 @@ fn congratulate(link: &Link, answer: Answer) -> Result<()> {
         return Err(unexpected());
     };
     let snapshot = link.snapshot()?;
-    let view = status::find(&snapshot, Some(&profile)).ok_or_else(|| status::unknown(&profile))?;
+    let view = lookup::require(&snapshot, Some(&profile))?;
     done(format!(
         "Signed in to {} as {user} (profile {profile}).",
         view.profile.url
@@ -263,7 +265,7 @@ fn congratulate(link: &Link, answer: Answer) -> Result<()> {
         caution(problem.to_string());
     }
     if prompt::is_possible() {
-        let name = (!status::is_default(&snapshot, view)).then_some(profile.as_str());
+        let name = (!lookup::is_default(&snapshot, view)).then_some(profile.as_str());
         let next = format!(
             "  Roomkey keeps the session alive. `{}` prints a token.",
             command_line("token", name)
