@@ -165,17 +165,13 @@ impl<C: Clone> Session<C> {
         }
         let ends = token.map(|token| token.issued + token.dead_at(self.life));
         let promise = token.map(|token| token.issued + token.promise_end());
-        [
-            call,
-            ends,
-            promise,
-            Some(self.quiet_until),
-            Some(now + TICK),
-        ]
-        .into_iter()
-        .flatten()
-        .filter(|at| *at > now)
-        .min()
+        // On a shared beat, so that many profiles wake the process once.
+        let beat = (now.div_euclid(TICK) + 1) * TICK;
+        [call, ends, promise, Some(self.quiet_until), Some(beat)]
+            .into_iter()
+            .flatten()
+            .filter(|at| *at > now)
+            .min()
     }
 
     pub(crate) fn token(&self) -> Option<&Token> {
