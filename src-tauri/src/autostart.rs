@@ -1,4 +1,4 @@
-//! Start at login. The OS keeps the setting, so a change made in its own tools shows here too.
+//! Start at login. The OS keeps the setting, not our configuration file.
 
 use auto_launch::{AutoLaunch, AutoLaunchBuilder, WindowsEnableMode};
 use roomkey_protocol::{Code, Failure};

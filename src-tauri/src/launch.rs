@@ -32,7 +32,8 @@ struct Arguments {
 pub fn run() -> ExitCode {
     let arguments = match Arguments::try_parse() {
         Ok(arguments) => arguments,
-        Err(usage) if cfg!(windows) => {
+        #[cfg(windows)]
+        Err(usage) if !platform::has_stdout() => {
             platform::tell(&usage.to_string());
             return ExitCode::from(if usage.use_stderr() { 2 } else { 0 });
         }

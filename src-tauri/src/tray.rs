@@ -47,7 +47,12 @@ fn build(shell: &Arc<Shell>) -> tauri::Result<Tray> {
     let (for_menu, for_icon) = (shell.clone(), shell.clone());
     // On macOS a click on a menu bar icon opens its menu; elsewhere it opens the app.
     let click_opens_menu = cfg!(target_os = "macos");
-    let icon = TrayIconBuilder::with_id("roomkey")
+    let mut builder = TrayIconBuilder::with_id("roomkey");
+    // On Linux a title names the icon in the panel's lists; on macOS it would fill the menu bar.
+    if cfg!(target_os = "linux") {
+        builder = builder.title(shown.tooltip.lines().next().unwrap_or_default());
+    }
+    let icon = builder
         .icon_templated(image(shown.icon))
         .tooltip(platform::tooltip_text(&shown.tooltip))
         .menu(&menu)

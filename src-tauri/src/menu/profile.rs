@@ -112,13 +112,13 @@ fn status(view: &ProfileView) -> String {
     let at = |moment| time_after(times.issued_at, moment);
     let expiry = at(times.expires_at);
     match (view.state, times.promised_until, times.refresh_at) {
-        (State::Active, Some(promise), _) => {
+        (State::Active, Some(promise), Some(refresh)) if refresh <= promise => {
             format!("Token good until {}, then refreshed", at(promise))
         }
-        (State::Active, None, Some(refresh)) => {
+        (State::Active, _, Some(refresh)) => {
             format!("Signed in until {expiry}, refresh at {}", at(refresh))
         }
-        (State::Active, None, None) => format!("Signed in until {expiry}"),
+        (State::Active, _, None) => format!("Signed in until {expiry}"),
         (State::Retrying, ..) => format!("Cannot reach the server; token expires at {expiry}"),
         (State::Paused, ..) => format!("Paused; token expires at {expiry}"),
         (State::SigninNeeded | State::SignedOut, ..) => status_without_token(view).into(),

@@ -1,4 +1,4 @@
-//! macOS. Each file in `platform/` offers the same functions.
+//! What the shell does differently on macOS.
 
 use std::io::IsTerminal;
 use std::sync::Arc;

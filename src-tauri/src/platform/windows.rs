@@ -1,5 +1,6 @@
-//! Windows. Each file in `platform/` offers the same functions.
+//! What the shell does differently on Windows.
 
+use std::os::windows::io::AsRawHandle;
 use std::sync::Arc;
 
 use arboard::SetExtWindows;
@@ -45,6 +46,11 @@ pub fn prepare_app(app: &mut tauri::App, home: &Home) {
 pub fn yield_foreground() {
     // SAFETY: it takes a plain number.
     unsafe { AllowSetForegroundWindow(ASFW_ANY) };
+}
+
+/// A program with no console has one only when its caller redirects it.
+pub fn has_stdout() -> bool {
+    !std::io::stdout().as_raw_handle().is_null()
 }
 
 /// There is no console to print to. This blocks until the user has read it.

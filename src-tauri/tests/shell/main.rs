@@ -102,6 +102,14 @@ fn an_open_promise_shows_its_end_and_that_a_refresh_will_ask_first() {
 }
 
 #[test]
+fn a_promise_that_ends_early_is_not_shown_as_the_time_of_the_refresh() {
+    let mut view = profile("dev", State::Active);
+    view.token.as_mut().unwrap().promised_until = Some(NOON + 5 * MINUTE);
+    let refresh = format!("refresh at {}", clock_time(NOON + 10 * MINUTE));
+    assert!(labels(&tray(&[view]).entries)[1].ends_with(&refresh));
+}
+
+#[test]
 fn a_short_lived_token_is_timed_to_the_second() {
     let mut view = profile("dev", State::Active);
     view.token.as_mut().unwrap().expires_at = NOON + 8000;

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use roomkey_protocol::{Code, Command, ProfileView, Settings, State};
 use roomkey_simulator::{API_KEY, SAMPLE_PATH, Simulator, Switches, USER};
-use roomkey_tests::desktop::{Desktop, Parts, Process, Tray};
+use roomkey_tests::desktop::{Desktop, Parts, Process, Tray, Window};
 use roomkey_tests::programs::{ScratchHome, program, wait_for, wait_until};
 
 /// Seconds. With this lifetime nothing happens to a token unless a test makes it.
@@ -49,6 +49,14 @@ impl App {
         self.process = Some(self.launch(arguments)?);
         wait_until("the tray app to listen", || self.home.has_keeper());
         Ok(())
+    }
+
+    pub fn start_agent(&self) -> Result<Process> {
+        let agent = self
+            .desktop
+            .spawn(self.desktop.apply(&mut self.home.roomkey(&["agent"])))?;
+        wait_until("the agent to listen", || self.home.has_keeper());
+        Ok(agent)
     }
 
     pub fn sign_in(&self, profile: &str) {
@@ -123,7 +131,7 @@ impl App {
     }
 
     /// Waits until the window has drawn its page, and gives it the keyboard.
-    pub fn wait_for_page(&self) -> Result<roomkey_tests::desktop::Window> {
+    pub fn wait_for_page(&self) -> Result<Window> {
         let window = self.desktop.wait_for_window(WINDOW)?;
         // Text has soft edges, so a drawn page has many more colours than a blank one.
         wait_until("the page to be drawn", || {

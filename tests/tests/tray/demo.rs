@@ -2,12 +2,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use roomkey_protocol::State;
-use roomkey_tests::desktop::Parts;
+use roomkey_tests::desktop::{Parts, Process};
 use roomkey_tests::programs::{Outcome, wait_for};
 
 use crate::app::{App, LONG};
 
-fn home_of(demo: &roomkey_tests::desktop::Process) -> PathBuf {
+fn home_of(demo: &Process) -> PathBuf {
     wait_for("the demo to name its home", || {
         let output = demo.output();
         let (_, rest) = output.split_once("ROOMKEY_HOME=")?;
@@ -22,7 +22,7 @@ fn run_in(app: &App, home: &Path, arguments: &[&str]) -> Outcome {
 #[test]
 fn the_demo_starts_signed_in_shows_an_outage_and_touches_no_real_profile() -> Result<()> {
     let app = App::prepare(Parts::ALL, LONG)?;
-    let mut agent = app.home.start_agent();
+    let mut agent = app.start_agent()?;
     app.sign_in("real");
     let config = std::fs::read(app.home.home().config_file())?;
     let keyring = wait_for("the real profile's key and token", || {
@@ -49,7 +49,7 @@ fn the_demo_starts_signed_in_shows_an_outage_and_touches_no_real_profile() -> Re
     tray.click("Quit")?;
     assert!(demo.wait()?.success());
     assert!(!demo_home.exists());
-    assert_eq!(agent.try_wait()?, None);
+    assert!(agent.is_running());
     assert_eq!(app.reaches(State::Active).profile.name, "real");
     assert_eq!(std::fs::read(app.home.home().config_file())?, config);
     assert_eq!(app.desktop.keyring_entries()?.len(), keyring.len());

@@ -11,7 +11,7 @@ fn takes_over_from_an_agent(keyring: Keyring) -> Result<()> {
         ..Parts::ALL
     };
     let mut app = App::prepare(parts, LONG)?;
-    let mut agent = app.home.start_agent();
+    let mut agent = app.start_agent()?;
     app.sign_in("dev");
     let promised = app.home.token();
 
@@ -19,7 +19,8 @@ fn takes_over_from_an_agent(keyring: Keyring) -> Result<()> {
     let tray = app.tray()?;
     assert!(agent.wait()?.success());
     assert_eq!(app.home.snapshot().owner, Owner::Tray);
-    tray.wait_for_label("good until")?;
+    // The dots show that the promise came along too.
+    tray.wait_for_label("Refresh now…")?;
     tray.click("Copy token")?;
     assert_eq!(app.copied_token(), promised);
     assert_eq!(app.server.counters().sign_ins, 1);

@@ -49,6 +49,10 @@ fn with_no_notification_service_the_menu_says_so_until_one_starts() -> Result<()
     app.server.restart()?;
     app.home.run(&["refresh"]).succeeds();
     app.desktop.wait_for_notification("session restored")?;
+
+    app.desktop.stop_notifications()?;
+    app.wait_for_condition(Code::Notifications, "no notification service");
+    app.reaches(State::Active);
     Ok(())
 }
 

@@ -1,7 +1,8 @@
 use std::path::Path;
+use std::time::Duration;
 
 use anyhow::Result;
-use roomkey_protocol::{Code, Owner};
+use roomkey_protocol::{Code, Command, Owner};
 use roomkey_tests::desktop::Parts;
 use roomkey_tests::programs::{poll, program, wait_until};
 use roomkey_tests::webdriver::Page;
@@ -18,7 +19,7 @@ fn press_until_copied(app: &App, keys: &str) -> Result<()> {
     wait_until("the shortcut to copy", || {
         app.desktop.press(keys).unwrap();
         let copied = || app.desktop.clipboard().filter(|it| app.server.is_live(it));
-        poll(std::time::Duration::from_secs(1), copied).is_some()
+        poll(Duration::from_secs(1), copied).is_some()
     });
     Ok(())
 }
@@ -30,13 +31,13 @@ fn the_shortcut_copies_the_token_and_follows_its_setting() -> Result<()> {
     press_until_copied(&app, "ctrl+alt+k")?;
     app.desktop.wait_for_notification("good until")?;
 
-    // A second user of the same screen cannot have the keys, until the first lets go of them.
+    // A second Roomkey on the same screen cannot have the keys, until the first lets go of them.
     let other = app.desktop.scratch_home();
     other.run(&["status"]).succeeds();
     let try_other = |keys: &str| -> Result<()> {
         let mut settings = other.snapshot().settings;
         settings.copy_shortcut = Some(keys.into());
-        other.ask(roomkey_protocol::Command::SetSettings { settings })?;
+        other.ask(Command::SetSettings { settings })?;
         Ok(())
     };
     let taken = || format!("{:?}", other.snapshot().conditions).contains("is taken");

@@ -25,6 +25,13 @@ pub fn run() -> Result<ExitCode> {
         "×",
         Target::AtMost(1.5),
     );
+    report.figure("Idle processor use, bare", bare.idle_processor, "%");
+    report.target(
+        "Idle processor use, Roomkey",
+        ours.idle_processor,
+        "%",
+        Target::Under(0.1),
+    );
     let web = ours.idle_web_processes as f64;
     report.target(
         "Web processes before any window",

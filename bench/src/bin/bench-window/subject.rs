@@ -5,7 +5,7 @@ use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
-use roomkey_bench::process::private_memory;
+use roomkey_bench::process::{private_memory, processor_time};
 use roomkey_tests::desktop::{Desktop, Process, Tray};
 use roomkey_tests::programs::{PATIENCE, wait_until};
 
@@ -13,12 +13,16 @@ pub const OPENINGS: usize = 20;
 
 /// Time for an app to finish what it does in the background.
 const SETTLE: Duration = Duration::from_secs(6);
+const THREADS_END: Duration = Duration::from_secs(12);
+const IDLE: Duration = Duration::from_secs(20);
 /// A picture that has not changed for this long is finished.
 const STILL: Duration = Duration::from_millis(700);
 
 /// Memory is in MB, and counts the web engine's processes too. Times are in milliseconds.
 pub struct Figures {
     pub idle: f64,
+    /// In percent of one core.
+    pub idle_processor: f64,
     pub idle_web_processes: usize,
     pub first_opening: f64,
     pub later_openings: Vec<f64>,
@@ -44,13 +48,17 @@ impl<'a> Subject<'a> {
     }
 
     pub fn measure(&self) -> Result<Figures> {
+        // An idle thread that ended during the count would take its share of the total with it.
+        sleep(THREADS_END);
         let idle = self.settled_memory()?;
+        let idle_processor = self.processor_use()?;
         let idle_web_processes = self.desktop.processes_named("WebKit").len();
         let first_opening = self.open_and_close()?;
         let after_one = self.settled_memory()?;
         let later_openings = (1..OPENINGS).map(|_| self.open_and_close());
         Ok(Figures {
             idle,
+            idle_processor,
             idle_web_processes,
             first_opening,
             later_openings: later_openings.collect::<Result<_>>()?,
@@ -64,6 +72,13 @@ impl<'a> Subject<'a> {
         let helpers = self.desktop.processes_named("WebKit");
         let all = helpers.into_iter().chain([self.process.id()]);
         all.map(private_memory).sum()
+    }
+
+    fn processor_use(&self) -> Result<f64> {
+        let before = processor_time(self.process.id())?;
+        sleep(IDLE);
+        let used = processor_time(self.process.id())?.saturating_sub(before);
+        Ok(100.0 * used.div_duration_f64(IDLE))
     }
 
     /// The time from the click until the screen shows nine tenths of the finished page.

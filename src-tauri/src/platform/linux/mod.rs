@@ -1,4 +1,4 @@
-//! Linux. Each file in `platform/` offers the same functions.
+//! What the shell does differently on Linux.
 
 mod notifications;
 mod services;
@@ -74,9 +74,9 @@ pub fn conceal(copy: arboard::Set<'_>) -> arboard::Set<'_> {
     copy.exclude_from_history()
 }
 
-/// Panels read a tooltip as markup.
+/// Panels put the icon's title above its tooltip, and read the tooltip as markup.
 pub fn tooltip_text(text: &str) -> String {
-    escape_markup(text)
+    escape_markup(text.split_once('\n').map_or(text, |(_title, rest)| rest))
 }
 
 fn escape_markup(text: &str) -> String {
@@ -88,6 +88,8 @@ fn escape_markup(text: &str) -> String {
 /// One word of a desktop entry's `Exec`. A backslash is read twice there: once as the escape of
 /// a string value, and once as that of a quoted argument.
 pub fn autostart_program(path: &str) -> Option<String> {
+    // This is how the kernel names a running program that an upgrade has replaced.
+    let path = path.strip_suffix(" (deleted)").unwrap_or(path);
     let mut quoted = String::from('"');
     for c in path.chars() {
         match c {
