@@ -42,6 +42,16 @@ pub fn tool(name: &str) -> PathBuf {
         .unwrap_or_else(|| panic!("{name} is not installed. Run `cargo xtask test`."))
 }
 
+/// Preloaded, it moves a program's wall clock.
+pub fn faketime_library() -> PathBuf {
+    let multiarch = format!("/usr/lib/{}-linux-gnu", std::env::consts::ARCH);
+    [multiarch.as_str(), "/usr/lib64", "/usr/lib"]
+        .iter()
+        .map(|folder| PathBuf::from(folder).join("faketime/libfaketimeMT.so.1"))
+        .find(|file| file.is_file())
+        .expect("libfaketime is not installed. Run `cargo xtask test`.")
+}
+
 /// Polls until `probe` has a value. `what` completes "Gave up waiting for".
 #[track_caller]
 pub fn wait_for<T>(what: &str, probe: impl FnMut() -> Option<T>) -> T {

@@ -8,7 +8,7 @@ use roomkey_protocol::{
 };
 use roomkey_simulator::Simulator;
 use roomkey_tests::desktop::Desktop;
-use roomkey_tests::programs::{Outcome, ScratchHome, wait_for, wait_until};
+use roomkey_tests::programs::{Outcome, ScratchHome, faketime_library, wait_for, wait_until};
 
 use crate::fixture::{self, Recorded, account_prefix, copy_home, start_app};
 use crate::story::{self, *};
@@ -71,15 +71,7 @@ fn open(release: &Path) {
 /// Back to the moment of recording, when the token was alive and promised.
 fn set_clock(home: &mut ScratchHome, recorded: &Recorded) {
     let seconds = (recorded.at - jiff::Timestamp::now().as_millisecond()) / 1000 + 5;
-    let library = format!(
-        "/usr/lib/{}-linux-gnu/faketime/libfaketimeMT.so.1",
-        std::env::consts::ARCH
-    );
-    assert!(
-        Path::new(&library).exists(),
-        "libfaketime is not installed. Run `cargo xtask test`."
-    );
-    home.set("LD_PRELOAD", library)
+    home.set("LD_PRELOAD", faketime_library())
         .set("FAKETIME", format!("{seconds:+}"))
         .set("FAKETIME_DONT_FAKE_MONOTONIC", "1")
         .set("TZ", "UTC");

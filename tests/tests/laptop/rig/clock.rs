@@ -5,6 +5,7 @@ use std::process::Command;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
+use roomkey_tests::programs::faketime_library;
 use tempfile::TempDir;
 
 pub struct Clock {
@@ -26,7 +27,7 @@ impl Clock {
 
     pub fn apply(&self, command: &mut Command) {
         command
-            .env("LD_PRELOAD", library())
+            .env("LD_PRELOAD", faketime_library())
             .env("FAKETIME_TIMESTAMP_FILE", self.file())
             .env("FAKETIME_NO_CACHE", "1")
             .env("FAKETIME_DONT_FAKE_MONOTONIC", "1")
@@ -64,13 +65,4 @@ impl Drop for Clock {
             }
         }
     }
-}
-
-fn library() -> PathBuf {
-    let multiarch = format!("/usr/lib/{}-linux-gnu", std::env::consts::ARCH);
-    [multiarch.as_str(), "/usr/lib64", "/usr/lib"]
-        .iter()
-        .map(|folder| PathBuf::from(folder).join("faketime/libfaketimeMT.so.1"))
-        .find(|file| file.is_file())
-        .expect("libfaketime is not installed. Run `cargo xtask test`.")
 }
