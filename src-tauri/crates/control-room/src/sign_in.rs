@@ -33,9 +33,20 @@ impl Client {
             api = other;
             reply = self.exchange(request(api, credentials), deadline).await?;
         }
-        reply
-            .grant(api, true)
-            .ok_or_else(|| fault(&reply, credentials))
+        if let Some(grant) = reply.grant(api, true) {
+            return Ok(grant);
+        }
+        let own_page =
+            matches!(reply.status, 401 | 403) && reply.is_page() && self.is_heard(deadline).await;
+        Err(fault(&reply, credentials, own_page))
+    }
+
+    /// Whether Control Room itself answers a request that carries nothing. If so, no VPN stands in
+    /// the way, and a page in reply to a sign-in may have been the server's own refusal.
+    async fn is_heard(&self, deadline: Instant) -> bool {
+        let request = Request::post("/v1/authentication/logout", None, None);
+        let reply = self.exchange(request, deadline).await;
+        reply.is_ok_and(|reply| reply.complaint().is_some())
     }
 }
 
@@ -65,7 +76,7 @@ fn asks_for_several_sessions(credentials: &Credentials) -> bool {
     credentials.method == Method::Password && credentials.multi_session == Some(true)
 }
 
-fn fault(reply: &Reply, credentials: &Credentials) -> Fault {
+fn fault(reply: &Reply, credentials: &Credentials, own_page: bool) -> Fault {
     if reply.is_success() {
         let answer = reply.json().unwrap_or_default();
         if answer.object("mfaAuthResponse").is_some() {
@@ -82,7 +93,7 @@ fn fault(reply: &Reply, credentials: &Credentials) -> Fault {
         return Fault::Refused(refusal(&complaint, credentials));
     }
     let mut outage = reply.outage();
-    if judged && !reply.is_page() {
+    if judged && (own_page || !reply.is_page()) {
         // The body of a real refusal is unconfirmed, so a bare 401 may have been one.
         outage.delivery = Delivery::Errored;
     }

@@ -167,3 +167,15 @@ async fn a_pasted_token_is_refreshed_and_never_sent_as_a_secret() {
     );
     assert!(server.requests_to(Endpoint::SignIn).is_empty());
 }
+
+#[tokio::test]
+async fn a_page_in_reply_to_sign_ins_alone_may_have_counted_as_a_failure() {
+    for (endpoint, delivery) in [
+        (Endpoint::SignIn, Delivery::Errored),
+        (Endpoint::Any, Delivery::NotActedOn),
+    ] {
+        let (server, client) = start(|_| {});
+        server.fail(endpoint, Fault::Html401);
+        assert_eq!(outage(sign_in(&client).await).delivery, delivery);
+    }
+}
