@@ -55,7 +55,7 @@ impl Driver {
         let shared = Shared {
             view: stored.preview(idle).unwrap_or_else(|| session.view()),
             api: stored.api,
-            rights: Rights::load(&services.files, &profile.id, &account_of(&profile)),
+            rights: Rights::load(&services.files, &profile.id, &stored.account),
             journal: Journal::load(&services.files, &profile.id),
         };
         Self {
@@ -169,7 +169,7 @@ impl Driver {
 
     fn configure(&mut self, profile: Profile, check_seconds: u32) {
         let account = account_of(&profile);
-        let edited_by_hand = account != account_of(&self.profile);
+        let edited_by_hand = account != self.stored.account;
         (self.profile, self.check_seconds) = (profile, check_seconds);
         self.follow_route();
         if edited_by_hand {

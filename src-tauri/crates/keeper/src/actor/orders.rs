@@ -83,7 +83,7 @@ impl Driver {
             mut remember,
             ..
         } = application;
-        let same_account = account_of(&profile) == account_of(&self.profile);
+        let same_account = account_of(&profile) == self.stored.account;
         let saved = self.saved_secret().filter(|_| same_account);
         let view = self.session.view();
         let secret = match (application.secret, &saved) {
@@ -168,7 +168,7 @@ impl Driver {
             profile.user.clone_from(name);
         }
 
-        let same_account = account_of(profile) == account_of(&self.profile);
+        let same_account = account_of(profile) == self.stored.account;
         let saved = saved.filter(|_| same_account);
         let old_one_is_good = same_account && !*withheld;
         let keep = if *remember {
@@ -202,11 +202,12 @@ impl Driver {
         (self.profile, self.route, self.client) =
             (profile.clone(), route.clone(), Client::new(route));
         (self.stored.awaits_keyring, self.stored.untouched) = (false, false);
+        self.stored.account = account_of(&self.profile);
         self.save_secret(keep, old_one_is_good);
         self.shared
             .lock()
             .rights
-            .take_if(|rights| !rights.is_for(&account_of(&self.profile)));
+            .take_if(|rights| !rights.is_for(&self.stored.account));
     }
 
     /// Replies to the order under way if the rules are done with it. Returns whether they were.

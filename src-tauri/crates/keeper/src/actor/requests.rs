@@ -8,7 +8,7 @@ use roomkey_session::{Call, Delivery, GATEWAY_HOLD, Millis, Outcome};
 
 use super::driver::Driver;
 use super::orders::Underway;
-use crate::accounts::{SIGN_IN_TIMEOUT, account_of};
+use crate::accounts::SIGN_IN_TIMEOUT;
 use crate::rights::{self, Rights};
 use crate::{clock, notices};
 
@@ -131,7 +131,7 @@ impl Driver {
                 server_time,
                 access,
             }) => {
-                self.learn(access);
+                self.learn(access, false);
                 Outcome::Confirmed { server_time }
             }
             Landing::LoggedOut => Outcome::Confirmed { server_time: None },
@@ -159,7 +159,7 @@ impl Driver {
         self.turnstile.forget_holds();
         self.stored.api = Some(grant.api);
         self.shared.lock().api = Some(grant.api);
-        self.learn(grant.access);
+        self.learn(grant.access, true);
         Outcome::Granted {
             life: clock::millis(grant.lifetime).into(),
             server_time: grant.server_time,
@@ -202,11 +202,14 @@ impl Driver {
     }
 
     /// A reply that says nothing of the user leaves what we know as it is.
-    fn learn(&self, access: Option<Access>) {
+    fn learn(&self, access: Option<Access>, with_token: bool) {
         let Some(access) = access else { return };
         let before = self.shared.lock().rights.take();
-        let (rights, change) = Rights::confirm(before, account_of(&self.profile), access);
-        rights.save(&self.services.files, &self.profile.id);
+        let (rights, change) = Rights::confirm(before, self.stored.account.clone(), access);
+        // A check comes every minute, and mostly has nothing worth a write.
+        if with_token || change.is_some() {
+            rights.save(&self.services.files, &self.profile.id);
+        }
         self.shared.lock().rights = Some(rights);
         self.services.mark_changed();
         if let Some(change) = change {

@@ -6,7 +6,6 @@
 use roomkey_protocol::{Method, Secret, Slot};
 
 use super::driver::Driver;
-use crate::accounts::account_of;
 
 #[derive(Clone, PartialEq)]
 pub struct Saved {
@@ -38,7 +37,7 @@ impl Driver {
         let (method, _) = METHODS.into_iter().find(|(_, name)| *name == method)?;
         let is_current =
             self.stored.secret_unknown || self.stored.secrets.iter().any(|known| known == stamp);
-        (is_current && account == account_of(&self.profile)).then(|| Saved {
+        (is_current && account == self.stored.account).then(|| Saved {
             stamp: stamp.to_owned(),
             method,
             secret: Secret::new(secret),
@@ -54,7 +53,7 @@ impl Driver {
             let (_, method) = METHODS
                 .into_iter()
                 .find(|(known, _)| *known == saved.method)?;
-            let (account, stamp) = (account_of(&self.profile), &saved.stamp);
+            let (account, stamp) = (&self.stored.account, &saved.stamp);
             Some(Secret::new(format!(
                 "{account}:{stamp}:{method}:{}",
                 saved.secret.expose()

@@ -23,6 +23,8 @@ struct File {
 }
 
 pub struct Stored {
+    /// Of the profile as it now is.
+    pub account: String,
     /// None when there is no file for this account.
     file: Option<File>,
     pub api: Option<Api>,
@@ -65,6 +67,7 @@ impl Stored {
             awaits_keyring: false,
             untouched: file.is_none() || secret_unknown,
             token: None,
+            account,
             file,
         }
     }
@@ -113,7 +116,7 @@ impl Driver {
         let (services, id) = (&self.services, &self.profile.id);
         let token = self.token.clone().filter(|_| self.session.holds_token());
         let file = File {
-            account: account_of(&self.profile),
+            account: self.stored.account.clone(),
             token: token
                 .as_ref()
                 .map(|token| self.stored.fingerprint_of(token)),
