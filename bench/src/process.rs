@@ -7,17 +7,12 @@ use anyhow::{Context, Result};
 
 /// Memory that is the process's alone (`RssAnon`), in MB.
 pub fn private_memory(pid: u32) -> Result<f64> {
-    megabytes(pid, "status", "RssAnon:")
+    megabytes(pid, "RssAnon:")
 }
 
 /// The most that was ever resident (`VmHWM`), in MB.
 pub fn peak_memory(pid: u32) -> Result<f64> {
-    megabytes(pid, "status", "VmHWM:")
-}
-
-/// Private memory plus a fair share of what is shared (`Pss`), in MB.
-pub fn proportional_memory(pid: u32) -> Result<f64> {
-    megabytes(pid, "smaps_rollup", "Pss:")
+    megabytes(pid, "VmHWM:")
 }
 
 /// Processor time of the threads that are alive, to the nanosecond. The total in `stat` counts in
@@ -32,8 +27,8 @@ pub fn processor_time(pid: u32) -> Result<Duration> {
     Ok(Duration::from_nanos(nanoseconds))
 }
 
-fn megabytes(pid: u32, file: &str, field: &str) -> Result<f64> {
-    let path = format!("/proc/{pid}/{file}");
+fn megabytes(pid: u32, field: &str) -> Result<f64> {
+    let path = format!("/proc/{pid}/status");
     let text = fs::read_to_string(&path).with_context(|| format!("reading {path}"))?;
     let kilobytes = text
         .lines()
