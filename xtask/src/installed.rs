@@ -23,7 +23,7 @@ pub fn test_under_wine() -> Result<()> {
     .env("ROOMKEY_WINDOWS_ZIP", packages.zip)
     .run()?;
     eprintln!(
-        "Wine cannot show these, so they are untested: the window (it has no WebView2), toasts, \
+        "Wine cannot show these, so they are untested: the window (it has no WebView2), toasts, dark mode, \
          the pipe's ACL against a second user, and an install by a user without admin rights."
     );
     Ok(())

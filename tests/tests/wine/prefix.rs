@@ -34,7 +34,9 @@ impl Prefix {
         };
         fs::create_dir(prefix.root()).unwrap();
         prefix.boot();
-        prefix.run("winecfg", &["-v", "win10"]).succeeds();
+        // On Windows 10, Tauri calls the dark-mode functions of uxtheme.dll by number. Wine 8 has
+        // other functions at those numbers, and crashes in them.
+        prefix.run("winecfg", &["-v", "win81"]).succeeds();
         let dll = prefix
             .root()
             .join("drive_c/windows/system32/bcryptprimitives.dll");
