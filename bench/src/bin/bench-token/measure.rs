@@ -152,12 +152,13 @@ fn idle(report: &mut Report, keepers: [(&str, &Keeper); 2]) -> Result<()> {
     for (((name, keeper), before), after) in keepers.into_iter().zip(before).zip(after) {
         ensure!(keeper.is_settled(), "a session was lost while idle");
         let share = after?.saturating_sub(before?).div_duration_f64(time) * 100.0;
-        report.target(
-            &format!("Idle agent, {name}: share of one core"),
-            share,
-            "%",
-            Target::Under(0.1),
-        );
+        let measure = format!("Idle agent, {name}: share of one core");
+        // Each session costs a check a minute, so the target is for one and the rest shows the growth.
+        if std::ptr::eq(keeper, keepers[0].1) {
+            report.target(&measure, share, "%", Target::Under(0.1));
+        } else {
+            report.figure(&measure, share, "%");
+        }
         let memory = private_memory(keeper.process.id())?;
         report.figure(&format!("Idle agent, {name}: private memory"), memory, "MB");
     }
