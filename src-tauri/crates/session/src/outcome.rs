@@ -98,9 +98,12 @@ impl<C: Clone> Session<C> {
     fn confirm(&mut self, flight: &Flight, server_time: Option<i64>) {
         let (now, life) = (self.clock.now, self.life);
         self.trouble = None;
-        let Some(token) = self.token_mut().filter(|_| !flight.interrupted) else {
+        let Some(token) = self.token_mut() else {
             return;
         };
+        if flight.interrupted {
+            return token.learn_least_age(flight.sent - flight.gap, server_time, life);
+        }
         token.confirm(now, now - flight.sent, server_time, life);
         // Once a refresh is due, only its success is a recovery: it may be all that fails.
         if token.age(now) < life.due() {

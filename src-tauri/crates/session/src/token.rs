@@ -92,6 +92,28 @@ impl Token {
         }
     }
 
+    /// The least and the most that its age was when the server's clock read `server_time`.
+    fn age_by_server(&self, server_time: Option<UnixMs>, life: Life) -> Option<(Millis, Millis)> {
+        let between = server_time?
+            .saturating_sub(self.stamp?)
+            .clamp(0, life.whole());
+        // Both `Date` headers are in whole seconds, and the first came a moment after `iat`.
+        Some((between - SECOND, between + 2 * SECOND))
+    }
+
+    /// A reply that may be old news settles no doubt. It can still show that the token was older
+    /// than we thought at `sent`, because the clock was set back while no keeper ran.
+    pub fn learn_least_age(&mut self, sent: Millis, server_time: Option<UnixMs>, life: Life) {
+        let thought = self.age(sent);
+        if let Some((least, most)) = self.age_by_server(server_time, life)
+            && least > thought
+            && self.doubt == Some(Doubt::Restart)
+        {
+            self.issued -= most - thought;
+            self.slack += most - thought;
+        }
+    }
+
     /// The server accepted it in a check that took `round_trip`.
     pub fn confirm(
         &mut self,
@@ -108,11 +130,9 @@ impl Token {
         let oldest = self.age(now);
         let youngest = oldest - self.slack;
 
-        let range = match self.stamp.zip(server_time) {
-            Some((stamp, server_time)) => {
-                // Both `Date` headers are in whole seconds, and the first came a moment after `iat`.
-                let between = server_time.saturating_sub(stamp).clamp(0, life.whole());
-                let (least, most) = (between - SECOND, between + 2 * SECOND + round_trip);
+        let range = match self.age_by_server(server_time, life) {
+            Some((least, most)) => {
+                let most = most + round_trip;
                 let agree = youngest <= most && least <= oldest;
                 if agree {
                     (youngest.max(least), oldest.min(most))

@@ -79,3 +79,15 @@ fn a_token_that_ran_out_on_its_way_through_a_sleep_does_not_fail_the_caller() {
     story.happen(Event::Sleep(HOUR));
     assert_eq!(story.promise(Want::Token), 5 * MINUTE);
 }
+
+#[test]
+fn a_check_that_a_clock_change_interrupts_still_shows_that_a_token_is_old() {
+    let mut story = Story::new();
+    story.happen(Event::Restart {
+        down: 16 * MINUTE,
+        set_clock: -10 * MINUTE,
+    });
+    story.happen(Event::SetClock(-MINUTE));
+    story.happen(Event::Outage(Outage::Unreachable, HOUR));
+    assert!(story.promise(Want::Copy) < 2 * MINUTE);
+}
