@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use roomkey_keeper::Notice;
 use roomkey_protocol::words::time_after;
-use roomkey_protocol::{Answer, Command, CopyWhat, Destination, Level, Page};
+use roomkey_protocol::{Answer, Command, CopyWhat, Destination, Level, Page, now};
 
 use crate::menu::{Action, title};
 use crate::notifications::{self, Kind};
@@ -75,8 +75,7 @@ impl Click<'_> {
                 CopyWhat::Header => "header copied",
                 _ => "token copied",
             };
-            let now = jiff::Timestamp::now().as_millisecond();
-            let body = format!("It is good until {}.", time_after(now, until));
+            let body = format!("It is good until {}.", time_after(now(), until));
             let receipt = self.notice(Level::Ok, headline, body);
             // The menu shows the same time, so a failure here needs no window.
             let _ = notifications::show(self.shell, receipt, Kind::Receipt).await;

@@ -66,14 +66,8 @@ impl roomkey_keeper::Desktop for Desktop {
 }
 
 fn finding((check, result): (&str, Result<String, Failure>)) -> Finding {
-    let (level, detail, next) = match result {
-        Ok(detail) => (Level::Ok, detail, None),
-        Err(failure) => (Level::Warning, failure.cause, Some(failure.next)),
-    };
-    Finding {
-        check: check.into(),
-        level,
-        detail,
-        next,
+    match result {
+        Ok(detail) => Finding::new(check, Level::Ok, detail),
+        Err(failure) => Finding::of(check, Level::Warning, &failure),
     }
 }

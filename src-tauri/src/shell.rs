@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use roomkey_keeper::Keeper;
-use roomkey_protocol::{Home, ProfileView, Snapshot};
+use roomkey_protocol::{Home, ProfileView, Snapshot, now};
 use tauri::AppHandle;
 use tauri::async_runtime::spawn;
 
@@ -70,7 +70,7 @@ impl Shell {
         let promise = self
             .profile(profile)
             .and_then(|view| view.token?.promised_until);
-        promise.is_some_and(|until| until > jiff::Timestamp::now().as_millisecond())
+        promise.is_some_and(|until| until > now())
     }
 
     pub fn tray_view(&self) -> TrayView {

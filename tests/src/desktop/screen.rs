@@ -121,12 +121,8 @@ impl Desktop {
 
     /// Saves the whole screen as a PNG.
     pub fn screenshot(&self, file: &Path) -> Result<()> {
-        self.screenshot_of(&Window("root".into()), file)
-    }
-
-    pub fn screenshot_of(&self, window: &Window, file: &Path) -> Result<()> {
         let file = file.to_string_lossy();
-        self.run("import", &["-silent", "-window", &window.0, &file])
+        self.run("import", &["-silent", "-window", "root", &file])
             .map(drop)
     }
 

@@ -3,7 +3,7 @@
 use roomkey_protocol::words::printable;
 use roomkey_protocol::{Access, Code, Failure, Verdict};
 
-use crate::task::{Pair, TASKS, Task, written};
+use crate::task::{Pair, TASKS, Task};
 use crate::verdict::judge;
 use crate::{calls, catalogue};
 
@@ -63,7 +63,7 @@ pub fn explain(access: &Access, method: &str, path: &str) -> Vec<Verdict> {
 }
 
 fn about_pair(access: &Access, pair: Pair) -> Verdict {
-    let name = written(&pair.0);
+    let name = pair.0.pair();
     let description = catalogue::right(pair.0.clone()).description;
     let task = Task {
         title: format!("use {name}"),

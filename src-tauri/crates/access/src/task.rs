@@ -48,7 +48,3 @@ impl TryFrom<String> for Pair {
         }
     }
 }
-
-pub(crate) fn written(permission: &Permission) -> String {
-    format!("{}:{}", permission.resource_type, permission.action)
-}

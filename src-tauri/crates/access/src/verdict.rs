@@ -4,7 +4,7 @@ use roomkey_protocol::words::printable;
 use roomkey_protocol::{Access, Permission, Right, Verdict};
 
 use crate::catalogue::right;
-use crate::task::{Pair, Task, written};
+use crate::task::{Pair, Task};
 
 /// The one resource type whose `all` is documented to include its other actions.
 const ALL_INCLUSIVE: &str = "repositorymanager";
@@ -54,7 +54,7 @@ fn only_on(needed: &Permission, ids: &[&str]) -> String {
         _ if ids.len() <= MOST_IDS_NAMED => format!("resources {}", ids.join(", ")),
         _ => format!("{} particular resources", ids.len()),
     };
-    printable(&format!("You hold {} only on {place}.", written(needed)))
+    printable(&format!("You hold {} only on {place}.", needed.pair()))
 }
 
 fn request(access: &Access, task: &Task, missing: &[Right]) -> String {
@@ -72,7 +72,7 @@ fn request(access: &Access, task: &Task, missing: &[Right]) -> String {
         task.title
     )];
     lines.extend(missing.iter().map(|right| {
-        let pair = written(&right.permission);
+        let pair = right.permission.pair();
         match &right.description {
             Some(description) => format!("- {}: {description} ({pair})", right.area),
             None => format!("- {pair}"),

@@ -4,12 +4,12 @@ use std::time::{Duration, Instant};
 
 use roomkey_protocol::words::{span, time_after};
 use roomkey_protocol::{
-    Answer, Code, Command, Failure, Handout, Home, Reply, Request, Snapshot, UnixMs,
+    Answer, Code, Command, Failure, Handout, Home, Reply, Request, Snapshot, UnixMs, now,
 };
 
 use crate::problem::Result;
 use crate::start;
-use crate::terminal::{Page, Spinner, now};
+use crate::terminal::{Page, Spinner};
 
 /// How long a keeper may go on saying that it is stopping.
 const LONGEST_CHANGEOVER: Duration = Duration::from_secs(30);

@@ -37,17 +37,23 @@ impl Client {
     }
 }
 
-fn parse_method(typed: &str) -> Result<Method, Failure> {
-    match typed.trim().to_ascii_uppercase().parse() {
-        Ok(
-            method @ (Method::GET
+/// TRACE, and its like under other names, would echo the token.
+pub fn is_api_method(method: &Method) -> bool {
+    matches!(
+        *method,
+        Method::GET
             | Method::HEAD
             | Method::POST
             | Method::PUT
             | Method::PATCH
             | Method::DELETE
-            | Method::OPTIONS),
-        ) => Ok(method),
+            | Method::OPTIONS
+    )
+}
+
+fn parse_method(typed: &str) -> Result<Method, Failure> {
+    match typed.trim().to_ascii_uppercase().parse() {
+        Ok(method) if is_api_method(&method) => Ok(method),
         _ => Err(bad(
             "That is not a method of the API.",
             "Use GET, HEAD, POST, PUT, PATCH, DELETE or OPTIONS.",

@@ -11,12 +11,12 @@ use http::header::{ACCEPT, CONTENT_LENGTH, CONTENT_TYPE};
 use http::{HeaderValue, Method, StatusCode};
 use reqwest::{RequestBuilder, Response};
 use roomkey_protocol::words::TOKEN_HEADER;
-use roomkey_protocol::{Code, Failure, Route, Secret};
+use roomkey_protocol::{Code, Delivery, Failure, Route, Secret};
 use tokio::time::{Instant, timeout_at};
 
+use crate::Outage;
 use crate::link::{CONNECT_TIMEOUT, Link, Plan, USER_AGENT};
 use crate::reply::{REPLY_LIMIT, Reply};
-use crate::{Delivery, Outage};
 
 #[derive(Clone)]
 pub struct Client {

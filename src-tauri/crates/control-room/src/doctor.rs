@@ -2,10 +2,10 @@
 //!
 //! It sends no credentials and never calls a sign-in route, so it cannot count as a failed sign-in.
 
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::time::Duration;
 
 use roomkey_protocol::words::span;
-use roomkey_protocol::{Code, Failure, Finding, Level, Proxy};
+use roomkey_protocol::{Code, Failure, Finding, Level, Proxy, now};
 use tokio::time::Instant;
 use url::Url;
 
@@ -47,7 +47,7 @@ impl Client {
         // Written as if all goes well; an error takes back its own step and those after it.
         findings.extend([
             dns(&server, &way),
-            finding(
+            Finding::new(
                 CONNECTION,
                 Level::Ok,
                 format!("Connected to {}.", server.authority()),
@@ -70,7 +70,7 @@ impl Client {
         if witness.complaint().is_none() || !matches!(witness.status, 400..=403) {
             return Err(witness.outage().failure);
         }
-        findings.push(finding(
+        findings.push(Finding::new(
             CONTROL_ROOM,
             Level::Ok,
             "The server answers as a Control Room does.",
@@ -80,7 +80,7 @@ impl Client {
         } else {
             "The server has no v2 refresh, so Roomkey uses v1."
         };
-        findings.push(finding(API_VERSION, Level::Ok, version));
+        findings.push(Finding::new(API_VERSION, Level::Ok, version));
         Ok(())
     }
 
@@ -102,13 +102,13 @@ impl Client {
             (None, Proxy::None) => "None, as set in this profile.".into(),
             (None, _) => "None: the system's settings name no proxy for this server.".into(),
         };
-        finding(PROXY, Level::Ok, detail)
+        Finding::new(PROXY, Level::Ok, detail)
     }
 
     fn tls(&self, server: &Url) -> Finding {
         if server.scheme() == "http" {
             return if crate::input::is_loopback(server) {
-                finding(TLS, Level::Info, "Not used: plain http to this machine.")
+                Finding::new(TLS, Level::Info, "Not used: plain http to this machine.")
             } else {
                 warning(
                     TLS,
@@ -123,25 +123,22 @@ impl Client {
             (None, Some(_)) => "The certificate is trusted, by this PC or the profile's CA file.",
             (None, None) => "The certificate is trusted by this PC.",
         };
-        finding(TLS, Level::Ok, detail)
+        Finding::new(TLS, Level::Ok, detail)
     }
 }
 
 fn dns(server: &Url, way: &Way) -> Finding {
     match (server.domain(), &way.proxy) {
-        (None, _) => finding(DNS, Level::Ok, "Not needed for an IP address."),
-        (Some(_), Some(_)) => finding(DNS, Level::Ok, "The proxy looks the name up."),
-        (Some(name), None) => finding(DNS, Level::Ok, format!("{name} was found.")),
+        (None, _) => Finding::new(DNS, Level::Ok, "Not needed for an IP address."),
+        (Some(_), Some(_)) => Finding::new(DNS, Level::Ok, "The proxy looks the name up."),
+        (Some(name), None) => Finding::new(DNS, Level::Ok, format!("{name} was found.")),
     }
 }
 
 fn clock(reply: &Reply) -> Option<Finding> {
-    let now = SystemTime::now()
-        .duration_since(UNIX_EPOCH)
-        .unwrap_or_default();
-    let ahead = now.as_millis() as i64 - reply.server_time()?;
+    let ahead = now() - reply.server_time()?;
     if ahead.abs() <= CLOCK_TOLERANCE_MS {
-        return Some(finding(
+        return Some(Finding::new(
             CLOCK,
             Level::Ok,
             "This PC's clock agrees with the server's.",
@@ -178,24 +175,9 @@ fn failed(failure: Failure) -> Finding {
         (_, Some(fingerprint)) => format!("{} Its SHA-256 is {fingerprint}.", failure.cause),
         (_, None) => failure.cause,
     };
-    Finding {
-        next: Some(failure.next),
-        ..finding(check, Level::Error, detail)
-    }
+    Finding::new(check, Level::Error, detail).advising(failure.next)
 }
 
 fn warning(check: &str, detail: &str, next: &str) -> Finding {
-    Finding {
-        next: Some(next.into()),
-        ..finding(check, Level::Warning, detail)
-    }
-}
-
-fn finding(check: &str, level: Level, detail: impl Into<String>) -> Finding {
-    Finding {
-        check: check.into(),
-        level,
-        detail: detail.into(),
-        next: None,
-    }
+    Finding::new(check, Level::Warning, detail).advising(next)
 }

@@ -15,10 +15,11 @@ mod sign_in;
 mod token;
 mod wire;
 
+pub use call::is_api_method;
 pub use client::Client;
 pub use input::{clean_address, clean_code, clean_connection, clean_secret, clean_user};
 pub use link::{Channel, Link, Stream};
-pub use outcome::{Credentials, Delivery, Fault, Grant, Outage, Standing};
+pub use outcome::{Credentials, Fault, Grant, Outage, Standing};
 pub use path::{AuthenticationRoute, authentication_route};
 pub use reply::REPLY_LIMIT;
 pub use token::claims;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use roomkey_protocol::{Access, Api, Failure, Method, Secret, UnixMs};
+use roomkey_protocol::{Access, Api, Delivery, Failure, Method, Secret, UnixMs};
 
 #[derive(Debug, Clone)]
 pub struct Credentials {
@@ -42,14 +42,6 @@ pub enum Fault {
     Outage(Outage),
 }
 
-impl Fault {
-    pub fn failure(&self) -> &Failure {
-        match self {
-            Self::Refused(failure) | Self::Outage(Outage { failure, .. }) => failure,
-        }
-    }
-}
-
 impl From<Outage> for Fault {
     fn from(outage: Outage) -> Self {
         Self::Outage(outage)
@@ -76,15 +68,4 @@ impl Outage {
     pub(crate) fn unsent(failure: Failure) -> Self {
         Self::new(failure, Delivery::NotActedOn)
     }
-}
-
-/// What a request that ended in an outage may have done on the server.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Delivery {
-    /// Nothing: it never arrived, or was turned away unread.
-    NotActedOn,
-    /// It may count as a failed sign-in, but no token was issued.
-    Errored,
-    /// Anything, including a token that never reached us.
-    Unknown,
 }

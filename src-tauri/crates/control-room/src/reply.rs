@@ -3,11 +3,11 @@
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use http::header::{DATE, HeaderMap, LOCATION, RETRY_AFTER};
-use roomkey_protocol::{Api, Code, Failure, Secret, UnixMs};
+use roomkey_protocol::{Api, Code, Delivery, Failure, Secret, UnixMs};
 use url::Url;
 
 use crate::wire::{Object, read_user};
-use crate::{Delivery, Fault, Grant, Outage, token};
+use crate::{Fault, Grant, Outage, token};
 
 /// The largest reply to a sign-in, refresh or check, in bytes: room for over 100,000 permissions.
 pub const REPLY_LIMIT: usize = 16 << 20;
@@ -60,7 +60,7 @@ impl Reply {
                     .is_some_and(|c| c.starts_with(TOKEN_EXPECTED)))
     }
 
-    pub fn refuses_token(&self) -> bool {
+    fn refuses_token(&self) -> bool {
         self.status == 401 && self.complaint().is_some() && !self.route_is_absent()
     }
 

@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use roomkey_protocol::{Api, Code, Failure, Method};
+use roomkey_protocol::{Api, Code, Delivery, Failure, Method};
 use serde_json::{Value, json};
 use tokio::time::Instant;
 
 use crate::client::Request;
 use crate::reply::Reply;
-use crate::{Client, Credentials, Delivery, Fault, Grant};
+use crate::{Client, Credentials, Fault, Grant};
 
 impl Client {
     /// Tries v2 first even where v1 is `known`: an upgraded server may deny v1 in words that cannot

@@ -1,7 +1,8 @@
 //! Who may come in.
 
+use http::Request;
 use http::header::{AUTHORIZATION, HOST, HeaderMap, HeaderName, ORIGIN, TRANSFER_ENCODING};
-use http::{Method, Request};
+use roomkey_control_room::is_api_method;
 use roomkey_protocol::UnixMs;
 
 use crate::headers::X_AUTHORIZATION;
@@ -22,17 +23,7 @@ pub(crate) fn check_form<B>(request: &Request<B>, port_suffix: &str) -> Result<(
     if headers.contains_key(ORIGIN) {
         return Err(Refusal::ORIGIN);
     }
-    // TRACE, and its like under other names, would echo the real token.
-    if !matches!(
-        *request.method(),
-        Method::GET
-            | Method::HEAD
-            | Method::POST
-            | Method::PUT
-            | Method::PATCH
-            | Method::DELETE
-            | Method::OPTIONS
-    ) {
+    if !is_api_method(request.method()) {
         return Err(Refusal::METHOD);
     }
     let mut codings = headers.get_all(TRANSFER_ENCODING).into_iter();

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use http::{Request, Uri};
 use hyper::body::Incoming;
 use roomkey_control_room::authentication_route;
-use roomkey_protocol::UnixMs;
+use roomkey_protocol::{UnixMs, now};
 
 use crate::body::Reply;
 use crate::gateway::State;
 use crate::refusal::Refusal;
 use crate::watchdog::Watchdog;
-use crate::{SharedSession, admission, lock, now};
+use crate::{SharedSession, admission, lock};
 
 /// One client's connection.
 pub(crate) struct Caller<'a, S> {

@@ -26,17 +26,8 @@ pub use postman::postman_environment;
 pub use session::{Lease, SharedSession};
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{SystemTime, UNIX_EPOCH};
-
-use roomkey_protocol::UnixMs;
 
 /// A panic in one connection must not take the others with it.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// The wall clock, which unlike `Instant` counts sleep on every system.
-fn now() -> UnixMs {
-    let since_1970 = SystemTime::now().duration_since(UNIX_EPOCH);
-    since_1970.unwrap_or_default().as_millis() as UnixMs
 }

@@ -7,11 +7,11 @@ use http::HeaderValue;
 use hyper::client::conn::http1::{self, SendRequest};
 use hyper_util::rt::TokioIo;
 use roomkey_control_room::Link;
-use roomkey_protocol::{Route, UnixMs};
+use roomkey_protocol::{Route, UnixMs, now};
 
 use crate::body::Upload;
+use crate::lock;
 use crate::refusal::Refusal;
-use crate::{lock, now};
 
 /// Shorter than servers and load balancers wait. A request that meets a closing connection fails,
 /// since it is never sent twice.

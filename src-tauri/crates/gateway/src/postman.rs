@@ -1,15 +1,15 @@
 //! An environment that Postman imports as it is.
 
 use roomkey_protocol::Secret;
+use roomkey_protocol::words::{TOKEN_VARIABLE, URL_VARIABLE};
 use serde_json::json;
 
-/// Its variables have the names that `roomkey exec` uses.
 pub fn postman_environment(profile: &str, url: &str, key: &Secret) -> Secret {
     let environment = json!({
         "name": format!("Roomkey: {profile}"),
         "values": [
-            { "key": "CONTROL_ROOM_URL", "value": url, "type": "default", "enabled": true },
-            { "key": "CONTROL_ROOM_TOKEN", "value": key.expose(), "type": "secret", "enabled": true },
+            { "key": URL_VARIABLE, "value": url, "type": "default", "enabled": true },
+            { "key": TOKEN_VARIABLE, "value": key.expose(), "type": "secret", "enabled": true },
         ],
         "_postman_variable_scope": "environment",
     });

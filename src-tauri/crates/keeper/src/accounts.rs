@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use aws_lc_rs::digest::{SHA256, digest};
 use parking_lot::Mutex;
-use roomkey_control_room::{Client, Credentials, Delivery, Fault, Grant};
-use roomkey_protocol::{Api, Code, Profile};
+use roomkey_control_room::{Client, Credentials, Fault, Grant};
+use roomkey_protocol::{Api, Code, Delivery, Profile};
 use roomkey_session::STRIKE_LIMIT;
 
 pub const SIGN_IN_TIMEOUT: Duration = Duration::from_secs(30);
@@ -79,7 +79,7 @@ impl Account {
                 self.strikes.store(0, Relaxed);
                 return Some(result);
             }
-            Err(Fault::Outage(outage)) if matches!(outage.delivery, Delivery::NotActedOn) => {
+            Err(Fault::Outage(outage)) if outage.delivery == Delivery::NotActedOn => {
                 return Some(result);
             }
             Err(Fault::Outage(outage)) => &mut outage.failure,

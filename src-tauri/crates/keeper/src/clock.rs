@@ -1,17 +1,12 @@
 //! Reads the machine's two clocks.
 
-use roomkey_protocol::UnixMs;
 use roomkey_session::{Millis, Now};
 
 pub fn now() -> Now {
     Now {
         steady: steady(),
-        wall: wall(),
+        wall: roomkey_protocol::now(),
     }
-}
-
-pub fn wall() -> UnixMs {
-    jiff::Timestamp::now().as_millisecond()
 }
 
 /// A clock that counts sleep, which `Instant` does not on Linux or macOS. Without it, a sleep

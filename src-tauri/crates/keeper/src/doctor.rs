@@ -15,14 +15,14 @@ impl Core {
         let server = async {
             match &route {
                 Some(route) => Client::new(route).diagnose().await,
-                None => vec![Finding {
-                    next: Some("Sign in, or give an address to check.".into()),
-                    ..note(
+                None => vec![
+                    Finding::new(
                         "Server",
                         Level::Info,
                         "There is no profile, so no server was checked.",
                     )
-                }],
+                    .advising("Sign in, or give an address to check."),
+                ],
             }
         };
         let (mut findings, server) = tokio::join!(self.examine_machine(), server);
@@ -62,26 +62,27 @@ impl Core {
             "agent"
         };
         let (os, processor) = (std::env::consts::OS, std::env::consts::ARCH);
-        let mut findings = vec![note(
+        let mut findings = vec![Finding::new(
             "Roomkey",
             Level::Ok,
-            &format!("{VERSION}, {owner}, on {os} {processor}."),
+            format!("{VERSION}, {owner}, on {os} {processor}."),
         )];
 
         let conditions = services.conditions();
         let condition = |code| conditions.iter().find(|condition| condition.code == code);
         findings.push(match condition(Code::Config) {
-            Some(failure) => fault("Settings", Level::Error, failure),
-            None => note("Settings", Level::Ok, "They can be read."),
+            Some(failure) => Finding::of("Settings", Level::Error, failure),
+            None => Finding::new("Settings", Level::Ok, "They can be read."),
         });
-        findings
-            .extend(condition(Code::Storage).map(|failure| fault("State", Level::Error, failure)));
+        findings.extend(
+            condition(Code::Storage).map(|failure| Finding::of("State", Level::Error, failure)),
+        );
 
         services.vault.flush().await;
         findings.push(match services.vault.problem() {
-            Some(failure) => fault("Keyring", Level::Warning, &failure),
-            None if services.uses_keyring => note("Keyring", Level::Ok, "It answers."),
-            None => note("Keyring", Level::Info, "Not used: secrets stay in memory."),
+            Some(failure) => Finding::of("Keyring", Level::Warning, &failure),
+            None if services.uses_keyring => Finding::new("Keyring", Level::Ok, "It answers."),
+            None => Finding::new("Keyring", Level::Info, "Not used: secrets stay in memory."),
         });
 
         match services.desktop.clone() {
@@ -92,33 +93,18 @@ impl Core {
                         .unwrap_or_default(),
                 );
             }
-            None => findings.extend(
-                ["Tray host", "Notifications"]
-                    .map(|check| note(check, Level::Info, "Not used by the headless agent.")),
-            ),
+            None => {
+                findings.extend(["Tray host", "Notifications"].map(|check| {
+                    Finding::new(check, Level::Info, "Not used by the headless agent.")
+                }))
+            }
         }
         let profiles = self.profiles.lock();
         let stuck = profiles
             .entries
             .iter()
             .filter_map(|entry| entry.door.problem());
-        findings.extend(stuck.map(|failure| fault("Gateway", Level::Error, &failure)));
+        findings.extend(stuck.map(|failure| Finding::of("Gateway", Level::Error, &failure)));
         findings
-    }
-}
-
-fn note(check: &str, level: Level, detail: &str) -> Finding {
-    Finding {
-        check: check.into(),
-        level,
-        detail: detail.into(),
-        next: None,
-    }
-}
-
-fn fault(check: &str, level: Level, failure: &Failure) -> Finding {
-    Finding {
-        next: Some(failure.next.clone()),
-        ..note(check, level, &failure.cause)
     }
 }

@@ -2,11 +2,9 @@
 
 use std::collections::VecDeque;
 
-use roomkey_protocol::{Activity, Level, UnixMs};
+use roomkey_protocol::{Activity, Level, UnixMs, now};
 use roomkey_store::StateFiles;
 use serde::{Deserialize, Serialize};
-
-use crate::clock;
 
 const KIND: &str = "activity";
 const LINES_KEPT: usize = 100;
@@ -25,7 +23,7 @@ impl Journal {
     pub fn add(&mut self, files: &StateFiles, id: &str, level: Level, text: String) {
         tracing::info!(profile = id, "{text}");
         self.lines.push_front(Activity {
-            at: clock::wall(),
+            at: now(),
             level,
             text,
         });

@@ -1,10 +1,10 @@
 //! The words of each notification: which profile, why, and what to do.
 
 use roomkey_protocol::words::time_after;
-use roomkey_protocol::{Destination, Failure, Level, Page, Reason, UnixMs};
+use roomkey_protocol::{Destination, Failure, Level, Page, Reason, UnixMs, now};
 use roomkey_session::News;
 
-use crate::{Notice, clock};
+use crate::Notice;
 
 pub fn about(profile: &str, page: Page, level: Level, headline: &str, body: String) -> Notice {
     Notice {
@@ -34,7 +34,7 @@ pub fn about_session(profile: &str, news: &News, expires_at: Option<UnixMs>) -> 
     let (level, headline, body) = match news {
         News::Failing(failure) => {
             let lasts = expires_at
-                .map(|at| format!("; the token runs out at {}", time_after(clock::wall(), at)))
+                .map(|at| format!("; the token runs out at {}", time_after(now(), at)))
                 .unwrap_or_default();
             (
                 Level::Warning,

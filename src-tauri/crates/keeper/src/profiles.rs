@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use roomkey_control_room::clean_address;
 use roomkey_protocol::words::printable;
-use roomkey_protocol::{Code, Failure, Home, Profile, Settings};
+use roomkey_protocol::{Code, Failure, Home, Profile, Settings, find_named};
 use roomkey_store::{Config, ConfigFile};
 
 use crate::actor::Actor;
@@ -171,13 +171,7 @@ impl Profiles {
     }
 
     pub fn named(&self, name: &str) -> Option<&Entry> {
-        let exact = self.entries.iter().find(|entry| entry.profile.name == name);
-        exact.or_else(|| {
-            let name = name.trim().to_lowercase();
-            self.entries
-                .iter()
-                .find(|entry| entry.profile.name.to_lowercase() == name)
-        })
+        find_named(&self.entries, name, |entry| &entry.profile)
     }
 
     /// The profile with this name, or the default one.

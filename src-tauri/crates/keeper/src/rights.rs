@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use roomkey_protocol::{Access, AccessChange, AccessView, Difference, Holdings, UnixMs};
+use roomkey_protocol::{Access, AccessChange, AccessView, Difference, Holdings, UnixMs, now};
 use roomkey_store::StateFiles;
 use serde::{Deserialize, Serialize};
-
-use crate::clock;
 
 const KIND: &str = "access";
 
@@ -30,7 +28,7 @@ impl Rights {
         account: String,
         access: Access,
     ) -> (Self, Option<Arc<AccessChange>>) {
-        let at = clock::wall();
+        let at = now();
         let before = before.filter(|before| before.account == account);
         let change = before
             .as_ref()

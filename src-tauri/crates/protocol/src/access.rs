@@ -23,6 +23,13 @@ pub struct Permission {
     pub resource_id: Option<String>,
 }
 
+impl Permission {
+    /// `type:action`, the form that `roomkey can` takes.
+    pub fn pair(&self) -> String {
+        format!("{}:{}", self.resource_type, self.action)
+    }
+}
+
 /// A permission with its meaning.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct Right {

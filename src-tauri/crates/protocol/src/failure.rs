@@ -138,3 +138,14 @@ impl Code {
         }
     }
 }
+
+/// What a request that ended in an outage may have done on the server.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Delivery {
+    /// Nothing: it never arrived, or was turned away unread.
+    NotActedOn,
+    /// It may count as a failed sign-in, but no token was issued.
+    Errored,
+    /// Anything, including a token that never reached us.
+    Unknown,
+}

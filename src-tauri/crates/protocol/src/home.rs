@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::{Code, Failure};
+use crate::{Code, Failure, digest};
 
 /// The variable that moves everything into one folder.
 pub const HOME_VARIABLE: &str = "ROOMKEY_HOME";
@@ -74,8 +74,8 @@ impl Home {
         self.state.join("run")
     }
 
-    /// Sets a moved home's keyring entries and pipe apart. Stored names depend on it, so the
-    /// hash (64-bit FNV-1a of the folder's path) must never change.
+    /// Sets a moved home's keyring entries and pipe apart. Stored names depend on it, so it
+    /// must never change.
     pub fn tag(&self) -> Option<String> {
         let path = self.moved_to.as_ref()?.to_string_lossy();
         let path = if cfg!(windows) {
@@ -83,10 +83,7 @@ impl Home {
         } else {
             path
         };
-        let hash = path.bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
-            (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
-        });
-        Some(format!("{hash:016x}"))
+        Some(digest(&path))
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod access;
 mod command;
+mod digest;
 mod failure;
 mod home;
 mod profile;
@@ -16,6 +17,7 @@ pub mod words;
 
 pub use access::*;
 pub use command::*;
+pub use digest::*;
 pub use failure::*;
 pub use home::*;
 pub use profile::*;
@@ -26,6 +28,11 @@ pub use wire::*;
 
 /// A moment on this PC's wall clock, in milliseconds since 1970.
 pub type UnixMs = i64;
+
+/// This PC's wall clock. Unlike `Instant`, it counts sleep on every system.
+pub fn now() -> UnixMs {
+    jiff::Timestamp::now().as_millisecond()
+}
 
 /// The release this program belongs to.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

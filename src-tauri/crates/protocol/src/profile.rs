@@ -25,6 +25,14 @@ pub struct Profile {
     pub gateway_port: Option<u16>,
 }
 
+/// The item whose profile the user means by `name`. Names are unique whatever their case.
+pub fn find_named<'a, T>(items: &'a [T], name: &str, profile: fn(&T) -> &Profile) -> Option<&'a T> {
+    let name = name.trim().to_lowercase();
+    items
+        .iter()
+        .find(|item| profile(item).name.to_lowercase() == name)
+}
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum Method {

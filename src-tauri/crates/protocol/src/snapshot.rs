@@ -127,6 +127,28 @@ pub struct Finding {
     pub next: Option<String>,
 }
 
+impl Finding {
+    pub fn new(check: &str, level: Level, detail: impl Into<String>) -> Self {
+        Self {
+            check: check.into(),
+            level,
+            detail: detail.into(),
+            next: None,
+        }
+    }
+
+    pub fn advising(self, next: impl Into<String>) -> Self {
+        Self {
+            next: Some(next.into()),
+            ..self
+        }
+    }
+
+    pub fn of(check: &str, level: Level, failure: &Failure) -> Self {
+        Self::new(check, level, &failure.cause).advising(&failure.next)
+    }
+}
+
 /// One call that went through the gateway.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct GatewayCall {

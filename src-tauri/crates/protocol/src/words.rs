@@ -7,6 +7,10 @@ use crate::UnixMs;
 /// The header that carries a token.
 pub const TOKEN_HEADER: &str = "X-Authorization";
 
+/// The names under which scripts and Postman find the server and the token.
+pub const URL_VARIABLE: &str = "CONTROL_ROOM_URL";
+pub const TOKEN_VARIABLE: &str = "CONTROL_ROOM_TOKEN";
+
 /// A local time of day, such as `14:32`. It is rounded down, so it never overstates a promise.
 pub fn clock_time(at: UnixMs) -> String {
     local(at, "%H:%M")

@@ -1,7 +1,7 @@
 //! One request's way to the server and back.
 
-use roomkey_protocol::{Code, Failure};
-use roomkey_session::{Call, Delivery, Life, Millis, Outcome};
+use roomkey_protocol::{Code, Delivery, Failure};
+use roomkey_session::{Call, Life, Millis, Outcome};
 
 use crate::SECOND;
 use crate::server::{FailedSignIn, Server, Switches, TokenId, date};

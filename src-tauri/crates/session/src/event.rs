@@ -1,6 +1,6 @@
 //! What goes into the rules and what comes out.
 
-use roomkey_protocol::{AutoSignIn, Failure, Reason, UnixMs};
+use roomkey_protocol::{AutoSignIn, Delivery, Failure, Reason, UnixMs};
 
 use crate::{Life, Millis};
 
@@ -79,15 +79,6 @@ pub enum Outcome {
     /// Nothing was sent: a refresh gave way to a long gateway request, or a sign-in found that
     /// other profiles had used up the account's tries.
     HeldBack,
-}
-
-/// What a failed request may have done on the server.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Delivery {
-    NotActedOn,
-    /// It issued no token, but may have counted a failed sign-in.
-    Errored,
-    Unknown,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

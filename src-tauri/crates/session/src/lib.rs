@@ -16,7 +16,7 @@ mod token;
 mod view;
 mod words;
 
-pub use event::{Attempt, Call, Delivery, Effect, News, Outcome, Policy, Promise, Want};
+pub use event::{Attempt, Call, Effect, News, Outcome, Policy, Promise, Want};
 pub use record::Record;
 pub use schedule::GATEWAY_HOLD;
 pub use session::Session;

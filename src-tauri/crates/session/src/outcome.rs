@@ -1,6 +1,6 @@
 //! What each reply from the server, or the lack of one, does to the session.
 
-use roomkey_protocol::{Failure, Reason};
+use roomkey_protocol::{Delivery, Failure, Reason};
 
 use crate::news::Told;
 use crate::schedule::GATEWAY_HOLD;
@@ -8,7 +8,7 @@ use crate::session::{Flight, Phase, Session, Trouble};
 use crate::sign_in::Tries;
 use crate::time::{HOUR, Millis, Now};
 use crate::token::{Token, Trust};
-use crate::{Attempt, Call, Delivery, Outcome};
+use crate::{Attempt, Call, Outcome};
 
 impl<C: Clone> Session<C> {
     /// Reports how the request of the last [`crate::Effect::Send`] ended.

@@ -1,10 +1,10 @@
 //! When Roomkey may send the saved secret by itself. Three failures disable an account.
 
-use roomkey_protocol::{AutoSignIn, Reason};
+use roomkey_protocol::{AutoSignIn, Delivery, Reason};
 
 use crate::session::{Phase, Session};
 use crate::time::{HOUR, Millis};
-use crate::{Attempt, Call, Delivery, Outcome};
+use crate::{Attempt, Call, Outcome};
 
 /// With this many possible failures in a row, the last try is left to the user.
 pub const STRIKE_LIMIT: u8 = 2;

@@ -1,9 +1,9 @@
 //! The asking end. It blocks and needs no runtime, which keeps `roomkey token` quick.
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::time::Duration;
 
-use roomkey_protocol::{Code, Command, Failure, Home, Reply, Request, UnixMs, VERSION};
+use roomkey_protocol::{Code, Command, Failure, Home, Reply, Request, UnixMs, VERSION, now};
 
 use crate::frame::{self, Header};
 use crate::os;
@@ -68,8 +68,7 @@ fn read_frame(stream: &mut impl BufRead) -> io::Result<(Header, Vec<u8>)> {
 }
 
 fn time_left(until: UnixMs) -> Duration {
-    let until = UNIX_EPOCH + Duration::from_millis(until.try_into().unwrap_or(0));
-    until.duration_since(SystemTime::now()).unwrap_or_default()
+    Duration::from_millis(until.saturating_sub(now()).try_into().unwrap_or(0))
 }
 
 fn not_connected(home: &Home, error: &io::Error) -> Failure {

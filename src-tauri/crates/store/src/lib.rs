@@ -3,7 +3,6 @@
 //! Every format here is described in docs/configuration.md, and later releases must open it.
 
 mod config;
-mod digest;
 mod files;
 mod names;
 mod state;

@@ -1,15 +1,13 @@
-//! Finds a profile in a snapshot, by the same rule as the keeper.
+//! Finds a profile in a snapshot.
 
-use roomkey_protocol::{Code, Failure, ProfileView, Snapshot};
+use roomkey_protocol::{Code, Failure, ProfileView, Snapshot, find_named};
 
 use crate::problem::Result;
 
 /// The profile called `name`, or the default one.
 pub fn find<'a>(snapshot: &'a Snapshot, name: Option<&str>) -> Option<&'a ProfileView> {
-    let name = name.or(snapshot.default_profile.as_deref())?.trim();
-    let views = || snapshot.profiles.iter();
-    let exact = views().find(|view| view.profile.name == name);
-    exact.or_else(|| views().find(|view| view.profile.name.to_lowercase() == name.to_lowercase()))
+    let name = name.or(snapshot.default_profile.as_deref())?;
+    find_named(&snapshot.profiles, name, |view| &view.profile)
 }
 
 pub fn require<'a>(snapshot: &'a Snapshot, name: Option<&str>) -> Result<&'a ProfileView> {

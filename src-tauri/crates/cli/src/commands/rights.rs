@@ -3,13 +3,13 @@
 use std::process::ExitCode;
 
 use roomkey_protocol::words::span;
-use roomkey_protocol::{AccessView, Answer, Command, Holdings, Right, UnixMs, Verdict};
+use roomkey_protocol::{AccessView, Answer, Command, Holdings, Right, UnixMs, Verdict, now};
 use serde::Serialize;
 use serde_json::json;
 
 use crate::link::{Link, unexpected};
 use crate::problem::Result;
-use crate::terminal::{Page, Text, bad, bold, data, dim, good, now, plain};
+use crate::terminal::{Page, Text, bad, bold, data, dim, good, plain};
 
 #[derive(Serialize)]
 struct WhoamiJson<'a> {
@@ -237,11 +237,9 @@ fn ago(at: UnixMs) -> String {
     }
 }
 
-/// In the form that `can` takes.
 fn pair(right: &Right) -> String {
-    let permission = &right.permission;
-    let pair = format!("{}:{}", permission.resource_type, permission.action);
-    match &permission.resource_id {
+    let pair = right.permission.pair();
+    match &right.permission.resource_id {
         Some(id) => format!("{pair} on {id}"),
         None => pair,
     }

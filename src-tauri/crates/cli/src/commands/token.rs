@@ -2,7 +2,9 @@
 
 use std::io::{IsTerminal, stdout};
 
-use roomkey_protocol::words::{TOKEN_HEADER, printable, quote_powershell, quote_sh};
+use roomkey_protocol::words::{
+    TOKEN_HEADER, TOKEN_VARIABLE, URL_VARIABLE, printable, quote_powershell, quote_sh,
+};
 use roomkey_protocol::{Answer, Command, CopyWhat, Handout};
 use serde::Serialize;
 
@@ -54,8 +56,8 @@ pub fn print(link: &Link, promise: &Promise, format: TokenFormat) -> Result<()> 
 
 pub fn variables(handout: &Handout) -> [(&'static str, &str); 2] {
     [
-        ("CONTROL_ROOM_URL", &handout.url),
-        ("CONTROL_ROOM_TOKEN", handout.token.expose()),
+        (URL_VARIABLE, &handout.url),
+        (TOKEN_VARIABLE, handout.token.expose()),
     ]
 }
 

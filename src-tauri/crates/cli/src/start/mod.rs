@@ -9,6 +9,7 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use roomkey_protocol::words::TOKEN_VARIABLE;
 use roomkey_protocol::{Code, Failure, HOME_VARIABLE, Home};
 use roomkey_socket::{Ownership, StartTurn, is_listening};
 
@@ -101,7 +102,7 @@ fn poll<T>(mut probe: impl FnMut() -> Option<T>) -> Option<T> {
 /// Ours, less what belongs to this one command. The keeper works in another folder, so a relative
 /// `ROOMKEY_HOME` is made absolute.
 fn environment(home: &Home) -> Vec<(OsString, OsString)> {
-    let passing = [HOME_VARIABLE, "ROOMKEY_PROFILE", "CONTROL_ROOM_TOKEN"];
+    let passing = [HOME_VARIABLE, "ROOMKEY_PROFILE", TOKEN_VARIABLE];
     let moved = home
         .moved_to()
         .map(|folder| (HOME_VARIABLE.into(), folder.into()));

@@ -6,13 +6,9 @@ pub mod prompt;
 mod spinner;
 
 pub use page::{Page, Text, bad, bold, dim, good, plain, warn};
-use roomkey_protocol::UnixMs;
 use roomkey_protocol::words::time_after;
+use roomkey_protocol::{UnixMs, now};
 pub use spinner::Spinner;
-
-pub fn now() -> UnixMs {
-    jiff::Timestamp::now().as_millisecond()
-}
 
 /// A time to come, as the tray would write it.
 pub fn time(at: UnixMs) -> String {

@@ -1,8 +1,8 @@
 use std::path::Path;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use roomkey_control_room::{Delivery, clean_connection};
-use roomkey_protocol::{Code, Connection};
+use roomkey_control_room::clean_connection;
+use roomkey_protocol::{Code, Connection, Delivery};
 use roomkey_simulator::{Certificate, Simulator, Switches};
 
 use crate::rig::*;

@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use roomkey_control_room::Delivery::{Errored, NotActedOn, Unknown};
+use roomkey_protocol::Delivery::{Errored, NotActedOn, Unknown};
 use roomkey_protocol::{Code, Connection, Secret};
 use roomkey_simulator::{API_KEY, Endpoint, Fault, Simulator, Switches};
 use serde_json::json;

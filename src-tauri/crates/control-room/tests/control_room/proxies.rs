@@ -1,5 +1,5 @@
-use roomkey_control_room::{Client, Delivery};
-use roomkey_protocol::{Code, Connection, Level, Proxy};
+use roomkey_control_room::Client;
+use roomkey_protocol::{Code, Connection, Delivery, Level, Proxy};
 use roomkey_simulator::{Certificate, Endpoint, Fault, Simulator, Switches};
 
 use crate::rig::*;

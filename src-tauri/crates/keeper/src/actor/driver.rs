@@ -194,7 +194,7 @@ impl Driver {
         self.session.set_policy(clock::now(), self.policy());
     }
 
-    pub fn follow_route(&mut self) {
+    fn follow_route(&mut self) {
         let route = self.services.route_of(&self.profile);
         if route != self.route {
             self.client = Client::new(&route);

@@ -2,9 +2,9 @@
 
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
-use roomkey_control_room::{self as control_room, Client, Credentials, Fault, Grant, Standing};
+use roomkey_control_room::{Client, Credentials, Fault, Grant, Standing};
 use roomkey_protocol::{Access, Level, Method, Page};
-use roomkey_session::{Call, Delivery, GATEWAY_HOLD, Millis, Outcome};
+use roomkey_session::{Call, GATEWAY_HOLD, Millis, Outcome};
 
 use super::driver::Driver;
 use super::orders::Underway;
@@ -172,18 +172,13 @@ impl Driver {
         let (failure, outcome) = match fault {
             Fault::Refused(failure) => (failure, Outcome::Refused),
             Fault::Outage(outage) => {
-                let delivery = match outage.delivery {
-                    control_room::Delivery::NotActedOn => Delivery::NotActedOn,
-                    control_room::Delivery::Errored => Delivery::Errored,
-                    control_room::Delivery::Unknown => Delivery::Unknown,
-                };
                 let retry_after = outage.retry_after.map(clock::millis);
                 (
                     outage.failure.clone(),
                     Outcome::Outage {
                         failure: outage.failure,
                         retry_after,
-                        delivery,
+                        delivery: outage.delivery,
                     },
                 )
             }

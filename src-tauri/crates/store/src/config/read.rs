@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use roomkey_protocol::{Connection, Profile, Proxy, Settings, words::printable};
+use roomkey_protocol::{Connection, Profile, Proxy, Settings, digest, words::printable};
 use toml_edit::{Datetime, Document, Item, TableLike, TomlError};
 
 use super::fields::{BACKSLASH_ADVICE, Fields};
 use super::{Config, Mistake, VERSION};
-use crate::digest::digest;
 use crate::names::{check_profile_name, is_id};
 use crate::text::line_at;
 

@@ -5,10 +5,9 @@
 //! that the head does not name, so the single write of the head switches from old to new.
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use roomkey_protocol::Secret;
+use roomkey_protocol::{Secret, digest};
 
 use super::keyring::{Keyring, Trouble};
-use crate::digest::digest;
 
 /// The most that Windows Credential Manager takes.
 const ENTRY_BYTES: usize = 2560;

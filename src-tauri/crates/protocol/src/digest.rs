@@ -1,7 +1,7 @@
 //! A short fingerprint that is stored, and so must never change. It is not cryptographic.
 
 /// 64-bit FNV-1a, as 16 hexadecimal digits.
-pub(crate) fn digest(text: &str) -> String {
+pub fn digest(text: &str) -> String {
     let hash = text.bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
     });
