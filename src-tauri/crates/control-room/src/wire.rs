@@ -62,11 +62,21 @@ fn name(raw: &RawValue) -> Option<String> {
 }
 
 fn permission(raw: &RawValue) -> Option<Permission> {
-    let entry = Object::parse(raw.get())?;
+    // Not an `Object`: every check reads every permission, and a map for each adds up.
+    #[derive(Deserialize)]
+    #[serde(rename_all = "camelCase")]
+    struct Entry<'a> {
+        #[serde(borrow)]
+        resource_type: &'a RawValue,
+        action: &'a RawValue,
+        resource_id: Option<&'a RawValue>,
+    }
+    let object = Some(raw.get()).filter(|text| text.starts_with('{'))?;
+    let entry: Entry = serde_json::from_str(object).ok()?;
     Some(Permission {
-        resource_type: entry.text("resourceType")?,
-        action: entry.text("action")?,
-        resource_id: entry.text("resourceId"),
+        resource_type: scalar(entry.resource_type)?,
+        action: scalar(entry.action)?,
+        resource_id: entry.resource_id.and_then(scalar),
     })
 }
 
