@@ -7,9 +7,10 @@ use tokio::task::AbortHandle;
 
 use crate::journal::Journal;
 use crate::keys::Keys;
-use crate::listener::{self, Port};
+use crate::listener;
 use crate::mask::RealToken;
 use crate::pool::Pool;
+use crate::port::Port;
 use crate::{Limits, SharedSession, lock};
 
 /// A gateway that listens. Dropping it closes the port at once, and then its connections.

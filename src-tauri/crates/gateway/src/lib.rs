@@ -13,6 +13,7 @@ mod limits;
 mod listener;
 mod mask;
 mod pool;
+mod port;
 mod postman;
 mod refusal;
 mod session;

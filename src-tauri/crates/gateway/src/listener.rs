@@ -1,99 +1,28 @@
-//! The port, and the life of each client's connection.
+//! The life of each client's connection.
 
 use std::convert::Infallible;
-use std::future::poll_fn;
-use std::io;
-use std::net::Ipv4Addr;
 use std::pin::pin;
-use std::sync::{Arc, Mutex};
-use std::task::Poll;
+use std::sync::Arc;
 use std::time::Duration;
 
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::TokioIo;
-use roomkey_protocol::{Code, Failure};
 use tokio::io::AsyncWriteExt;
-use tokio::net::{TcpListener, TcpSocket, TcpStream};
+use tokio::net::TcpStream;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
+use crate::SharedSession;
 use crate::exchange::Caller;
 use crate::gateway::State;
-use crate::keys::random;
+use crate::port::Port;
 use crate::refusal::Refusal;
 use crate::watchdog::Watchdog;
-use crate::{SharedSession, lock};
-
-/// Below the ports that systems lend to outgoing connections, so ours is free after a restart.
-const FIRST_PORT: u16 = 20_000;
-const PORT_COUNT: u16 = 10_000;
-const PORT_ATTEMPTS: usize = 50;
 
 /// Connections over the limit that are told so. Any more are just closed.
 const MOST_TURNED_AWAY: usize = 32;
 const FAREWELL: Duration = Duration::from_secs(2);
-
-pub(crate) struct Port {
-    pub number: u16,
-    /// Taken out to close it, which aborting a task would do only later.
-    listener: Mutex<Option<TcpListener>>,
-}
-
-impl Port {
-    pub fn open(wanted: Option<u16>) -> Result<Self, Failure> {
-        let Some(number) = wanted.filter(|number| *number != 0) else {
-            return (0..PORT_ATTEMPTS)
-                .map(|_| FIRST_PORT + u16::from_le_bytes(random()) % PORT_COUNT)
-                .find_map(|number| Self::bind(number).ok())
-                .ok_or_else(|| {
-                    Failure::new(
-                        Code::PortTaken,
-                        "The gateway could not open any port on 127.0.0.1.",
-                        "Check whether security software stops Roomkey from listening.",
-                    )
-                });
-        };
-        Self::bind(number).map_err(|error| cannot_listen(number, &error))
-    }
-
-    fn bind(number: u16) -> io::Result<Self> {
-        let socket = TcpSocket::new_v4()?;
-        // Allows a restart while old connections wind down. On Windows it would allow sharing.
-        #[cfg(unix)]
-        socket.set_reuseaddr(true)?;
-        socket.bind((Ipv4Addr::LOCALHOST, number).into())?;
-        Ok(Self {
-            number,
-            listener: Mutex::new(Some(socket.listen(1024)?)),
-        })
-    }
-
-    pub fn close(&self) {
-        *lock(&self.listener) = None;
-    }
-
-    async fn accept(&self) -> io::Result<TcpStream> {
-        poll_fn(|context| match &*lock(&self.listener) {
-            Some(listener) => listener.poll_accept(context).map_ok(|(stream, _)| stream),
-            None => Poll::Pending,
-        })
-        .await
-    }
-}
-
-fn cannot_listen(number: u16, error: &io::Error) -> Failure {
-    let cause = match error.kind() {
-        io::ErrorKind::AddrInUse => format!(
-            "Another program has taken the gateway's port {number}. Clients that call it are sending their key to that program."
-        ),
-        _ => format!(
-            "The gateway may not use its port {number}: the system or another program holds it. Clients that call it may be sending their key to that program."
-        ),
-    };
-    let next = "Stop that program or move the gateway to a new port, then make a new key.";
-    Failure::new(Code::PortTaken, cause, next)
-}
 
 pub(crate) async fn serve<S: SharedSession>(port: Arc<Port>, state: Arc<State>, session: Arc<S>) {
     let (mut served, mut turned_away) = (JoinSet::new(), JoinSet::new());

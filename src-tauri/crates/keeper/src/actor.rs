@@ -4,6 +4,7 @@ mod driver;
 mod orders;
 mod requests;
 mod saved;
+mod showing;
 mod stored;
 
 use std::sync::Arc;
@@ -13,9 +14,10 @@ use roomkey_protocol::{Api, Failure, Handout, Profile, Route, Secret, UnixMs};
 use roomkey_session::{View, Want};
 use tokio::sync::{mpsc, oneshot, watch};
 
-use crate::core::{self, Services};
+use crate::core;
 use crate::journal::Journal;
 use crate::rights::Rights;
+use crate::services::Services;
 use crate::turnstile::Turnstile;
 
 pub use orders::Application;

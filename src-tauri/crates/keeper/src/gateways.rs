@@ -1,17 +1,16 @@
 //! Runs a profile's gateway while the configuration says it is on.
 
-use std::sync::Arc;
-
-use roomkey_gateway::{Gateway, Lease, SharedSession, new_key};
+use roomkey_gateway::{Gateway, new_key};
 use roomkey_protocol::{
-    Access, Code, Failure, GatewayCall, GatewayChange, Level, Page, Profile, Secret, Slot,
+    Code, Failure, GatewayCall, GatewayChange, Level, Page, Profile, Secret, Slot,
 };
-use roomkey_session::Want;
 use roomkey_store::Vault;
 
 use crate::actor::Actor;
-use crate::core::{Core, Services};
+use crate::core::Core;
+use crate::lender::Lender;
 use crate::notices;
+use crate::services::Services;
 
 #[derive(Default)]
 pub struct Door {
@@ -188,40 +187,5 @@ impl Core {
         }
         self.flush_keyring().await;
         Ok(())
-    }
-}
-
-/// Lends the token to a gateway, but only while it is a token of that gateway's server.
-struct Lender {
-    actor: Actor,
-    url: String,
-}
-
-impl SharedSession for Lender {
-    async fn lease(&self) -> Result<Lease, Failure> {
-        if let Some(lease) = self.actor.turnstile.try_enter(&self.url) {
-            return Ok(lease);
-        }
-        let given = self.actor.obtain(Want::Call).await?;
-        if given.handout.url != self.url {
-            return Err(Failure::new(
-                Code::GatewayOff,
-                "The profile has just moved to another server.",
-                "Send the request again.",
-            ));
-        }
-        Ok(Lease {
-            token: given.handout.token,
-            hold: given.hold,
-        })
-    }
-
-    fn refused(&self) {
-        self.actor.suspect();
-    }
-
-    fn access(&self) -> Option<Arc<Access>> {
-        let shared = self.actor.shared.lock();
-        shared.rights.as_ref().map(|rights| rights.access.clone())
     }
 }

@@ -1,20 +1,15 @@
 //! Starts and stops the keeper, and is the handle to a running one.
 
 use std::sync::{Arc, OnceLock, mpsc as handshake};
-use std::time::{Duration, Instant};
 
-use roomkey_protocol::{
-    Answer, Code, Command, Failure, HeldSecret, Home, Reply, Request, Snapshot,
-};
-use roomkey_socket::{Listener, Ownership, StartTurn};
+use roomkey_protocol::{Answer, Code, Command, Failure, Home, Reply, Snapshot};
+use roomkey_socket::Listener;
 use tokio::sync::{mpsc, watch};
 
 use crate::Desktop;
+use crate::claim::{Claim, claim};
 use crate::core::{self, Core};
 use crate::serve::Farewell;
-
-/// An agent first lets a request in flight land, which can take a sign-in's whole time limit.
-const TAKE_OVER_LIMIT: Duration = Duration::from_secs(45);
 
 pub struct Options {
     pub home: Home,
@@ -117,42 +112,6 @@ fn cannot_start(error: impl std::fmt::Display) -> Failure {
     )
 }
 
-struct Claim {
-    ownership: Ownership,
-    /// Keeps commands from starting another agent between the old one's exit and our start.
-    turn: Option<StartTurn>,
-    inherited: Vec<HeldSecret>,
-}
-
-fn claim(options: &Options) -> Result<Claim, StartError> {
-    let (home, began) = (&options.home, Instant::now());
-    let (mut turn, mut inherited) = (None, Vec::new());
-    loop {
-        if let Some(ownership) = Ownership::take(home)? {
-            return Ok(Claim {
-                ownership,
-                turn,
-                inherited,
-            });
-        }
-        if options.desktop.is_none() {
-            return Err(StartError::AlreadyRunning);
-        }
-        if turn.is_none() {
-            turn = Some(StartTurn::wait(home)?);
-        }
-        match roomkey_socket::ask(home, &Request::HandOver, |_| {}) {
-            Ok(Reply::HandOver(secrets)) => inherited.extend(secrets),
-            Ok(_) => return Err(StartError::AlreadyRunning),
-            // The owner is still starting, or already stopping.
-            Err(failure) if failure.code == Code::NoKeeper && began.elapsed() < TAKE_OVER_LIMIT => {
-                std::thread::sleep(Duration::from_millis(25));
-            }
-            Err(failure) => return Err(failure.into()),
-        }
-    }
-}
-
 async fn run(
     options: Options,
     claim: Claim,
@@ -170,7 +129,7 @@ async fn run(
     };
     drop(turn);
     let told_to_stop = stop_signal();
-    let core = Core::new(options, inherited);
+    let core = Core::new(&options, inherited);
     let (publisher, snapshots) = watch::channel(Arc::new(core.snapshot()));
     let runtime = tokio::runtime::Handle::current();
     let _ = started.send(Ok(Keeper {

@@ -5,15 +5,19 @@
 
 mod accounts;
 mod actor;
+mod claim;
 mod clock;
 mod commands;
 mod copy;
 mod core;
 mod desktop;
 mod doctor;
+mod edits;
 mod gateways;
+mod housekeeping;
 mod journal;
 mod keeper;
+mod lender;
 mod logging;
 mod notices;
 mod profiles;
@@ -21,7 +25,9 @@ mod reminders;
 mod removal;
 mod rights;
 mod serve;
+mod services;
 mod sign_in;
+mod snapshot;
 mod turnstile;
 
 pub use desktop::{Desktop, Notice};

@@ -9,9 +9,10 @@ use roomkey_protocol::{Code, Failure, Home, Profile, Settings, find_named};
 use roomkey_store::{Config, ConfigFile};
 
 use crate::actor::Actor;
-use crate::core::{self, Services};
+use crate::core;
 use crate::gateways::Door;
 use crate::notices;
+use crate::services::Services;
 
 pub struct Profiles {
     services: Arc<Services>,

@@ -4,8 +4,8 @@ use jiff::civil::Date;
 use roomkey_protocol::{Code, Failure, Level, Page, Profile};
 use serde::{Deserialize, Serialize};
 
-use crate::core::Services;
 use crate::notices;
+use crate::services::Services;
 
 const KIND: &str = "reminder";
 /// The user hears once as each of these is reached.

@@ -5,8 +5,8 @@ use roomkey_protocol::{Answer, Code, Failure, Method, Profile, Secret, SignIn};
 use roomkey_store::{check_profile_name, new_profile_id};
 
 use crate::actor::{Actor, Application};
-use crate::commands::name_taken;
 use crate::core::Core;
+use crate::edits::name_taken;
 
 const FIRST_PROFILE: &str = "default";
 

@@ -8,7 +8,7 @@ use parking_lot::Mutex;
 use roomkey_control_room::Client;
 use roomkey_protocol::words::time_after;
 use roomkey_protocol::{Failure, Handout, Level, Profile, Route, Secret, State};
-use roomkey_session::{Call, Effect, Millis, News, Policy, Promise, Session, View};
+use roomkey_session::{Call, Effect, Millis, Policy, Promise, Session};
 use tokio::sync::{mpsc, watch};
 
 use super::orders::{Order, Underway};
@@ -16,11 +16,11 @@ use super::requests::Landing;
 use super::stored::Stored;
 use super::{Caller, Given, Message, Progress, Shared};
 use crate::accounts::account_of;
-use crate::core::Services;
+use crate::clock;
 use crate::journal::Journal;
 use crate::rights::Rights;
+use crate::services::Services;
 use crate::turnstile::Turnstile;
-use crate::{clock, notices};
 
 pub struct Driver {
     pub services: Arc<Services>,
@@ -37,7 +37,7 @@ pub struct Driver {
     pub orders: VecDeque<Order>,
     pub underway: Option<Underway>,
     /// The token last copied, and the text that holds it.
-    clipboard: Option<(Secret, Secret)>,
+    pub clipboard: Option<(Secret, Secret)>,
     pub stopping: bool,
 }
 
@@ -255,61 +255,5 @@ impl Driver {
             route: self.route.clone(),
             hold: self.turnstile.hold(),
         }))
-    }
-
-    fn tell(&self, news: &News) {
-        // The keyring has a notice of its own, and the session may yet come back with it.
-        if !self.stored.awaits_keyring {
-            let expires_at = self.session.view().token.map(|times| times.expires_at);
-            self.services
-                .notify(notices::about_session(&self.profile.name, news, expires_at));
-        }
-    }
-
-    fn show(&mut self, mut view: View) {
-        view.problem = view.problem.map(|failure| self.blame_keyring(failure));
-        let copy_is_good = |(token, _): &(Secret, Secret)| {
-            view.token.is_some() && self.token.as_ref() == Some(token)
-        };
-        if !self.clipboard.as_ref().is_none_or(copy_is_good) {
-            self.clear_clipboard();
-        }
-
-        let before = std::mem::replace(&mut self.shared.lock().view, view.clone());
-        if before == view {
-            return;
-        }
-        self.services.mark_changed();
-        let code = |view: &View| view.problem.as_ref().map(|problem| problem.code);
-        match &view.problem {
-            Some(problem) if code(&before) != code(&view) => {
-                let level = if view.state == State::Retrying {
-                    Level::Warning
-                } else {
-                    Level::Error
-                };
-                self.note(level, problem.cause.clone());
-            }
-            None if (before.state, view.state) == (State::Retrying, State::Active) => {
-                self.note(Level::Ok, "The server answers again.");
-            }
-            _ => {}
-        }
-    }
-
-    fn clear_clipboard(&mut self) {
-        if let Some(((_, text), desktop)) =
-            self.clipboard.take().zip(self.services.desktop.as_ref())
-        {
-            desktop.clear_clipboard(&text);
-        }
-    }
-
-    pub fn note(&self, level: Level, text: impl Into<String>) {
-        self.shared
-            .lock()
-            .journal
-            .add(&self.services.files, &self.profile.id, level, text.into());
-        self.services.mark_changed();
     }
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::driver::Driver;
 use crate::accounts::{account_of, fingerprint};
 use crate::clock;
-use crate::core::Services;
+use crate::services::Services;
 
 const KIND: &str = "session";
 

@@ -1,55 +1,15 @@
 //! `whoami`, `can` and `diff`.
 
+mod json;
+
 use std::process::ExitCode;
 
 use roomkey_protocol::words::span;
 use roomkey_protocol::{AccessView, Answer, Command, Holdings, Right, UnixMs, Verdict, now};
-use serde::Serialize;
-use serde_json::json;
 
 use crate::link::{Link, unexpected};
 use crate::problem::Result;
-use crate::terminal::{Page, Text, bad, bold, data, dim, good, plain};
-
-#[derive(Serialize)]
-struct WhoamiJson<'a> {
-    username: &'a str,
-    #[serde(flatten)]
-    held: HoldingsJson<'a>,
-}
-
-#[derive(Serialize)]
-struct HoldingsJson<'a> {
-    roles: &'a [String],
-    licenses: Vec<&'a str>,
-    permissions: Vec<RightJson<'a>>,
-}
-
-#[derive(Serialize)]
-struct RightJson<'a> {
-    #[serde(flatten)]
-    permission: &'a roomkey_protocol::Permission,
-    description: Option<&'a str>,
-}
-
-impl<'a> From<&'a Holdings> for HoldingsJson<'a> {
-    fn from(held: &'a Holdings) -> Self {
-        Self {
-            roles: &held.roles,
-            licenses: held.licenses.iter().map(|license| &*license.name).collect(),
-            permissions: held.permissions.iter().map(RightJson::from).collect(),
-        }
-    }
-}
-
-impl<'a> From<&'a Right> for RightJson<'a> {
-    fn from(right: &'a Right) -> Self {
-        Self {
-            permission: &right.permission,
-            description: right.description.as_deref(),
-        }
-    }
-}
+use crate::terminal::{Page, Text, bad, bold, dim, good, plain};
 
 pub fn whoami(link: &Link, json: bool) -> Result<()> {
     let profile = link.profile.clone();
@@ -63,10 +23,7 @@ pub fn whoami(link: &Link, json: bool) -> Result<()> {
         last_change,
     } = &*view;
     if json {
-        return data::print_json(&WhoamiJson {
-            username,
-            held: held.into(),
-        });
+        return json::whoami(username, held);
     }
     let mut page = Page::default();
     let age = ago(*confirmed_at);
@@ -98,12 +55,7 @@ pub fn diff(link: &Link, left: &str, right: &str, json: bool) -> Result<()> {
         return Err(unexpected());
     };
     if json {
-        return data::print_json(&json!({
-            "left": left,
-            "right": right,
-            "only_left": HoldingsJson::from(&difference.only_left),
-            "only_right": HoldingsJson::from(&difference.only_right),
-        }));
+        return json::diff(left, right, &difference);
     }
     let mut page = Page::default();
     if difference == Default::default() {
@@ -133,17 +85,7 @@ pub fn can(link: &Link, question: Option<String>, json: bool) -> Result {
     };
     let mut page = Page::default();
     if json {
-        let tasks = verdicts.iter().map(|verdict| {
-            json!({
-                "task": verdict.task,
-                "held": verdict.held,
-                "missing": verdict.missing.iter().map(RightJson::from).collect::<Vec<_>>(),
-                "or_roles": verdict.or_roles,
-                "caveats": verdict.caveats,
-                "request": verdict.request,
-            })
-        });
-        data::print_json(&json!({ "tasks": tasks.collect::<Vec<_>>() }))?;
+        json::can(&verdicts)?;
     } else if is_question {
         verdicts
             .iter()
