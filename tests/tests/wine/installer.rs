@@ -1,5 +1,4 @@
-use std::path::Path;
-
+use crate::pe::subsystem;
 use crate::prefix::{ENVIRONMENT, Prefix};
 
 const FOLDER: &str = r"C:\users\developer\AppData\Local\Programs\Roomkey";
@@ -12,13 +11,6 @@ const SHORTCUT: &str = "AppData/Roaming/Microsoft/Windows/Start Menu/Programs/Ro
 
 const GRAPHICAL: u8 = 2;
 const CONSOLE: u8 = 3;
-
-/// The subsystem field of a program's PE header, which decides whether it gets a console.
-fn subsystem(program: &Path) -> u8 {
-    let bytes = std::fs::read(program).unwrap();
-    let header = u32::from_le_bytes(bytes[0x3c..0x40].try_into().unwrap());
-    bytes[header as usize + 92]
-}
 
 #[test]
 #[ignore = "run by `cargo xtask test-windows`"]

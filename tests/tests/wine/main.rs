@@ -4,5 +4,6 @@
 #![cfg(target_os = "linux")]
 
 mod installer;
+mod pe;
 mod prefix;
 mod session;

@@ -8,6 +8,8 @@ use std::process::Command;
 use roomkey_tests::desktop::{Desktop, Keyring, Parts};
 use roomkey_tests::programs::{Outcome, tool, wait_until};
 
+use crate::pe;
+
 pub const ENVIRONMENT: &str = r"HKCU\Environment";
 
 pub struct Prefix {
@@ -34,12 +36,13 @@ impl Prefix {
         };
         fs::create_dir(prefix.root()).unwrap();
         prefix.boot();
-        // On Windows 10, Tauri calls the dark-mode functions of uxtheme.dll by number. Wine 8 has
-        // other functions at those numbers, and crashes in them.
-        prefix.run("winecfg", &["-v", "win81"]).succeeds();
-        let dll = prefix
-            .root()
-            .join("drive_c/windows/system32/bcryptprimitives.dll");
+        prefix.run("winecfg", &["-v", "win10"]).succeeds();
+        let system = prefix.root().join("drive_c/windows/system32");
+        // From Windows 10 on, Tauri calls the dark-mode functions of uxtheme.dll by number, if they
+        // exist. Wine 8 has IsThemePartDefined at one of those numbers, and crashes in it.
+        pe::hide_ordinals(&system.join("uxtheme.dll"));
+
+        let dll = system.join("bcryptprimitives.dll");
         if !dll.exists() {
             let source = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/wine/bcryptprimitives.c");
             let mut compiler = Command::new(tool("x86_64-w64-mingw32-gcc"));
@@ -57,8 +60,11 @@ impl Prefix {
         command
             .env("WINEPREFIX", self.root())
             .env("WINEDEBUG", "-all")
-            // Keeps Wine from offering to download Mono and Gecko.
-            .env("WINEDLLOVERRIDES", "mscoree,mshtml,winemenubuilder.exe=")
+            // Keeps Wine from offering to download Mono and Gecko, and has it load our uxtheme.dll.
+            .env(
+                "WINEDLLOVERRIDES",
+                "mscoree,mshtml,winemenubuilder.exe=;uxtheme=n,b",
+            )
             .env("USER", "developer")
             .env("NO_PROXY", "*")
             .env_remove("ROOMKEY_HOME")

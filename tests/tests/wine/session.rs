@@ -57,6 +57,8 @@ impl Roomkey<'_> {
 fn one_sign_in_lasts_through_rotations_crashes_and_an_upgrade() {
     let server = Simulator::start(Switches::with_lifetime(16)).unwrap();
     let windows = Prefix::new();
+    let version = windows.run("cmd", &["/c", "ver"]).succeeds();
+    version.prints("Windows 10.0.");
     windows.install();
     let roomkey = Roomkey {
         windows: &windows,
