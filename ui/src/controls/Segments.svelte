@@ -1,13 +1,7 @@
 <script lang="ts" generics="T extends string | number">
-  interface Props {
-    label: string;
-    options: readonly { value: T; label: string }[];
-    value: T;
-    /** Answering `false` puts the old choice back. */
-    choose: (value: T) => unknown;
-  }
+  import type { Choice } from "./choice";
 
-  const { label, options, value, choose }: Props = $props();
+  const { label, options, value, choose }: Choice<T> = $props();
   const name = $props.id();
   let shown = $derived(value);
 

@@ -1,15 +1,8 @@
 <script lang="ts" generics="T extends string | number">
   import { ChevronDown } from "../icons";
+  import type { Choice } from "./choice";
 
-  interface Props {
-    label: string;
-    options: readonly { value: T; label: string }[];
-    value: T;
-    /** Answering `false` puts the old choice back. */
-    choose: (value: T) => unknown;
-  }
-
-  const { label, options, value, choose }: Props = $props();
+  const { label, options, value, choose }: Choice<T> = $props();
   let shown = $derived(value);
 
   async function changed(chosen: T) {

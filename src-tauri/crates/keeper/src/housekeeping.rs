@@ -5,7 +5,7 @@ use std::time::Duration;
 use roomkey_protocol::Code;
 
 use crate::core::Core;
-use crate::{Desktop, notices, reminders};
+use crate::{notices, reminders};
 
 /// How often a hand edit of the configuration and a taken gateway port are looked for.
 const ROUND: Duration = Duration::from_secs(3);
