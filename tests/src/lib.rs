@@ -1,8 +1,12 @@
-//! Rigs for the tests and benchmarks that run the built programs.
+//! Rigs that the tests and benchmarks share.
 
 #[cfg(target_os = "linux")]
 pub mod desktop;
+pub mod http;
 pub mod programs;
 pub mod python;
+pub mod text;
+#[cfg(target_os = "linux")]
+pub mod tinyproxy;
 #[cfg(target_os = "linux")]
 pub mod webdriver;

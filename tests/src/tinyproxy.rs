@@ -1,57 +1,71 @@
-//! Debian's tinyproxy on loopback. The gateway's tests use this file too.
+//! A real proxy on loopback: Debian's tinyproxy.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::net::{TcpListener, TcpStream};
-use std::process::{Child, Command};
-use std::time::Duration;
+use std::process::{Child, Command, Stdio};
 
 use roomkey_protocol::{Connection, Proxy, Route, Secret};
 use tempfile::TempDir;
 
-pub const PROXY_PASSWORD: &str = "proxy-password-1";
+use crate::programs::{tool, wait_until};
+
+const USER: &str = "proxyuser";
 
 pub struct Tinyproxy {
-    process: Child,
+    process: Option<Child>,
     port: u16,
+    url: String,
     folder: TempDir,
 }
 
 impl Tinyproxy {
-    pub fn start(wants_password: bool) -> Self {
+    /// With a `password`, it lets nobody through without it.
+    pub fn start(password: Option<&str>) -> Self {
         let free = TcpListener::bind("127.0.0.1:0").and_then(|free| free.local_addr());
-        let port = free.unwrap().port();
-        let folder = tempfile::tempdir().unwrap();
-        let mut config = format!("Port {port}\nListen 127.0.0.1\nLogLevel Connect\nTimeout 120\n");
-        if wants_password {
-            config += &format!("BasicAuth developer {PROXY_PASSWORD}\n");
-        }
-        std::fs::write(folder.path().join("config"), config).unwrap();
-        let process = Command::new("tinyproxy")
-            .args(["-d", "-c", "config"])
-            .current_dir(&folder)
-            .stdout(File::create(folder.path().join("log")).unwrap())
-            .spawn()
-            .expect("tinyproxy is not installed. Run `cargo xtask test`.");
+        let port = free.expect("a free port").port();
         let mut proxy = Self {
-            process,
+            process: None,
             port,
-            folder,
+            url: format!("http://127.0.0.1:{port}"),
+            folder: TempDir::with_prefix("roomkey-proxy-").expect("a temporary folder"),
         };
-        while TcpStream::connect(("127.0.0.1", port)).is_err() {
-            assert_eq!(proxy.process.try_wait().unwrap(), None, "tinyproxy ended");
-            std::thread::sleep(Duration::from_millis(20));
-        }
+        proxy.restart(password);
         proxy
     }
 
+    /// On the same port, and with its counts back at zero.
+    pub fn restart(&mut self, password: Option<&str>) {
+        self.stop();
+        let (port, folder) = (self.port, self.folder.path());
+        let mut config = format!("Port {port}\nListen 127.0.0.1\nLogLevel Connect\nTimeout 120\n");
+        if let Some(password) = password {
+            config += &format!("BasicAuth {USER} {password}\n");
+        }
+        fs::write(folder.join("config"), config).expect("the folder is ours");
+        let mut command = Command::new(tool("tinyproxy"));
+        command
+            .args(["-d", "-c", "config"])
+            .current_dir(folder)
+            .stdin(Stdio::null())
+            .stdout(File::create(folder.join("log")).expect("the folder is ours"));
+        let process = self
+            .process
+            .insert(command.spawn().expect("tinyproxy starts"));
+        wait_until("the proxy to listen", || {
+            assert!(matches!(process.try_wait(), Ok(None)), "tinyproxy ended");
+            TcpStream::connect(("127.0.0.1", port)).is_ok()
+        });
+    }
+
+    /// The way to the server at `url` through this proxy.
     pub fn route(&self, url: &str, pin: Option<&str>, password: Option<&str>) -> Route {
         Route {
             url: url.into(),
             connection: Connection {
                 pin: pin.map(String::from),
                 proxy: Proxy::Manual {
-                    url: format!("http://127.0.0.1:{}", self.port),
-                    user: Some("developer".into()),
+                    url: self.url.clone(),
+                    user: Some(USER.into()),
                 },
                 ..Connection::default()
             },
@@ -59,15 +73,43 @@ impl Tinyproxy {
         }
     }
 
+    /// Options for a `login` through this proxy, whose password is the first line of stdin.
+    pub fn options_with<'a>(&'a self, others: &[&'a str]) -> Vec<&'a str> {
+        let ours = [
+            "--proxy-password-stdin",
+            "--proxy",
+            &self.url,
+            "--proxy-user",
+            USER,
+        ];
+        [&ours, others].concat()
+    }
+
+    /// How many requests it has had, refused ones included.
     pub fn requests(&self) -> usize {
-        let log = std::fs::read_to_string(self.folder.path().join("log")).unwrap();
-        log.matches("Request (file descriptor").count()
+        self.logged("Request (file descriptor")
+    }
+
+    /// How many connections it has made to servers.
+    pub fn tunnels(&self) -> u64 {
+        self.logged("Established connection") as u64
+    }
+
+    fn logged(&self, words: &str) -> usize {
+        let log = fs::read_to_string(self.folder.path().join("log"));
+        log.expect("the log is text").matches(words).count()
+    }
+
+    fn stop(&mut self) {
+        if let Some(mut process) = self.process.take() {
+            let _ = process.kill();
+            let _ = process.wait();
+        }
     }
 }
 
 impl Drop for Tinyproxy {
     fn drop(&mut self) {
-        let _ = self.process.kill();
-        let _ = self.process.wait();
+        self.stop();
     }
 }

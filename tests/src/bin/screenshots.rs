@@ -24,7 +24,7 @@ mod studio {
         API_KEY, AUDIT_PATH, SAMPLE_PATH, Simulator, Switches, USER, VERSION_PATH,
     };
     use roomkey_tests::desktop::Desktop;
-    use roomkey_tests::programs::ScratchHome;
+    use roomkey_tests::programs::{Gateway, ScratchHome};
     use roomkey_tests::webdriver::{Page, key};
 
     const PROFILES: [&str; 3] = ["dev", "test", "prod"];
@@ -117,8 +117,7 @@ mod studio {
     }
 
     fn call_gateway(home: &ScratchHome) -> Result<()> {
-        let gateway = home.run(&["gateway", "--json"]).succeeds().json();
-        let [url, key] = ["url", "key"].map(|field| gateway[field].as_str().unwrap_or_default());
+        let Gateway { url, key } = home.gateway("dev");
         let client = reqwest::blocking::Client::builder().no_proxy().build()?;
         for (method, path) in [
             ("GET", VERSION_PATH),
@@ -128,7 +127,7 @@ mod studio {
             ("POST", SAMPLE_PATH),
         ] {
             let request = client.request(method.parse()?, format!("{url}{path}"));
-            request.header("X-Authorization", key).send()?;
+            request.header("X-Authorization", &key).send()?;
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 pub use outcome::Outcome;
-pub use scratch::ScratchHome;
+pub use scratch::{Gateway, ScratchHome};
 
 /// Generous, so that a busy machine fails no test.
 pub const PATIENCE: Duration = Duration::from_secs(60);

@@ -31,6 +31,13 @@ const WITHHELD: [&str; 17] = [
     "no_proxy",
 ];
 
+/// What `roomkey gateway --json` prints.
+#[derive(serde::Deserialize)]
+pub struct Gateway {
+    pub url: String,
+    pub key: String,
+}
+
 pub struct ScratchHome {
     path: PathBuf,
     variables: Vec<(OsString, OsString)>,
@@ -116,6 +123,13 @@ impl ScratchHome {
     #[track_caller]
     pub fn token(&self) -> String {
         self.run(&["token"]).succeeds().stdout.trim_end().to_owned()
+    }
+
+    /// Turns a profile's gateway on.
+    #[track_caller]
+    pub fn gateway(&self, profile: &str) -> Gateway {
+        let printed = self.run(&["gateway", "--json", "--no-start", "--profile", profile]);
+        serde_json::from_value(printed.succeeds().json()).expect("an address and a key")
     }
 
     /// Starts `roomkey agent` as a child, for a test that needs its process id or will kill it.

@@ -2,8 +2,8 @@
 
 use roomkey_protocol::{Code, State};
 use roomkey_simulator::{API_KEY, Simulator, Switches};
+use roomkey_tests::text::saved_forms;
 
-use crate::input::encodings;
 use crate::rig::Laptop;
 
 #[test]
@@ -16,7 +16,7 @@ fn a_file_as_notepad_saves_it_keeps_the_session_its_comment_and_its_encoding() {
         "# Für die Übergabe\n{}",
         std::fs::read_to_string(&file).unwrap()
     );
-    for bytes in encodings(&text.trim_end().replace('\n', "\r\n")) {
+    for (_, bytes) in saved_forms(&text.replace('\n', "\r\n")) {
         std::fs::write(&file, &bytes).unwrap();
         laptop.restart();
         assert_eq!(dev.token(), token);

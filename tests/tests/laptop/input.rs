@@ -3,23 +3,9 @@
 use roomkey_simulator::{
     API_KEY, Certificate, Endpoint, PASSWORD, Simulator, Switches, USER, User,
 };
+use roomkey_tests::text::saved_forms;
 
 use crate::rig::Laptop;
-
-/// `text` as editors and shells save it, each with a Windows line end.
-pub fn encodings(text: &str) -> [Vec<u8>; 5] {
-    let plain = format!("{text}\r\n");
-    let marked = format!("\u{feff}{plain}");
-    let utf16 =
-        |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
-    [
-        utf16(&marked, u16::to_le_bytes),
-        utf16(&marked, u16::to_be_bytes),
-        utf16(&plain, u16::to_le_bytes),
-        marked.into_bytes(),
-        plain.into_bytes(),
-    ]
-}
 
 #[test]
 fn every_way_of_pasting_an_address_leads_to_the_same_profile() {
@@ -121,7 +107,7 @@ fn odd_names_and_secrets_in_any_encoding_arrive_exactly_and_again_from_the_keyri
             password,
             ..User::new(name)
         });
-        for bytes in encodings(secret) {
+        for (_, bytes) in saved_forms(&format!("{secret}\r\n")) {
             dev.pipe(
                 &["login", "--url", &url, "--user", name, option, "--remember"],
                 bytes,
@@ -132,7 +118,7 @@ fn odd_names_and_secrets_in_any_encoding_arrive_exactly_and_again_from_the_keyri
         dev.run(&["login"]).succeeds();
         assert_eq!(dev.run(&["whoami", "--json"]).json()["username"], name);
     }
-    assert_eq!(dev.sign_ins(), (24, 0));
+    assert_eq!(dev.sign_ins(), (28, 0));
 }
 
 #[test]

@@ -4,8 +4,9 @@ use roomkey_protocol::{Code, SavedSecret, State, Storage};
 use roomkey_simulator::{API_KEY, PASSWORD, Switches, TokenForm, USER};
 use roomkey_tests::desktop::{Keyring, Parts};
 use roomkey_tests::programs::wait_until;
+use roomkey_tests::tinyproxy::Tinyproxy;
 
-use crate::rig::{Account, Laptop, Proxy, side_by_side};
+use crate::rig::{Account, Laptop, side_by_side};
 
 const NOTICE: &str = "Roomkey cannot use the keyring";
 
@@ -255,7 +256,7 @@ fn a_key_that_was_replaced_while_the_keyring_was_locked_costs_one_failure_at_mos
 fn a_proxy_password_and_a_gateway_key_wait_for_a_late_keyring() {
     let laptop = Laptop::with_agent();
     let dev = laptop.account("dev", Switches::default());
-    let proxy = Proxy::start(&laptop.desktop, &dev.server, "right");
+    let proxy = Tinyproxy::start(Some("right"));
     let options = proxy.options_with(&["--api-key-stdin"]);
     dev.login(&options, format!("right\n{API_KEY}")).succeeds();
     let gateway = dev.run(&["gateway", "--json"]).succeeds().json();

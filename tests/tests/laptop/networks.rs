@@ -1,10 +1,12 @@
 //! Private CAs, pins and proxies, from the sign-in through a restart.
 
 use roomkey_protocol::{Code, State};
-use roomkey_simulator::{API_KEY, Certificate, Endpoint, Fault, Simulator, Switches};
+use roomkey_simulator::{API_KEY, Certificate, Endpoint, Fault, SAMPLE_PATH, Simulator, Switches};
 use roomkey_tests::desktop::Parts;
+use roomkey_tests::http;
+use roomkey_tests::tinyproxy::Tinyproxy;
 
-use crate::rig::{Account, Laptop, Proxy};
+use crate::rig::{Account, Laptop};
 
 fn behind<'a>(laptop: &'a Laptop, name: &'a str, certificate: &Certificate) -> Account<'a> {
     laptop.account_on(
@@ -83,7 +85,7 @@ fn a_proxy_password_is_kept_in_the_keyring_and_every_connection_goes_through() {
     let laptop = Laptop::with_agent();
     let certificate = Certificate::self_signed();
     let dev = behind(&laptop, "dev", &certificate);
-    let proxy = Proxy::start(&laptop.desktop, &dev.server, "right");
+    let proxy = Tinyproxy::start(Some("right"));
     let login = |password| {
         let options = proxy.options_with(&["--api-key-stdin", "--pin", certificate.fingerprint()]);
         dev.login(&options, format!("{password}\n{API_KEY}"))
@@ -107,6 +109,43 @@ fn a_proxy_password_is_kept_in_the_keyring_and_every_connection_goes_through() {
     dev.run(&["refresh"]).exits(3);
     dev.run(&["doctor"]).exits(1).prints("FAIL  Proxy");
     assert_eq!(dev.sign_ins(), (1, 0));
+}
+
+#[test]
+fn a_changed_proxy_password_is_not_hammered_by_profiles_gateways_or_a_scripts_loop() {
+    let laptop = Laptop::with_agent();
+    let certificate = Certificate::self_signed();
+    let mut proxy = Tinyproxy::start(Some("old"));
+    let login = |dev: &Account, proxy: &Tinyproxy, password: &str| {
+        let options = proxy.options_with(&["--api-key-stdin", "--pin", certificate.fingerprint()]);
+        dev.login(&options, format!("{password}\n{API_KEY}"))
+            .succeeds();
+    };
+    let accounts = ["dev", "test", "prod"].map(|name| behind(&laptop, name, &certificate));
+    accounts.iter().for_each(|dev| login(dev, &proxy, "old"));
+    for dev in &accounts {
+        dev.run(&["api", SAMPLE_PATH]).succeeds();
+    }
+
+    proxy.restart(Some("new"));
+    for dev in &accounts {
+        let gateway = laptop.home.gateway(dev.name);
+        for _ in 0..5 {
+            dev.run(&["api", SAMPLE_PATH]).exits(3).says("proxy");
+            assert_eq!(
+                http::status(&gateway.url, SAMPLE_PATH, &gateway.key),
+                Some(502)
+            );
+        }
+        dev.run(&["refresh"])
+            .exits(3)
+            .says("refused the user name and password");
+    }
+    // Two refusals, after the two calls that showed something was wrong.
+    assert!(proxy.requests() <= 4, "{}", proxy.requests());
+
+    login(&accounts[0], &proxy, "new");
+    accounts[0].run(&["api", SAMPLE_PATH]).succeeds();
 }
 
 #[test]

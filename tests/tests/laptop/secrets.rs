@@ -11,11 +11,13 @@ use roomkey_simulator::{
     Certificate, Endpoint, Fault, OwnUser, SAMPLE_PATH, ServerAge, Simulator, Switches, USER,
 };
 use roomkey_tests::desktop::{Keyring, Parts};
-use roomkey_tests::programs::wait_until;
+use roomkey_tests::http;
+use roomkey_tests::programs::{Gateway, wait_until};
+use roomkey_tests::tinyproxy::Tinyproxy;
 use roomkey_tests::webdriver::Page;
 use serde_json::json;
 
-use crate::rig::{Account, Haystack, Laptop, Proxy, files_in};
+use crate::rig::{Account, Haystack, Laptop, files_in};
 
 const KEY: &str = "MarkerApiKey7Qx1Zr5Vw9Lm3Tn8Hs2Jd6Fb4Gc0";
 const PASSWORD: &str = "MarkerPassword4Kp8Ye2Uo6";
@@ -84,7 +86,7 @@ fn search_after_a_run(keyring: Keyring) {
             (user.api_key, user.password) = (KEY.into(), PASSWORD.into())
         });
     }
-    let proxy = Proxy::start(&laptop.desktop, &old.server, PROXY_PASSWORD);
+    let proxy = Tinyproxy::start(Some(PROXY_PASSWORD));
 
     let haystack = Haystack::default();
     let mut secrets: Vec<String> = [KEY, PASSWORD, WRONG_PASSWORD, PROXY_PASSWORD]
@@ -191,22 +193,12 @@ fn search_after_a_run(keyring: Keyring) {
 
 /// Returns the gateway's key.
 fn use_the_gateway(account: &Account) -> String {
-    let gateway = account.run(&["gateway", "--json"]).succeeds().json();
-    let (url, key) = (
-        gateway["url"].as_str().unwrap(),
-        gateway["key"].as_str().unwrap(),
-    );
-    let client = reqwest::blocking::Client::builder()
-        .no_proxy()
-        .build()
-        .unwrap();
-    for (query, status) in [("", 200), (key, 400)] {
-        let call = client
-            .get(format!("{url}{SAMPLE_PATH}?{query}"))
-            .header("X-Authorization", key);
-        assert_eq!(call.send().unwrap().status(), status);
+    let Gateway { url, key } = account.laptop.home.gateway(account.name);
+    for (query, status) in [("", 200), (&key, 400)] {
+        let path = format!("{SAMPLE_PATH}?{query}");
+        assert_eq!(http::status(&url, &path, &key), Some(status));
     }
-    key.into()
+    key
 }
 
 fn meet_a_server_that_repeats_secrets(account: &Account, haystack: &Haystack) {

@@ -1,9 +1,10 @@
 //! A desktop, a home on it and a simulated Control Room: what each test starts from.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use roomkey_protocol::{Code, Command, ProfileView, Settings, State};
 use roomkey_simulator::{API_KEY, SAMPLE_PATH, Simulator, Switches, USER};
 use roomkey_tests::desktop::{Desktop, Parts, Process, Tray, Window};
+use roomkey_tests::http;
 use roomkey_tests::programs::{ScratchHome, program, wait_for, wait_until};
 
 /// Seconds. With this lifetime nothing happens to a token unless a test makes it.
@@ -120,10 +121,7 @@ impl App {
 
     /// The status of a real call with this token.
     pub fn call_with(&self, token: &str) -> Result<u16> {
-        let client = reqwest::blocking::Client::builder().no_proxy().build()?;
-        let call = client.post(format!("{}{SAMPLE_PATH}", self.server.url()));
-        let reply = call.header("X-Authorization", token).send()?;
-        Ok(reply.status().as_u16())
+        http::status(&self.server.url(), SAMPLE_PATH, token).context("the server does not listen")
     }
 
     pub fn web_processes(&self) -> usize {

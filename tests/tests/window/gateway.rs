@@ -1,17 +1,12 @@
 use std::net::TcpListener;
 
 use roomkey_simulator::SAMPLE_PATH;
+use roomkey_tests::http;
 
 use crate::app::App;
 
 fn call(url: &str, key: &str) -> u16 {
-    let client = reqwest::blocking::Client::builder()
-        .no_proxy()
-        .build()
-        .unwrap();
-    let request = client.post(format!("{url}{SAMPLE_PATH}?private=query"));
-    let response = request.header("X-Authorization", key).body("{}").send();
-    response.unwrap().status().as_u16()
+    http::status(url, &format!("{SAMPLE_PATH}?private=query"), key).unwrap()
 }
 
 #[test]

@@ -141,6 +141,12 @@ fn links_open_in_the_browser_and_closing_the_window_leaves_the_tray() {
     wait_until("the browser to get the front page", || {
         std::fs::read_to_string(&opened).unwrap() == format!("{server}/\n")
     });
+    page.click("Settings");
+    page.click("Open folder");
+    wait_until("the file manager to get the log folder", || {
+        let folder = std::fs::read_to_string(&opened).unwrap();
+        folder.ends_with("/logs\n") && std::path::Path::new(folder.trim_end()).is_dir()
+    });
 
     desktop
         .focus(&desktop.wait_for_window("Roomkey").unwrap())

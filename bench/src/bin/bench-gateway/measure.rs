@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use roomkey_bench::process::processor_time;
 use roomkey_bench::{Report, Target, median};
 use roomkey_simulator::{API_KEY, SAMPLE_PATH, Simulator, Switches, USER};
@@ -70,11 +70,8 @@ fn measure(home: &ScratchHome, keeper: u32) -> Result<ExitCode> {
         ..Switches::default()
     })?;
     home.login("bench", &server.url(), USER, API_KEY);
-    let gateway = home.run(&["gateway", "--json"]).succeeds().json();
-    let url = gateway["url"]
-        .as_str()
-        .context("the gateway has no address")?;
-    let key = gateway["key"].as_str().context("the gateway has no key")?;
+    let gateway = home.gateway("bench");
+    let (url, key) = (gateway.url.as_str(), gateway.key.as_str());
     let token = home.token();
     let nginx = Nginx::start(server.port(), &token)?;
 

@@ -65,6 +65,17 @@ impl Client {
         }
     }
 
+    /// Lets a proxy password that is resting after refusals be tried once more, at the user's word.
+    pub fn retry_proxy_password(&self) {
+        self.link.retry_proxy_password();
+    }
+
+    /// Fails unless the proxy takes the route's password, if it has one. For before the route goes
+    /// to another process, which would know nothing of the refusals counted in this one.
+    pub async fn prove_proxy_password(&self) -> Result<(), Failure> {
+        self.link.prove_proxy_password().await
+    }
+
     pub(crate) async fn exchange(
         &self,
         request: Request<'_>,

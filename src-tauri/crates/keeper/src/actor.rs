@@ -10,6 +10,7 @@ mod stored;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
+use roomkey_control_room::Client;
 use roomkey_protocol::{Api, Failure, Handout, Profile, Route, Secret, UnixMs};
 use roomkey_session::{View, Want};
 use tokio::sync::{mpsc, oneshot, watch};
@@ -48,6 +49,7 @@ pub struct Given {
     pub handout: Handout,
     /// Of the same moment as the token, so the two cannot belong to different servers.
     pub route: Route,
+    pub client: Client,
     /// A refresh waits until this is dropped.
     pub hold: watch::Receiver<()>,
 }

@@ -88,6 +88,7 @@ impl Core {
 
     async fn call(&self, name: Option<&str>) -> Result<Reply, Failure> {
         let given = self.actor(name)?.obtain(Want::Token).await?;
+        given.client.prove_proxy_password().await?;
         Ok(Reply::Call {
             handout: given.handout,
             route: given.route,

@@ -3,7 +3,6 @@
 mod account;
 mod clock;
 mod haystack;
-mod proxy;
 
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
@@ -17,7 +16,6 @@ use rustix::process::Signal;
 pub use account::Account;
 use clock::Clock;
 pub use haystack::Haystack;
-pub use proxy::Proxy;
 
 /// How long to watch for something that must not happen. A busy machine can hide a fault for this
 /// long, but cannot fail a test.

@@ -2,39 +2,42 @@
 //!
 //! The HTTP library hides a proxy's status and headers, and a proxy that refuses a request with a
 //! body tends to reset the connection. Either would make a refused password look like an outage
-//! worth retrying, and that password is usually the Windows one, whose account can be locked too.
+//! worth retrying.
 
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::time::Duration;
 
 use roomkey_protocol::{Code, Failure};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::time::timeout;
 
 use super::dial::{Trouble, connect};
 use super::proxy::{Hop, host_and_port};
-use super::{Link, Plan, USER_AGENT, trouble};
+use super::proxy_password::ProxyPassword;
+use super::{CONNECT_TIMEOUT, Link, Plan, USER_AGENT, trouble};
 
-const MOST_REFUSALS: u32 = 2;
-const REST: Duration = Duration::from_secs(30 * 60);
+/// A proxy refuses a password at once. One that takes longer is busy with the server of another
+/// profile, which must not hold this one up.
+const LONGEST_QUEUE: Duration = Duration::from_secs(3);
 const LONGEST_HEAD: usize = 16 * 1024;
 
-/// How the proxy has treated us so far.
-#[derive(Default)]
-pub(super) struct ProxyRecord {
-    /// The address of the proxy that last let us through.
-    pub welcome_at: Option<String>,
-    refusals: u32,
-    refused_at: Option<Instant>,
-}
-
 impl Link {
-    /// Costs nothing without a proxy, or once it has let us through.
+    /// Costs nothing without a proxy, or while it is known to let us through.
     pub(crate) async fn greet_proxy(&self, plan: &Plan, limit: Duration) -> Result<(), Failure> {
         let Some(hop) = &plan.way.proxy else {
             return Ok(());
         };
         let greeting = async {
-            // One at a time, or a burst of calls would try a wrong password many times over.
-            let _turn = self.greeting.lock().await;
+            let password = ProxyPassword::of(hop);
+            let _own_turn = self.greeting.lock().await;
+            let _shared_turn = match &password {
+                Some(password) if !self.is_welcome(hop)? => {
+                    timeout(LONGEST_QUEUE.min(limit / 3), password.turn.lock())
+                        .await
+                        .ok()
+                }
+                _ => None,
+            };
             if self.is_welcome(hop)? {
                 return Ok(());
             }
@@ -43,18 +46,17 @@ impl Link {
                 .map_err(|error| self.not_connected(plan, &*error))?;
             self.judge(plan, hop, &head)
         };
-        tokio::time::timeout(limit, greeting)
+        timeout(limit, greeting)
             .await
             .unwrap_or_else(|_| Err(self.timed_out(plan)))
     }
 
     fn is_welcome(&self, hop: &Hop) -> Result<bool, Failure> {
-        let record = &self.memory().proxy;
-        let lately = record.refused_at.is_some_and(|at| at.elapsed() < REST);
-        if record.refusals >= MOST_REFUSALS && lately {
-            return Err(trouble::proxy_refused(true));
+        match ProxyPassword::of(hop) {
+            Some(password) if password.is_resting() => Err(trouble::proxy_refused(true)),
+            Some(password) if !password.is_proven() => Ok(false),
+            _ => Ok(self.memory().welcome_at.as_ref() == Some(&hop.address)),
         }
-        Ok(record.welcome_at.as_ref() == Some(&hop.address))
     }
 
     /// `head` is in lower case.
@@ -96,10 +98,8 @@ impl Link {
                 format!("cannot reach {name} (HTTP {status})")
             }
             Some(_) => {
-                self.memory().proxy = ProxyRecord {
-                    welcome_at: Some(hop.address.clone()),
-                    ..ProxyRecord::default()
-                };
+                self.memory().welcome_at = Some(hop.address.clone());
+                ProxyPassword::of(hop).inspect(|password| password.note_accepted());
                 return Ok(());
             }
         };
@@ -108,15 +108,34 @@ impl Link {
 
     /// Notes that the proxy asked for credentials, and says so in words.
     pub fn proxy_refused(&self) -> Failure {
-        let hop = self.way().ok().and_then(|(_, way)| way.proxy);
-        let with_password = hop.is_some_and(|hop| hop.authorization.is_some());
-        let record = &mut self.memory().proxy;
-        record.welcome_at = None;
-        if with_password {
-            record.refusals += 1;
-            record.refused_at = Some(Instant::now());
+        self.memory().welcome_at = None;
+        let password = self
+            .proxy_password()
+            .inspect(|password| password.note_refused());
+        trouble::proxy_refused(password.is_some())
+    }
+
+    /// The next connection greets the proxy first.
+    pub(super) fn doubt_proxy(&self) {
+        self.memory().welcome_at = None;
+        self.proxy_password().inspect(|password| password.doubt());
+    }
+
+    pub(crate) fn retry_proxy_password(&self) {
+        self.proxy_password()
+            .inspect(|password| password.end_rest());
+    }
+
+    pub(crate) async fn prove_proxy_password(&self) -> Result<(), Failure> {
+        match self.proxy_password() {
+            Some(_) => self.greet_proxy(&self.plan()?, CONNECT_TIMEOUT).await,
+            None => Ok(()),
         }
-        trouble::proxy_refused(with_password)
+    }
+
+    fn proxy_password(&self) -> Option<Arc<ProxyPassword>> {
+        let (_, way) = self.way().ok()?;
+        ProxyPassword::of(&way.proxy?)
     }
 }
 

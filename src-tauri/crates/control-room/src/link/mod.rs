@@ -6,6 +6,7 @@ mod der;
 mod dial;
 mod greeting;
 mod proxy;
+mod proxy_password;
 mod trouble;
 mod trust;
 mod windows_proxy;
@@ -40,7 +41,8 @@ pub struct Link {
 #[derive(Default)]
 struct Memory {
     tls: Option<Arc<ClientConfig>>,
-    proxy: greeting::ProxyRecord,
+    /// The address of the proxy that last let us through.
+    welcome_at: Option<String>,
 }
 
 /// All that one connection needs. The system's proxy is looked up for each, as networks change.
@@ -106,7 +108,7 @@ impl Link {
         let Some(failure) = trouble::not_connected(plan, error) else {
             return self.proxy_refused();
         };
-        self.memory().proxy.welcome_at = None;
+        self.doubt_proxy();
         if failure.code == Code::UntrustedCertificate {
             // The cure is a new root or CA file, which must then be seen without a restart.
             self.memory().tls = None;

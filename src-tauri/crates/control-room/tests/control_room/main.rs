@@ -12,5 +12,3 @@ mod replies;
 mod rig;
 mod sessions;
 mod sign_in;
-#[cfg(target_os = "linux")]
-mod tinyproxy;

@@ -1,9 +1,11 @@
 use roomkey_control_room::Client;
 use roomkey_protocol::{Code, Connection, Delivery, Level, Proxy};
 use roomkey_simulator::{Certificate, Endpoint, Fault, Simulator, Switches};
+use roomkey_tests::tinyproxy::Tinyproxy;
 
 use crate::rig::*;
-use crate::tinyproxy::{PROXY_PASSWORD, Tinyproxy};
+
+const PROXY_PASSWORD: &str = "proxy-password-1";
 
 /// A plain server and a TLS one, and the pin of the second.
 fn servers() -> ([Simulator; 2], String) {
@@ -17,7 +19,7 @@ fn servers() -> ([Simulator; 2], String) {
 async fn a_session_runs_through_a_proxy_with_and_without_a_password() {
     let (servers, pin) = servers();
     for password in [None, Some(PROXY_PASSWORD)] {
-        let proxy = Tinyproxy::start(password.is_some());
+        let proxy = Tinyproxy::start(password);
         for server in &servers {
             let client = Client::new(&proxy.route(&server.url(), Some(&pin), password));
             let token = sign_in(&client).await.unwrap().token;
@@ -37,7 +39,7 @@ async fn a_session_runs_through_a_proxy_with_and_without_a_password() {
 #[tokio::test]
 async fn a_proxy_that_wants_a_password_says_so() {
     let (servers, pin) = servers();
-    let proxy = Tinyproxy::start(true);
+    let proxy = Tinyproxy::start(Some(PROXY_PASSWORD));
     for server in &servers {
         let client = Client::new(&proxy.route(&server.url(), Some(&pin), None));
         let outage = outage(sign_in(&client).await);
@@ -54,7 +56,7 @@ async fn a_proxy_that_wants_a_password_says_so() {
 async fn a_refused_proxy_password_is_tried_twice_and_then_rested() {
     let (servers, pin) = servers();
     for server in &servers {
-        let proxy = Tinyproxy::start(true);
+        let proxy = Tinyproxy::start(Some(PROXY_PASSWORD));
         let client = Client::new(&proxy.route(&server.url(), Some(&pin), Some("wrong")));
         for _ in 0..5 {
             let outage = outage(sign_in(&client).await);
@@ -69,9 +71,49 @@ async fn a_refused_proxy_password_is_tried_twice_and_then_rested() {
 }
 
 #[tokio::test]
+async fn clients_that_start_at_once_share_those_two_tries_and_the_user_gets_one_more() {
+    let ([_, server], pin) = servers();
+    let mut proxy = Tinyproxy::start(Some("changed"));
+    let route = proxy.route(&server.url(), Some(&pin), Some(PROXY_PASSWORD));
+    let clients: tokio::task::JoinSet<_> = (0..20)
+        .map(|_| Client::new(&route))
+        .map(|client| async move { outage(sign_in(&client).await).failure.code })
+        .collect();
+    assert_eq!(clients.join_all().await, [Code::Proxy; 20]);
+    assert_eq!(proxy.requests(), 2);
+
+    let client = Client::new(&route);
+    client.retry_proxy_password();
+    for _ in 0..3 {
+        outage(sign_in(&client).await);
+    }
+    assert_eq!(proxy.requests(), 3);
+
+    proxy.restart(Some(PROXY_PASSWORD));
+    client.retry_proxy_password();
+    sign_in(&client).await.unwrap();
+    sign_in(&Client::new(&route)).await.unwrap();
+}
+
+#[tokio::test]
+async fn a_server_that_hangs_behind_the_proxy_holds_up_no_other_servers_client() {
+    let ([silent, _], _) = servers();
+    let ([other, _], _) = servers();
+    silent.fail(Endpoint::Any, Fault::Hang);
+    let proxy = Tinyproxy::start(Some(PROXY_PASSWORD));
+    let [stuck, free] = [&silent, &other]
+        .map(|server| Client::new(&proxy.route(&server.url(), None, Some(PROXY_PASSWORD))));
+    tokio::select! {
+        biased;
+        outcome = sign_in(&stuck) => panic!("{outcome:?} came first"),
+        outcome = sign_in(&free) => assert!(other.is_live(outcome.unwrap().token.expose())),
+    }
+}
+
+#[tokio::test]
 async fn a_dead_proxy_is_told_from_a_dead_server_and_is_never_bypassed() {
     let ([_, server], pin) = servers();
-    let proxy = Tinyproxy::start(false);
+    let proxy = Tinyproxy::start(None);
     let client = Client::new(&proxy.route(&server.url(), Some(&pin), None));
     server.stop();
     says(
@@ -134,7 +176,7 @@ async fn each_way_in_which_a_proxy_says_no_has_its_own_words() {
 #[tokio::test]
 async fn certificates_are_checked_through_a_proxy_too() {
     let ([_, server], _) = servers();
-    let proxy = Tinyproxy::start(false);
+    let proxy = Tinyproxy::start(None);
     let client = Client::new(&proxy.route(&server.url(), None, None));
     assert_eq!(
         outage(sign_in(&client).await).failure.code,

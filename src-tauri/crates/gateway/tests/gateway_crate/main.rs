@@ -8,6 +8,3 @@ mod refusals;
 mod rig;
 mod routes;
 mod sign_in;
-#[cfg(target_os = "linux")]
-#[path = "../../../control-room/tests/control_room/tinyproxy.rs"]
-mod tinyproxy;

@@ -1,5 +1,7 @@
 use roomkey_gateway::Limits;
 use roomkey_simulator::{Certificate, SAMPLE_PATH, Simulator, Switches};
+#[cfg(target_os = "linux")]
+use roomkey_tests::tinyproxy::Tinyproxy;
 
 use crate::rig::*;
 
@@ -35,11 +37,9 @@ async fn the_profiles_ca_file_and_pin_apply() {
 #[cfg(target_os = "linux")]
 #[tokio::test]
 async fn the_profiles_proxy_applies() {
-    use crate::tinyproxy::{PROXY_PASSWORD, Tinyproxy};
-
     let certificate = Certificate::self_signed();
     for rig in [Rig::start(), behind_tls(&certificate)] {
-        let proxy = Tinyproxy::start(true);
+        let proxy = Tinyproxy::start(Some("right"));
         let route =
             |password| proxy.route(&rig.server.url(), Some(certificate.fingerprint()), password);
         for (password, words) in [
@@ -50,7 +50,7 @@ async fn the_profiles_proxy_applies() {
             let message = error_in(rig.get(SAMPLE_PATH).await, 502, "server.unreachable").await;
             assert!(message.contains(words), "{message}");
         }
-        rig.gateway.set_route(&route(Some(PROXY_PASSWORD)));
+        rig.gateway.set_route(&route(Some("right")));
         assert_eq!(rig.get(&format!("{SAMPLE_PATH}?a=b")).await.status(), 200);
         let seen = rig.server.requests().pop().unwrap();
         assert_eq!(
@@ -64,7 +64,7 @@ async fn the_profiles_proxy_applies() {
 #[cfg(target_os = "linux")]
 #[tokio::test]
 async fn a_burst_of_calls_tries_a_wrong_proxy_password_only_twice() {
-    let (rig, proxy) = (Rig::start(), crate::tinyproxy::Tinyproxy::start(true));
+    let (rig, proxy) = (Rig::start(), Tinyproxy::start(Some("right")));
     rig.gateway
         .set_route(&proxy.route(&rig.server.url(), None, Some("wrong")));
     let calls: tokio::task::JoinSet<_> = (0..20)

@@ -253,6 +253,7 @@ impl Driver {
         Ok(Box::new(Given {
             handout,
             route: self.route.clone(),
+            client: self.client.clone(),
             hold: self.turnstile.hold(),
         }))
     }

@@ -73,6 +73,7 @@ impl Driver {
             return None;
         };
         let (client, credentials) = (Client::new(&candidate.route), candidate.credentials.clone());
+        client.retry_proxy_password();
         let account = self.services.accounts.of(&candidate.profile);
         let api = self
             .stored

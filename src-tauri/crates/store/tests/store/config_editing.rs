@@ -1,8 +1,9 @@
 use proptest::prelude::*;
 use roomkey_protocol::{AutoSignIn, Code, Connection, Method, Profile, Proxy, Theme};
 use roomkey_store::{Config, new_profile_id};
+use roomkey_tests::text::saved_forms;
 
-use crate::scratch::{Scratch, saved_forms};
+use crate::scratch::Scratch;
 
 const ANNOTATED: &str = r#"# My Roomkey
 version = 1

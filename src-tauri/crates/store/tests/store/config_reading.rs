@@ -1,7 +1,8 @@
 use roomkey_protocol::{AutoSignIn, Code, Method};
 use roomkey_store::{Config, ConfigFile};
+use roomkey_tests::text::saved_forms;
 
-use crate::scratch::{Scratch, saved_forms};
+use crate::scratch::Scratch;
 
 const DEV: &str = "version = 1\n[[profiles]]\nname = 'dev'\nurl = 'https://cr.example'\n";
 

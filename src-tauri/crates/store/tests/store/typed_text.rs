@@ -1,7 +1,6 @@
 use roomkey_protocol::Code;
 use roomkey_store::{check_profile_name, decode_text};
-
-use crate::scratch::saved_forms;
+use roomkey_tests::text::saved_forms;
 
 #[test]
 fn every_saved_form_decodes_to_the_same_text() {

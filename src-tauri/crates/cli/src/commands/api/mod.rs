@@ -39,7 +39,7 @@ pub fn run(link: &Link, method: Option<String>, path: &str, input: Option<&Path>
         )
     })?;
     let client = Client::new(&route);
-    let (status, is_page) = runtime.block_on(async {
+    let outcome = runtime.block_on(async {
         let spinner = Spinner::start("Calling Control Room");
         let response = client.call(&method, path, &handout.token, input).await?;
         drop(spinner);
@@ -47,7 +47,19 @@ pub fn run(link: &Link, method: Option<String>, path: &str, input: Option<&Path>
         let is_page = kind.is_some_and(|kind| kind.as_bytes().starts_with(b"text/html"));
         let status = response.status();
         body::print(response).await.map(|()| (status, is_page))
-    })?;
+    });
+    let report = || {
+        let profile = Some(handout.profile.clone());
+        link.command("Asking Roomkey", Command::Check { profile })
+    };
+    // The keeper counts a proxy's refusals, so that a script's loop cannot lock a Windows account.
+    if outcome
+        .as_ref()
+        .is_err_and(|failure| failure.code == Code::Proxy)
+    {
+        report()?;
+    }
+    let (status, is_page) = outcome?;
 
     let cause = format!("The server answered {status}.");
     let (code, next) = match status.as_u16() {
@@ -61,8 +73,7 @@ pub fn run(link: &Link, method: Option<String>, path: &str, input: Option<&Path>
             Ok(_) => return explain(link, handout.profile, method, path, &cause),
             Err(Fault::Outage(outage)) => return Err(outage.failure),
             Err(Fault::Refused(_)) => {
-                let profile = Some(handout.profile);
-                link.command("Asking Roomkey", Command::Check { profile })?;
+                report()?;
                 (
                     Code::Displaced,
                     "The token was refused. A sign-in elsewhere may have ended the session.",
@@ -74,7 +85,6 @@ pub fn run(link: &Link, method: Option<String>, path: &str, input: Option<&Path>
             Code::Redirect,
             "Redirects are never followed, since they would carry your token.",
         ),
-        407 => (Code::Proxy, "The proxy wants a user name and password."),
         429 => (Code::RateLimited, "Wait a little, and call again."),
         502..=504 => (Code::ServerError, "Control Room may be down or restarting."),
         _ => (Code::Internal, "Check the method, the path and the body."),
