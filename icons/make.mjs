@@ -49,7 +49,7 @@ function icns(sizes) {
   return icnsChunk("icns", Buffer.concat(chunks));
 }
 
-for (const size of [32, 128, 256, 512]) {
+for (const size of [32, 64, 128, 256, 512]) {
   writeFileSync(here(`app/${size}x${size}.png`), appIcon(size));
 }
 // Tauri takes the first entry as the window's icon.

@@ -107,7 +107,8 @@ fn failure(why: &str) -> Failure {
 /// Notification services read an icon from a file, which a portable copy does not come with.
 #[cfg(not(target_os = "macos"))]
 pub fn icon_file(home: &roomkey_protocol::Home) -> Option<std::path::PathBuf> {
-    const ICON: &[u8] = include_bytes!("../../icons/app/128x128.png");
+    // Some services draw it at its full size, where a larger one crowds the words out.
+    const ICON: &[u8] = include_bytes!("../../icons/app/64x64.png");
     let file = home.state_folder().join("icon.png");
     if std::fs::read(&file).ok().as_deref() != Some(ICON) {
         std::fs::write(&file, ICON).ok()?;
