@@ -15,6 +15,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use cross::Platform;
+use launch::Build;
 
 /// Builds, runs, tests and packages Roomkey. Each command installs what it needs.
 #[derive(Parser)]
@@ -56,8 +57,8 @@ fn perform(task: Task) -> anyhow::Result<()> {
     // Every path in this crate is relative to the repository's root.
     std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))?;
     match task {
-        Task::Demo => launch::tray(&["--demo".into()]),
-        Task::Run { arguments } => launch::tray(&arguments),
+        Task::Demo => launch::tray(Build::Debug, &["--demo".into()]),
+        Task::Run { arguments } => launch::tray(Build::Release, &arguments),
         Task::Test => check::everything(),
         Task::Check { platform } => cross::lint(platform),
         Task::Bench { name } => bench::run(name.as_deref()),

@@ -71,8 +71,6 @@ mod studio {
         page.click("Settings");
         page.click("Dark");
         page.text("[data-theme=dark]");
-        page.click("dev");
-        save("session-dark.png")?;
 
         page.click("prod");
         page.click("Compare");

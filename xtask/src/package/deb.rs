@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::{Stage, VERSION, notices};
-use crate::launch::build_release;
+use crate::launch::Build;
 use crate::setup::{self, DEB};
 use crate::shell::{Run, built, command};
 
@@ -22,7 +22,7 @@ const GENERATED: [(&str, &str); 4] = [
 
 pub fn make(folder: &Path) -> Result<PathBuf> {
     setup::system(&[DEB])?;
-    build_release()?;
+    Build::Release.programs()?;
     let stage = Stage::new("deb")?;
     lay_out(&stage)?;
 
@@ -59,7 +59,7 @@ fn lay_out(stage: &Stage) -> Result<()> {
         "packaging/linux/dev.roomkey.app.desktop",
     )?;
     let icon = |size, kind| format!("usr/share/icons/hicolor/{size}/apps/dev.roomkey.app.{kind}");
-    for size in ["32x32", "128x128", "256x256", "512x512"] {
+    for size in ["32x32", "64x64", "128x128", "256x256", "512x512"] {
         stage.copy(&icon(size, "png"), format!("icons/app/{size}.png"))?;
     }
     stage.copy(&icon("scalable", "svg"), "icons/app/icon.svg")?;
