@@ -17,7 +17,8 @@ impl<'a> Terminal<'a> {
     pub fn open(home: &'a ScratchHome, shell: &str, options: &[&str]) -> Self {
         let terminal = Self {
             home,
-            socket: home.path().join(format!("tmux-{shell}")),
+            // Never the last terminal's, whose server may still be on its way out.
+            socket: home.path().join(format!("tmux-{:08x}", fastrand::u32(..))),
         };
         let shell = tool(shell);
         let session = [
