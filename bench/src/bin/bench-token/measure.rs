@@ -60,7 +60,14 @@ pub fn run() -> Result<ExitCode> {
     let mut report = Report::new("`roomkey token`");
     speed(&mut report, &desktop, &one, &fifty)?;
     traffic::count(&mut report, &desktop, &one)?;
-    idle(&mut report, [("1 profile", &one), ("50 profiles", &fifty)])?;
+    // Each session costs a check a minute, so the target is for one and fifty show the growth.
+    idle(
+        &mut report,
+        [
+            ("1 profile", &one, Some(Target::Under(0.1))),
+            ("50 profiles", &fifty, None),
+        ],
+    )?;
     Ok(report.finish())
 }
 
@@ -144,20 +151,18 @@ fn race<const N: usize>(mut commands: [Command; N], rounds: usize) -> Result<[Ve
     Ok(times)
 }
 
-fn idle(report: &mut Report, keepers: [(&str, &Keeper); 2]) -> Result<()> {
-    let used = || keepers.map(|(_, keeper)| processor_time(keeper.process.id()));
+fn idle(report: &mut Report, keepers: [(&str, &Keeper, Option<Target>); 2]) -> Result<()> {
+    let used = || keepers.map(|(_, keeper, _)| processor_time(keeper.process.id()));
     let (before, began) = (used(), Instant::now());
     std::thread::sleep(IDLE);
     let (after, time) = (used(), began.elapsed());
-    for (((name, keeper), before), after) in keepers.into_iter().zip(before).zip(after) {
+    for (((name, keeper, target), before), after) in keepers.into_iter().zip(before).zip(after) {
         ensure!(keeper.is_settled(), "a session was lost while idle");
         let share = after?.saturating_sub(before?).div_duration_f64(time) * 100.0;
         let measure = format!("Idle agent, {name}: share of one core");
-        // Each session costs a check a minute, so the target is for one and the rest shows the growth.
-        if std::ptr::eq(keeper, keepers[0].1) {
-            report.target(&measure, share, "%", Target::Under(0.1));
-        } else {
-            report.figure(&measure, share, "%");
+        match target {
+            Some(target) => report.target(&measure, share, "%", target),
+            None => report.figure(&measure, share, "%"),
         }
         let memory = private_memory(keeper.process.id())?;
         report.figure(&format!("Idle agent, {name}: private memory"), memory, "MB");
