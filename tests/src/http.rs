@@ -11,6 +11,6 @@ pub fn status(server: &str, path: &str, token: &str) -> Option<u16> {
     let request = client
         .expect("a plain client")
         .post(format!("{server}{path}"));
-    let reply = request.header(TOKEN_HEADER, token).send();
+    let reply = request.header(TOKEN_HEADER, token).body("{}").send();
     reply.ok().map(|reply| reply.status().as_u16())
 }

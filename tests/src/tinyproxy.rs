@@ -5,6 +5,7 @@ use std::net::{TcpListener, TcpStream};
 use std::process::{Child, Command, Stdio};
 
 use roomkey_protocol::{Connection, Proxy, Route, Secret};
+use roomkey_simulator::Simulator;
 use tempfile::TempDir;
 
 use crate::programs::{tool, wait_until};
@@ -14,6 +15,7 @@ const USER: &str = "proxyuser";
 pub struct Tinyproxy {
     process: Option<Child>,
     port: u16,
+    only_to: Option<u16>,
     url: String,
     folder: TempDir,
 }
@@ -21,11 +23,21 @@ pub struct Tinyproxy {
 impl Tinyproxy {
     /// With a `password`, it lets nobody through without it.
     pub fn start(password: Option<&str>) -> Self {
+        Self::launch(password, None)
+    }
+
+    /// It tunnels to `server`'s port and to no other.
+    pub fn in_front_of(server: &Simulator, password: &str) -> Self {
+        Self::launch(Some(password), Some(server.port()))
+    }
+
+    fn launch(password: Option<&str>, only_to: Option<u16>) -> Self {
         let free = TcpListener::bind("127.0.0.1:0").and_then(|free| free.local_addr());
         let port = free.expect("a free port").port();
         let mut proxy = Self {
             process: None,
             port,
+            only_to,
             url: format!("http://127.0.0.1:{port}"),
             folder: TempDir::with_prefix("roomkey-proxy-").expect("a temporary folder"),
         };
@@ -40,6 +52,9 @@ impl Tinyproxy {
         let mut config = format!("Port {port}\nListen 127.0.0.1\nLogLevel Connect\nTimeout 120\n");
         if let Some(password) = password {
             config += &format!("BasicAuth {USER} {password}\n");
+        }
+        if let Some(target) = self.only_to {
+            config += &format!("ConnectPort {target}\n");
         }
         fs::write(folder.join("config"), config).expect("the folder is ours");
         let mut command = Command::new(tool("tinyproxy"));

@@ -1,14 +1,19 @@
 //! The command alone. What the gateway does with a request is tested in `tests/gateway`.
 
 use roomkey_simulator::SAMPLE_PATH;
-use roomkey_tests::http;
 use serde_json::Value;
 
 use crate::signed_in;
 
-/// None if nothing listens.
+/// With the key as a Bearer token, as Postman sends it. None if nothing listens.
 fn call(url: &Value, key: &Value) -> Option<u16> {
-    http::status(url.as_str().unwrap(), SAMPLE_PATH, key.as_str().unwrap())
+    let client = reqwest::blocking::Client::builder()
+        .no_proxy()
+        .build()
+        .unwrap();
+    let request = client.get(url.as_str().unwrap().to_owned() + SAMPLE_PATH);
+    let response = request.bearer_auth(key.as_str().unwrap()).send();
+    response.ok().map(|response| response.status().as_u16())
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! A signed-in keeper with its gateway on, called with curl.
 
 use roomkey_simulator::{API_KEY, SAMPLE_PATH, Simulator, Switches, USER};
-use roomkey_tests::programs::{Outcome, ScratchHome, tool};
+use roomkey_tests::programs::{Gateway, Outcome, ScratchHome, tool};
 use serde_json::Value;
 
 pub struct Rig {
@@ -19,17 +19,16 @@ impl Rig {
     pub fn in_home(home: ScratchHome, switches: Switches) -> Self {
         let server = Simulator::start(switches).unwrap();
         home.login("dev", &server.url(), USER, API_KEY);
-        Self::signed_in(home, server)
+        Self::signed_in(home, "dev", server)
     }
 
-    pub fn signed_in(home: ScratchHome, server: Simulator) -> Self {
-        let gateway = home.run(&["gateway", "--json"]).succeeds().json();
-        let text = |name: &str| gateway[name].as_str().unwrap().to_owned();
+    pub fn signed_in(home: ScratchHome, profile: &str, server: Simulator) -> Self {
+        let Gateway { url, key } = home.gateway(profile);
         Self {
             home,
             server,
-            url: text("url"),
-            key: text("key"),
+            url,
+            key,
         }
     }
 

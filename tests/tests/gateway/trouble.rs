@@ -74,7 +74,7 @@ fn the_systems_proxy_is_used_for_other_machines_and_not_for_this_one() {
         "--api-key-stdin",
     ];
     home.pipe(&login, API_KEY).succeeds();
-    let rig = Rig::signed_in(home, proxy);
+    let rig = Rig::signed_in(home, "default", proxy);
     rig.assert_works();
     let call = &rig.server.requests_to(Endpoint::Sample)[0];
     assert!(

@@ -256,7 +256,7 @@ fn a_key_that_was_replaced_while_the_keyring_was_locked_costs_one_failure_at_mos
 fn a_proxy_password_and_a_gateway_key_wait_for_a_late_keyring() {
     let laptop = Laptop::with_agent();
     let dev = laptop.account("dev", Switches::default());
-    let proxy = Tinyproxy::start(Some("right"));
+    let proxy = Tinyproxy::in_front_of(&dev.server, "right");
     let options = proxy.options_with(&["--api-key-stdin"]);
     dev.login(&options, format!("right\n{API_KEY}")).succeeds();
     let gateway = dev.run(&["gateway", "--json"]).succeeds().json();

@@ -85,7 +85,7 @@ fn a_proxy_password_is_kept_in_the_keyring_and_every_connection_goes_through() {
     let laptop = Laptop::with_agent();
     let certificate = Certificate::self_signed();
     let dev = behind(&laptop, "dev", &certificate);
-    let proxy = Tinyproxy::start(Some("right"));
+    let proxy = Tinyproxy::in_front_of(&dev.server, "right");
     let login = |password| {
         let options = proxy.options_with(&["--api-key-stdin", "--pin", certificate.fingerprint()]);
         dev.login(&options, format!("{password}\n{API_KEY}"))

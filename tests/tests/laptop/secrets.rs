@@ -86,7 +86,7 @@ fn search_after_a_run(keyring: Keyring) {
             (user.api_key, user.password) = (KEY.into(), PASSWORD.into())
         });
     }
-    let proxy = Tinyproxy::start(Some(PROXY_PASSWORD));
+    let proxy = Tinyproxy::in_front_of(&old.server, PROXY_PASSWORD);
 
     let haystack = Haystack::default();
     let mut secrets: Vec<String> = [KEY, PASSWORD, WRONG_PASSWORD, PROXY_PASSWORD]
