@@ -15,6 +15,7 @@ pub fn everything() -> Result<()> {
         npm("run check").run(),
         npm("test").run(),
         zbus_stays_off_tokio(),
+        crate::undo::safeguards_are_found(),
         cargo("clippy --locked --workspace --all-targets --features roomkey-tray/baseline")
             .args(["--keep-going", "--", "-D", "warnings"])
             .run(),

@@ -8,6 +8,7 @@ mod launch;
 mod package;
 mod setup;
 mod shell;
+mod undo;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -31,6 +32,8 @@ enum Task {
     },
     /// Run the lints, the type checks and all tests. No display is needed
     Test,
+    /// Undo each safeguard of the rules in turn, and see that the model notices
+    TestModel,
     /// Lint the code for another system, from Linux
     Check { platform: Platform },
     /// Run every benchmark, or one
@@ -60,6 +63,7 @@ fn perform(task: Task) -> anyhow::Result<()> {
         Task::Demo => launch::tray(Build::Debug, &["--demo".into()]),
         Task::Run { arguments } => launch::tray(Build::Release, &arguments),
         Task::Test => check::everything(),
+        Task::TestModel => undo::each_in_turn(),
         Task::Check { platform } => cross::lint(platform),
         Task::Bench { name } => bench::run(name.as_deref()),
         Task::Screenshots => launch::screenshots(),

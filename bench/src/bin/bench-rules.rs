@@ -1,4 +1,4 @@
-//! The long run of the session rules: the seeded tests, for thousands of simulated days.
+//! The long run of the rules: the seeded tests, for 100,000 simulated days.
 
 use std::process::ExitCode;
 use std::time::Instant;
@@ -6,16 +6,18 @@ use std::time::Instant;
 use roomkey_bench::{Report, Target};
 use roomkey_session_model::{DAY, Tally, Weather, run};
 
-const DAYS: i64 = 20_000;
+const DAYS: i64 = 100_000;
 const EVENTS_PER_RUN: usize = 200;
 /// Past the seeds that the tests use.
 const FIRST_SEED: u64 = 1_000_000;
+/// Fixed, so that the counts are the same on every machine.
+const THREADS: u64 = 2;
 
-fn main() -> ExitCode {
-    let mut report = Report::new("The session rules on a fake clock");
-    let (began, mut tally, mut violations) = (Instant::now(), Tally::default(), 0_u32);
-    for seed in FIRST_SEED.. {
-        let weather = if seed % 10 == 0 {
+/// One thread's share of the days, and the number of runs that broke a rule.
+fn simulate(thread: u64) -> (Tally, u32) {
+    let (mut tally, mut violations) = (Tally::default(), 0);
+    for seed in (FIRST_SEED + thread..).step_by(THREADS as usize) {
+        let weather = if (seed / THREADS).is_multiple_of(10) {
             Weather::ShortOutages
         } else {
             Weather::Wild
@@ -27,15 +29,29 @@ fn main() -> ExitCode {
                 violations += 1;
             }
         }
-        if tally.time >= DAYS * DAY || violations >= 10 {
+        if tally.time >= DAYS * DAY / THREADS as i64 || violations >= 10 {
             break;
         }
+    }
+    (tally, violations)
+}
+
+fn main() -> ExitCode {
+    let mut report = Report::new("The rules on a fake clock");
+    let (began, mut tally, mut violations) = (Instant::now(), Tally::default(), 0);
+    let threads: Vec<_> = (0..THREADS)
+        .map(|thread| std::thread::spawn(move || simulate(thread)))
+        .collect();
+    for thread in threads {
+        let (more, broken) = thread.join().expect("the rules do not panic");
+        tally += more;
+        violations += broken;
     }
     report.target(
         "Simulated days",
         (tally.time / DAY) as f64,
         "",
-        Target::AtLeast(10_000.0),
+        Target::AtLeast(DAYS as f64),
     );
     report.figure("Tokens handed out", tally.hand_outs as f64, "");
     report.figure("Refreshes", tally.refreshes as f64, "");

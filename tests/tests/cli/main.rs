@@ -1,6 +1,7 @@
 //! The `roomkey` program, run for real against the simulator.
 
 mod api;
+mod chosen_profile;
 mod gateway;
 mod login;
 mod manual;
@@ -13,6 +14,8 @@ mod starting;
 #[cfg(target_os = "linux")]
 mod terminal;
 mod token;
+#[cfg(unix)]
+mod waiting;
 
 use roomkey_simulator::{API_KEY, Simulator, Switches, USER};
 use roomkey_tests::programs::ScratchHome;

@@ -4,6 +4,8 @@
 
 mod accounts;
 mod config;
+mod dead_tokens;
+mod failed_secrets;
 mod input;
 mod keyring;
 mod kills;
@@ -14,4 +16,7 @@ mod rig;
 mod secrets;
 mod security_page;
 mod sleep;
+mod slow_servers;
 mod switches;
+mod twins;
+mod whose_rights;

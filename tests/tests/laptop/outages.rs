@@ -78,8 +78,11 @@ fn retry_after_is_honoured_however_often_a_script_asks() {
     let dev = laptop.signed_in("dev");
     dev.server
         .fail_once(Endpoint::Refresh, Fault::RateLimited(Some(3)));
+    dev.run(&["refresh"]).exits(3);
     wait_until("a refresh to work", || {
-        dev.run(&["refresh"]).code == Some(0)
+        // No token that is over two seconds old will do.
+        dev.run(&["exec", "--min-valid", "17m58s", "true"]);
+        dev.server.counters().refreshes > 0
     });
     let requests = dev.server.requests();
     assert_eq!(requests[1].endpoint, Endpoint::Refresh);

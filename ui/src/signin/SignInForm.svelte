@@ -30,7 +30,7 @@
   let busy = $state(false);
   let needsCode = $state(false);
   let optionsOpen = $state(false);
-  let lastRejected: string | undefined;
+  let lastFailed: string | undefined;
 
   const taken = $derived(app.profiles.map(({ name }) => name));
   const adding = $derived(!profile && taken.length > 0);
@@ -45,10 +45,11 @@
 
   onMount(() => document.getElementById(profile ? "secret" : "url")?.focus());
 
-  async function signIn(retry_saved = false) {
+  async function signIn(retry = false) {
     if (busy) return;
-    const request = { ...toSignIn(draft, profile, taken), retry_saved };
-    if ((retry_saved || credentials(request) === lastRejected) && !(await agreedToResend())) return;
+    const typed = toSignIn(draft, profile, taken);
+    const request = { ...typed, retry_saved: retry || credentials(typed) === lastFailed };
+    if (request.retry_saved && !(await agreedToResend())) return;
     busy = true;
     failure = undefined;
     try {
@@ -57,7 +58,9 @@
       app.show("session", done.profile);
     } catch (error) {
       failure = asFailure(error);
-      if (failure.code === "rejected") lastRejected = credentials(request);
+      // The second is a secret that failed before this form was opened, and was not sent.
+      const withheld = failure.code === "secret_needed" && Boolean(request.secret);
+      if (failure.code === "rejected" || withheld) lastFailed = credentials(request);
       await pointAtFailure();
     } finally {
       busy = false;

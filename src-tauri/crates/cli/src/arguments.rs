@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::builder::Styles;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use jiff::SignedDuration;
+use roomkey_protocol::words::PROFILE_VARIABLE;
 
 use crate::help;
 
@@ -19,7 +20,7 @@ pub struct Arguments {
         short,
         long,
         global = true,
-        env = "ROOMKEY_PROFILE",
+        env = PROFILE_VARIABLE,
         hide_env_values = true
     )]
     #[arg(value_name = "NAME", display_order = 100)]
@@ -189,8 +190,8 @@ pub struct Login {
     /// Read a token from stdin; the browser it came from is signed out
     #[arg(long, group = "secret")]
     pub token_stdin: bool,
-    /// Send the saved secret again, although it was rejected
-    #[arg(long, group = "secret")]
+    /// Send the secret, saved or given, although it has failed before
+    #[arg(long, conflicts_with = "token_stdin")]
     pub retry_saved: bool,
     /// Save the password in the keyring, as an API key always is
     #[arg(long)]

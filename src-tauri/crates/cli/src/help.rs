@@ -48,6 +48,7 @@ pub const TOKEN: &str = sections!(
 
 pub const EXEC: &str = sections!(
     "Notes" "
+  ROOMKEY_PROFILE is set too, so a roomkey that the program runs uses the same profile.
   The exit code is the program's. For one that runs longer than a token lives, use the gateway."
     "Examples" r#"
   roomkey exec -- python deploy.py

@@ -2,10 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use roomkey_protocol::words::{span, time_after};
+use roomkey_protocol::words::{command_line, span, time_after};
 use roomkey_protocol::{
-    Answer, Code, Command, Failure, Handout, Home, Reply, Request, Snapshot, UnixMs, now,
+    Answer, Borrower, Code, Command, Failure, Handout, Home, Reply, Request, Snapshot, Wait, now,
 };
+use roomkey_socket::Connection;
 
 use crate::problem::Result;
 use crate::start;
@@ -26,11 +27,21 @@ pub struct Link {
 impl Link {
     /// `doing` is shown beside the spinner, if the reply is slow.
     pub fn ask(&self, doing: &'static str, request: &Request) -> Result<Reply> {
+        self.ask_as(doing, request, None).map(|(reply, _)| reply)
+    }
+
+    /// A `borrower` keeps the connection for as long as it uses the token.
+    pub fn ask_as(
+        &self,
+        doing: &'static str,
+        request: &Request,
+        borrower: Option<&Borrower>,
+    ) -> Result<(Reply, Connection)> {
         let spinner = Spinner::start(doing);
         let (mut starts, mut refused_since) = (0, None);
         loop {
-            let on_waiting = |until| spinner.pause(|| announce_wait(until));
-            let failure = match roomkey_socket::ask(&self.home, request, on_waiting) {
+            let on_wait = |wait| spinner.pause(|| self.announce(wait));
+            let failure = match roomkey_socket::ask_as(&self.home, request, borrower, on_wait) {
                 Err(failure) if failure.code == Code::NoKeeper && self.may_start => failure,
                 reply => return reply,
             };
@@ -62,25 +73,41 @@ impl Link {
         }
     }
 
-    pub fn handout(&self, min_valid_ms: Option<u64>) -> Result<Handout> {
+    pub fn handout(
+        &self,
+        min_valid_ms: Option<u64>,
+        borrower: Option<&Borrower>,
+    ) -> Result<(Handout, Connection)> {
         let request = Request::Token {
             profile: self.profile.clone(),
             min_valid_ms,
         };
-        match self.ask("Waiting for a token", &request)? {
-            Reply::Token(handout) => Ok(handout),
+        match self.ask_as("Waiting for a token", &request, borrower)? {
+            (Reply::Token(handout), connection) => Ok((handout, connection)),
             _ => Err(unexpected()),
         }
     }
-}
 
-fn announce_wait(until: UnixMs) {
-    let (time, length) = (time_after(now(), until), span(until - now() + 999));
-    Page::default()
-        .line([format!(
-            "Waiting until {time} ({length}) for a new token: the current one is promised to others."
-        )])
-        .tell();
+    fn announce(&self, wait: Wait) {
+        let (mut page, cause) = (Page::default(), wait.cause.unwrap_or_default());
+        if wait.yields_to_refresh {
+            let (time, length) = (
+                time_after(now(), wait.until),
+                span(wait.until - now() + 999),
+            );
+            let refresh = command_line("refresh", self.profile.as_deref());
+            page.line([format!(
+                "Waiting until {time} at the latest ({length}) for a new token."
+            )])
+            .line([format!("  {cause}")])
+            .line([format!(
+                "  `{refresh}` gets one now, and ends the current one."
+            )]);
+        } else {
+            page.line([format!("Still waiting. {cause}")]);
+        }
+        page.tell();
+    }
 }
 
 pub fn unexpected() -> Failure {

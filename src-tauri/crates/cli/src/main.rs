@@ -10,10 +10,24 @@ mod terminal;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::parser::ValueSource;
+use clap::{CommandFactory, FromArgMatches};
+
+use arguments::Arguments;
 
 fn main() -> ExitCode {
-    let arguments = arguments::Arguments::parse();
+    let matches = Arguments::command().get_matches();
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let profile = arguments.profile();
-    commands::run(arguments).unwrap_or_else(|failure| problem::report(&failure, profile.as_deref()))
+    // As from `--profile "$STAGE"` with no such variable.
+    let outcome =
+        if profile.is_none() && matches.value_source("profile") == Some(ValueSource::CommandLine) {
+            Err(problem::usage(
+                "--profile was given an empty name.",
+                "Name a profile, or leave the option out to use the default one.",
+            ))
+        } else {
+            commands::run(arguments)
+        };
+    outcome.unwrap_or_else(|failure| problem::report(&failure, profile.as_deref()))
 }

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use roomkey_protocol::words::quote_sh;
+use roomkey_protocol::words::command_line;
 use roomkey_protocol::{Code, Failure};
 
 use crate::terminal::{Page, bold, dim, failed};
@@ -55,22 +55,4 @@ fn next_command(failure: &Failure) -> Option<String> {
         _ => return None,
     };
     Some(command.to_owned())
-}
-
-/// A `roomkey` command, ready to paste.
-pub fn command_line(command: &str, profile: Option<&str>) -> String {
-    match profile {
-        Some(name) => format!("roomkey {command} --profile {}", shell_word(name)),
-        None => format!("roomkey {command}"),
-    }
-}
-
-/// Quoted only where a shell needs it.
-pub fn shell_word(text: &str) -> String {
-    let is_plain = |c: char| c.is_alphanumeric() || "-_.:/".contains(c);
-    if text.chars().all(is_plain) {
-        text.to_owned()
-    } else {
-        quote_sh(text)
-    }
 }

@@ -1,116 +1,133 @@
-//! Asks whether a session still stands.
-//!
-//! The documented call puts the token in a URL, where server and proxy logs keep it. So routes that
-//! need only the header come first, though no server is confirmed to have them.
+//! Asks whether a session still stands. Only validate can say: other routes may need no token, or
+//! refuse a dead one in words that anything on the way could have sent.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use roomkey_protocol::{Access, Secret};
+use roomkey_protocol::{Access, Secret, UnixMs};
 use tokio::time::Instant;
 
 use crate::client::Request;
-use crate::reply::token_refused;
+use crate::reply::{Reply, token_refused};
 use crate::wire::{Object, read_user};
 use crate::{Client, Fault, Standing};
 
-const HEADER_ONLY: [&str; 3] = [
+const VALIDATE: &str = "/v1/authentication/token";
+/// No server is confirmed to have either.
+const OWN_RECORD: [&str; 2] = [
     "/v2/usermanagement/users/self",
     "/v1/usermanagement/users/self",
-    "/v2/settings/version/details",
 ];
-
-/// In `Client::probe`, beside the index of the route in use: it has accepted a token before.
-const PROVEN: u8 = 0x80;
+/// The verdict is not kept waiting long for what is only an extra.
+const OWN_RECORD_LIMIT: Duration = Duration::from_secs(2);
 
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
 
 impl Client {
     pub async fn check(&self, token: &Secret, timeout: Duration) -> Result<Standing, Fault> {
         let deadline = Instant::now() + timeout;
-        let known = self.probe.load(Relaxed);
-        let mut index = known & !PROVEN;
-        let mut worth_remembering = true;
-        while let Some(path) = HEADER_ONLY.get(usize::from(index)) {
-            let reply = self
-                .exchange(Request::get(path, Some(token)), deadline)
-                .await?;
-            if let Some(answer) = reply
-                .json()
-                .filter(|answer| reply.is_success() && is_genuine(answer))
-            {
-                if worth_remembering {
-                    self.probe.store(index | PROVEN, Relaxed);
-                }
-                return Ok(Standing {
-                    server_time: reply.server_time(),
-                    access: complete_access(&answer),
-                });
-            }
-            let proven = known == index | PROVEN;
-            let withheld = reply.route_is_absent() || (reply.status == 403 && !reply.is_page());
-            if proven && !withheld {
-                return Err(reply.token_fault());
-            }
-            if matches!(reply.status, 429 | 502..) {
-                return Err(reply.outage().into());
-            }
-            // A server's error may pass, and must not put us off a better route for good.
-            worth_remembering &= reply.status < 500;
-            index += 1;
-            if reply.status == 401 {
-                // Either the token is dead or the route is closed to it; validate knows which.
-                break;
-            }
-        }
-        let standing = self.validate(token, deadline).await?;
-        // Only now is it certain that Control Room itself turned those routes down.
-        if worth_remembering {
-            self.probe.store(index, Relaxed);
-        }
-        Ok(standing)
+        let server_time = self.validate(token, deadline).await?;
+        let deadline = deadline.min(Instant::now() + OWN_RECORD_LIMIT);
+        Ok(Standing {
+            server_time,
+            access: self.own_record(token, deadline).await,
+        })
     }
 
     /// For a server that has been upgraded.
     pub(crate) fn forget_check_routes(&self) {
-        self.probe.store(0, Relaxed);
+        self.learned.records_refused.store(0, Relaxed);
     }
 
-    async fn validate(&self, token: &Secret, deadline: Instant) -> Result<Standing, Fault> {
-        let query = utf8_percent_encode(token.expose(), RESERVED);
-        let target = Secret::new(format!("/v1/authentication/token?token={query}"));
-        let request = Request::get(target.expose(), Some(token));
-        let reply = self.exchange(request, deadline).await?;
-        let verdict = reply.json().and_then(|answer| answer.flag("valid"));
-        match verdict.filter(|_| reply.is_success() || reply.status == 401) {
-            Some(true) => Ok(Standing {
-                server_time: reply.server_time(),
-                access: None,
-            }),
-            Some(false) => Err(token_refused()),
-            None => {
-                if reply.route_is_absent() {
-                    self.forget_check_routes();
-                }
-                Err(reply.token_fault())
-            }
+    /// The outcome of a call with a token that did not succeed.
+    pub(crate) async fn token_fault(
+        &self,
+        reply: &Reply,
+        token: &Secret,
+        deadline: Instant,
+    ) -> Fault {
+        let is_dead =
+            async || matches!(self.validate(token, deadline).await, Err(Fault::Refused(_)));
+        if reply.refuses_token() || (reply.is_unsigned_401() && is_dead().await) {
+            token_refused()
+        } else {
+            reply.outage().into()
         }
     }
-}
 
-fn is_genuine(answer: &Object) -> bool {
-    ["username", "versionNumber", "buildNumber"]
-        .iter()
-        .any(|field| answer.has(field))
-}
+    /// The deprecated form has the token in its URL, where server and proxy logs keep it. So it is
+    /// used only when the header alone gets no "true", and never has from this server.
+    async fn validate(&self, token: &Secret, deadline: Instant) -> Result<Option<UnixMs>, Fault> {
+        let proven = &self.learned.validates_by_header;
+        let reply = self
+            .exchange(Request::get(VALIDATE, Some(token)), deadline)
+            .await?;
+        let by_header = self.verdict(&reply, deadline).await;
+        match by_header {
+            Some(true) => {
+                proven.store(true, Relaxed);
+                return Ok(reply.server_time());
+            }
+            Some(false) if proven.load(Relaxed) => return Err(token_refused()),
+            None if proven.load(Relaxed) || !self.may_want_query(&reply, deadline).await => {
+                return Err(reply.outage().into());
+            }
+            _ => {}
+        }
 
-/// A user record with empty or missing lists says nothing of what the user holds.
-fn complete_access(user: &Object) -> Option<Access> {
-    let reported = read_user(user, &Object::default());
-    let comparable = reported.complete
-        && !reported.access.permissions.is_empty()
-        && user.has("licenseFeatures")
-        && user.has("multipleLoginAllowed");
-    comparable.then_some(reported.access)
+        let query = utf8_percent_encode(token.expose(), RESERVED);
+        let target = Secret::new(format!("{VALIDATE}?token={query}"));
+        let reply = self
+            .exchange(Request::get(target.expose(), Some(token)), deadline)
+            .await?;
+        let query_is_gone = matches!(reply.status, 400 | 404 | 410) && !reply.is_page();
+        match self.verdict(&reply, deadline).await {
+            Some(true) => Ok(reply.server_time()),
+            Some(false) => Err(token_refused()),
+            None if query_is_gone && by_header.is_some() => Err(token_refused()),
+            None => Err(reply.outage().into()),
+        }
+    }
+
+    async fn verdict(&self, reply: &Reply, deadline: Instant) -> Option<bool> {
+        let said = reply.json().and_then(|answer| answer.flag("valid"));
+        if let Some(valid) = said.filter(|_| reply.is_success() || reply.status == 401) {
+            return Some(valid);
+        }
+        let refused = reply.refuses_token()
+            || (reply.is_unsigned_401() && self.answers_otherwise(401, deadline).await);
+        refused.then_some(false)
+    }
+
+    /// What an old server says when the query is missing is not known.
+    async fn may_want_query(&self, reply: &Reply, deadline: Instant) -> bool {
+        match reply.status {
+            400 | 422 => !reply.is_page(),
+            404 => reply.complaint().is_some(),
+            500 => reply.complaint().is_some() && self.answers_otherwise(500, deadline).await,
+            _ => false,
+        }
+    }
+
+    /// The user's roles and permissions, where the server gives all of them.
+    async fn own_record(&self, token: &Secret, deadline: Instant) -> Option<Access> {
+        let refused = &self.learned.records_refused;
+        while let Some(path) = OWN_RECORD.get(refused.load(Relaxed)) {
+            let reply = self
+                .exchange(Request::get(path, Some(token)), deadline)
+                .await
+                .ok()?;
+            match reply.json().filter(|_| reply.is_success()) {
+                Some(user) => {
+                    let reported = read_user(&user, &Object::default());
+                    return reported.complete.then_some(reported.access);
+                }
+                // It may pass, and must not put us off the route for good.
+                None if matches!(reply.status, 429 | 500..) => return None,
+                None => refused.fetch_add(1, Relaxed),
+            };
+        }
+        None
+    }
 }

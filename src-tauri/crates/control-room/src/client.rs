@@ -4,7 +4,7 @@
 //! died in a sleep or a change of network would leave us unsure whether a sign-in had arrived.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicU8;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::time::Duration;
 
 use http::header::{ACCEPT, CONTENT_LENGTH, CONTENT_TYPE};
@@ -18,11 +18,19 @@ use crate::Outage;
 use crate::link::{CONNECT_TIMEOUT, Link, Plan, USER_AGENT};
 use crate::reply::{REPLY_LIMIT, Reply};
 
+/// What checks have shown of this server's routes.
+#[derive(Default)]
+pub(crate) struct Learned {
+    /// Validate has said "true" to a token in the header alone, so its "false" means something.
+    pub validates_by_header: AtomicBool,
+    /// How many of the routes for the user's own record it has turned down.
+    pub records_refused: AtomicUsize,
+}
+
 #[derive(Clone)]
 pub struct Client {
     pub(crate) link: Arc<Link>,
-    /// What `check` has learned about this server's routes.
-    pub(crate) probe: Arc<AtomicU8>,
+    pub(crate) learned: Arc<Learned>,
 }
 
 pub(crate) struct Request<'a> {
@@ -61,7 +69,7 @@ impl Client {
     pub fn new(route: &Route) -> Self {
         Self {
             link: Arc::new(Link::new(route)),
-            probe: Arc::default(),
+            learned: Arc::default(),
         }
     }
 
@@ -74,6 +82,13 @@ impl Client {
     /// to another process, which would know nothing of the refusals counted in this one.
     pub async fn prove_proxy_password(&self) -> Result<(), Failure> {
         self.link.prove_proxy_password().await
+    }
+
+    /// What a request that has not been answered yet would say if it were given up now.
+    pub fn no_answer(&self) -> Failure {
+        self.link
+            .plan()
+            .map_or_else(|it| it, |plan| too_slow(&plan))
     }
 
     pub(crate) async fn exchange(

@@ -2,17 +2,7 @@
 
 use std::time::Duration;
 
-use roomkey_protocol::{Access, Api, Delivery, Failure, Method, Secret, UnixMs};
-
-#[derive(Debug, Clone)]
-pub struct Credentials {
-    pub user: String,
-    pub method: Method,
-    pub secret: Secret,
-    pub mfa_code: Option<Secret>,
-    /// The last known `multipleLoginAllowed`. Asking for it when it is not allowed may be refused.
-    pub multi_session: Option<bool>,
-}
+use roomkey_protocol::{Access, Api, Delivery, Failure, Secret, UnixMs};
 
 /// A new token.
 #[derive(Debug, Clone)]
@@ -23,7 +13,7 @@ pub struct Grant {
     /// From the `Date` header.
     pub server_time: Option<UnixMs>,
     pub api: Api,
-    /// None for a token-only reply.
+    /// None for a reply that leaves out the user or, to a refresh, any part of them.
     pub access: Option<Access>,
 }
 

@@ -17,6 +17,17 @@ impl Client {
         known: Option<Api>,
         timeout: Duration,
     ) -> Result<Grant, Fault> {
+        self.renew(token, known, timeout, false).await
+    }
+
+    /// With `partial`, the user is given even if the reply leaves parts of them out.
+    pub(crate) async fn renew(
+        &self,
+        token: &Secret,
+        known: Option<Api>,
+        timeout: Duration,
+        partial: bool,
+    ) -> Result<Grant, Fault> {
         let deadline = Instant::now() + timeout;
         let (mut api, other) = match known {
             Some(Api::V1) => (Api::V1, Api::V2),
@@ -34,17 +45,21 @@ impl Client {
         if reply.is_success() && known.is_some_and(|known| known != api) {
             self.forget_check_routes();
         }
-        reply.grant(api, false).ok_or_else(|| reply.token_fault())
+        match reply.grant(api, partial) {
+            Some(grant) => Ok(grant),
+            None => Err(self.token_fault(&reply, token, deadline).await),
+        }
     }
 
     pub async fn log_out(&self, token: &Secret, timeout: Duration) -> Result<(), Fault> {
         let body = json!({ "token": token.expose() });
         let request = Request::post("/v1/authentication/logout", Some(token), Some(body));
-        let reply = self.exchange(request, Instant::now() + timeout).await?;
+        let deadline = Instant::now() + timeout;
+        let reply = self.exchange(request, deadline).await?;
         if reply.is_success() && !reply.is_page() {
             Ok(())
         } else {
-            Err(reply.token_fault())
+            Err(self.token_fault(&reply, token, deadline).await)
         }
     }
 }

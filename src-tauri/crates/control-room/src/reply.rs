@@ -60,8 +60,13 @@ impl Reply {
                     .is_some_and(|c| c.starts_with(TOKEN_EXPECTED)))
     }
 
-    fn refuses_token(&self) -> bool {
+    pub fn refuses_token(&self) -> bool {
         self.status == 401 && self.complaint().is_some() && !self.route_is_absent()
+    }
+
+    /// Some of Control Room's own have no body, and a VPN's or another product's look the same.
+    pub fn is_unsigned_401(&self) -> bool {
+        self.status == 401 && self.complaint().is_none() && !self.is_page()
     }
 
     pub fn server_time(&self) -> Option<UnixMs> {
@@ -86,7 +91,7 @@ impl Reply {
         Some(wait.min(LONGEST_RETRY_AFTER))
     }
 
-    /// With `partial`, a user is taken even when lists are missing: there is nothing older to keep.
+    /// With `partial`, a user is taken even when parts are missing: it may be a new one.
     pub fn grant(&self, api: Api, partial: bool) -> Option<Grant> {
         let reply = self.is_success().then(|| self.json()).flatten()?;
         let token = Secret::new(reply.get::<String>("token")?);
@@ -108,15 +113,6 @@ impl Reply {
                 .filter(|reported| partial || reported.complete)
                 .map(|reported| reported.access),
         })
-    }
-
-    /// The outcome of a call with a token that did not succeed.
-    pub fn token_fault(&self) -> Fault {
-        if self.refuses_token() {
-            token_refused()
-        } else {
-            self.outage().into()
-        }
     }
 
     /// This reply as an outage, once it is known to be neither a success nor a refusal.

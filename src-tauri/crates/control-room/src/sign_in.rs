@@ -10,6 +10,16 @@ use crate::client::Request;
 use crate::reply::Reply;
 use crate::{Client, Credentials, Fault, Grant};
 
+/// Ways to name `multipleLogin`. "Multiple" alone could be said of failed sign-ins.
+const SEVERAL_SESSIONS: [&str; 6] = [
+    "multiplelogin",
+    "multiple login",
+    "multiple.login",
+    "multi-login",
+    "multiple session",
+    "multi-session",
+];
+
 impl Client {
     /// Tries v2 first even where v1 is `known`: an upgraded server may deny v1 in words that cannot
     /// be told from a wrong secret, while an old server turns v2 away unread.
@@ -20,7 +30,7 @@ impl Client {
         timeout: Duration,
     ) -> Result<Grant, Fault> {
         if credentials.method == Method::Token {
-            return self.refresh(&credentials.secret, known, timeout).await;
+            return self.renew(&credentials.secret, known, timeout, true).await;
         }
         let deadline = Instant::now() + timeout;
         // Only v1 has a field for a one-time code.
@@ -39,14 +49,6 @@ impl Client {
         let own_page =
             matches!(reply.status, 401 | 403) && reply.is_page() && self.is_heard(deadline).await;
         Err(fault(&reply, credentials, own_page))
-    }
-
-    /// Whether Control Room itself answers a request that carries nothing. If so, no VPN stands in
-    /// the way, and a page in reply to a sign-in may have been the server's own refusal.
-    async fn is_heard(&self, deadline: Instant) -> bool {
-        let request = Request::post("/v1/authentication/logout", None, None);
-        let reply = self.exchange(request, deadline).await;
-        reply.is_ok_and(|reply| reply.complaint().is_some())
     }
 }
 
@@ -116,6 +118,11 @@ fn refusal(complaint: &str, credentials: &Credentials) -> Failure {
     let rejected = |cause: &str, next: &str| Failure::new(Code::Rejected, cause, next);
     if says(&["mfa", "two-factor", "2fa", "one-time"]) {
         code_needed(credentials)
+    } else if says(&SEVERAL_SESSIONS)
+        && !says(&["attempt"])
+        && asks_for_several_sessions(credentials)
+    {
+        several_sessions_refused()
     } else if says(&["disabled", "locked"]) {
         rejected(
             "Control Room rejected the sign-in: the account seems to be disabled.",
@@ -128,11 +135,6 @@ fn refusal(complaint: &str, credentials: &Credentials) -> Failure {
         )
     } else if says(&["expired"]) {
         password_expired()
-    } else if says(&["multiple"]) && asks_for_several_sessions(credentials) {
-        rejected(
-            "Control Room rejected the sign-in: this user may no longer hold several sessions.",
-            "Sign in again. That ends any session in the browser.",
-        )
     } else {
         let hint = match (credentials.method, &credentials.mfa_code) {
             (_, Some(_)) => " Control Room v.33 and later take no one-time code here.",
@@ -151,6 +153,19 @@ fn refusal(complaint: &str, credentials: &Credentials) -> Failure {
             ),
         )
     }
+}
+
+/// Whether a sign-in was refused for asking for several sessions, and not for its secret.
+pub fn refuses_several_sessions(failure: &Failure) -> bool {
+    *failure == several_sessions_refused()
+}
+
+fn several_sessions_refused() -> Failure {
+    Failure::new(
+        Code::Rejected,
+        "Control Room rejected the sign-in: this user may no longer hold several sessions.",
+        "Sign in again. That ends any session in the browser.",
+    )
 }
 
 fn code_needed(credentials: &Credentials) -> Failure {

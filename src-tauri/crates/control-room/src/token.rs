@@ -1,4 +1,5 @@
-//! What a token says of itself. Its claims are unverified, and used only for display and timing.
+//! What a token says of itself. Its claims are unverified, and used only for display, for timing
+//! and to tell users apart.
 
 use std::time::Duration;
 
@@ -42,6 +43,15 @@ pub fn claims(token: &Secret) -> Vec<Claim> {
             },
         })
         .collect()
+}
+
+/// The `sub` claim. None if the token is not a JWT.
+pub fn user_id(token: &Secret) -> Option<String> {
+    match payload(token.expose())?.remove("sub")? {
+        Value::String(id) => Some(id),
+        Value::Number(id) => Some(id.to_string()),
+        _ => None,
+    }
 }
 
 pub(crate) fn lifetime(token: &Secret, ttl: Option<f64>, server_time: Option<UnixMs>) -> Duration {

@@ -83,7 +83,8 @@ fn permission(raw: &RawValue) -> Option<Permission> {
 /// What a reply says of its user.
 pub(crate) struct Reported {
     pub access: Access,
-    /// No part was left out, so it may replace what an earlier reply said.
+    /// No part was left out, so it may replace what an earlier reply said. Every field of a refresh
+    /// reply is optional, and an empty list of permissions is how one is left out.
     pub complete: bool,
 }
 
@@ -101,7 +102,11 @@ pub(crate) fn read_user(user: &Object, beside: &Object) -> Reported {
         (_, name) => name,
     };
     Reported {
-        complete: permissions.is_some() && roles.is_some() && username.is_some(),
+        complete: permissions.as_ref().is_some_and(|list| !list.is_empty())
+            && roles.is_some()
+            && username.is_some()
+            && user.has("licenseFeatures")
+            && user.has("multipleLoginAllowed"),
         access: Access {
             username: username.unwrap_or_default(),
             user_id: user.text("id"),

@@ -9,9 +9,9 @@ use serde_json::{Value, json};
 
 use crate::admission::offered;
 use crate::body::{self, Reply};
-use crate::exchange::Caller;
 use crate::keys::SignInId;
 use crate::refusal::Refusal;
+use crate::state::Caller;
 use crate::{SharedSession, lock, shapes};
 
 const LARGEST_BODY: usize = 64 * 1024;
@@ -81,7 +81,10 @@ impl<S: SharedSession> Caller<'_, S> {
             .and_then(|access| access.user_id.clone());
         let token = lock(&self.state.keys).issue(sign_in, user_id.as_deref().unwrap_or("0"), now);
         // A client is best told at its sign-in that there is no session behind the gateway.
-        self.session.lease().await.map_err(Refusal::no_session)?;
+        self.session
+            .lease()
+            .await
+            .map_err(|failure| Refusal::no_session(failure, self.session.profile()))?;
         let access = self.session.access().unwrap_or_default();
         Ok(body::json(
             StatusCode::OK,

@@ -1,4 +1,4 @@
-//! Bodies, which stream a chunk at a time in both directions.
+//! A reply's body, which streams to the client a chunk at a time.
 
 use std::pin::Pin;
 use std::sync::Arc;
@@ -12,36 +12,11 @@ use serde::Serialize;
 
 use crate::mask::RealToken;
 use crate::pool::Borrowed;
-use crate::watchdog::{OpenCall, Watchdog};
+use crate::watchdog::OpenCall;
 
 pub(crate) type Reply = Response<Download>;
 
 type Next = Poll<Option<Result<Frame<Bytes>, hyper::Error>>>;
-
-/// A request's body on its way to the server.
-pub(crate) struct Upload {
-    pub source: Incoming,
-    pub watchdog: Arc<Watchdog>,
-}
-
-impl Body for Upload {
-    type Data = Bytes;
-    type Error = hyper::Error;
-
-    fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Next {
-        let frame = ready!(Pin::new(&mut self.source).poll_frame(context));
-        self.watchdog.step();
-        Poll::Ready(frame)
-    }
-
-    fn is_end_stream(&self) -> bool {
-        self.source.is_end_stream()
-    }
-
-    fn size_hint(&self) -> SizeHint {
-        self.source.size_hint()
-    }
-}
 
 /// A reply's body: the server's, or one of our own.
 #[derive(Default)]

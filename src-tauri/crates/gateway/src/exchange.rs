@@ -1,7 +1,6 @@
 //! One request's way through the gateway: refused, answered here, or forwarded.
 
 use std::convert::Infallible;
-use std::sync::Arc;
 
 use http::{Request, Uri};
 use hyper::body::Incoming;
@@ -9,17 +8,9 @@ use roomkey_control_room::authentication_route;
 use roomkey_protocol::{UnixMs, now};
 
 use crate::body::Reply;
-use crate::gateway::State;
 use crate::refusal::Refusal;
-use crate::watchdog::Watchdog;
+use crate::state::Caller;
 use crate::{SharedSession, admission, lock};
-
-/// One client's connection.
-pub(crate) struct Caller<'a, S> {
-    pub state: &'a State,
-    pub session: &'a S,
-    pub watchdog: &'a Arc<Watchdog>,
-}
 
 impl<S: SharedSession> Caller<'_, S> {
     pub async fn answer(&self, request: Request<Incoming>) -> Result<Reply, Infallible> {

@@ -7,12 +7,13 @@ use http::{Request, Response, Uri, Version};
 use hyper::body::{Body, Incoming};
 use roomkey_protocol::{Secret, UnixMs};
 
-use crate::body::{Relay, Reply, Upload};
-use crate::exchange::Caller;
+use crate::body::{Relay, Reply};
 use crate::headers::{self, X_AUTHORIZATION};
 use crate::mask::RealToken;
 use crate::pool::{Connection, Pool};
 use crate::refusal::Refusal;
+use crate::state::Caller;
+use crate::upload::Upload;
 use crate::{Lease, SharedSession, lock};
 
 impl<S: SharedSession> Caller<'_, S> {
@@ -31,7 +32,11 @@ impl<S: SharedSession> Caller<'_, S> {
 
         let mut spare: Option<(Arc<Pool>, Connection)> = None;
         loop {
-            let Lease { token, hold } = self.session.lease().await.map_err(Refusal::no_session)?;
+            let Lease { token, hold } = self
+                .session
+                .lease()
+                .await
+                .map_err(|failure| Refusal::no_session(failure, self.session.profile()))?;
             // Looked up after the lease, so a token never goes to a server the profile has left.
             let pool = lock(&self.state.pool).clone();
             let just_made = spare.take().filter(|(from, _)| Arc::ptr_eq(from, &pool));
@@ -40,7 +45,9 @@ impl<S: SharedSession> Caller<'_, S> {
             else {
                 // Connecting can be slow, and no refresh should wait for it.
                 drop(hold);
-                let made = Box::pin(pool.connect()).await?;
+                let made = Box::pin(pool.connect())
+                    .await
+                    .map_err(Refusal::unreachable)?;
                 spare = Some((pool, made));
                 continue;
             };

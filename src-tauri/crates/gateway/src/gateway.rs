@@ -1,16 +1,15 @@
 //! The handle that the keeper holds.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use roomkey_protocol::{Failure, GatewayCall, Route, Secret};
 use tokio::task::AbortHandle;
 
-use crate::journal::Journal;
 use crate::keys::Keys;
 use crate::listener;
-use crate::mask::RealToken;
 use crate::pool::Pool;
 use crate::port::Port;
+use crate::state::State;
 use crate::{Limits, SharedSession, lock};
 
 /// A gateway that listens. Dropping it closes the port at once, and then its connections.
@@ -18,24 +17,6 @@ pub struct Gateway {
     state: Arc<State>,
     port: Arc<Port>,
     task: AbortHandle,
-}
-
-/// What all connections share.
-pub(crate) struct State {
-    pub port: u16,
-    /// `:port`, as it ends a `Host` header.
-    pub port_suffix: String,
-    pub limits: Limits,
-    pub keys: Mutex<Keys>,
-    pub pool: Mutex<Arc<Pool>>,
-    pub journal: Mutex<Journal>,
-    pub real_token: Mutex<Option<Arc<RealToken>>>,
-}
-
-impl State {
-    pub fn url(&self) -> String {
-        format!("http://127.0.0.1:{}", self.port)
-    }
 }
 
 impl Gateway {
@@ -57,15 +38,7 @@ impl Gateway {
         session: impl SharedSession,
     ) -> Result<Self, Failure> {
         let port = Arc::new(Port::open(port)?);
-        let state = Arc::new(State {
-            port: port.number,
-            port_suffix: format!(":{}", port.number),
-            limits,
-            keys: Mutex::new(Keys::new(key)),
-            pool: Mutex::new(Pool::new(route)),
-            journal: Mutex::default(),
-            real_token: Mutex::default(),
-        });
+        let state = Arc::new(State::new(port.number, limits, key, route));
         let serving = listener::serve(port.clone(), state.clone(), Arc::new(session));
         let task = tokio::spawn(serving).abort_handle();
         Ok(Self { state, port, task })

@@ -18,6 +18,8 @@ mod postman;
 mod refusal;
 mod session;
 mod shapes;
+mod state;
+mod upload;
 mod watchdog;
 
 pub use gateway::Gateway;

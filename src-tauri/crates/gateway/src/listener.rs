@@ -14,10 +14,9 @@ use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
 use crate::SharedSession;
-use crate::exchange::Caller;
-use crate::gateway::State;
 use crate::port::Port;
 use crate::refusal::Refusal;
+use crate::state::{Caller, State};
 use crate::watchdog::Watchdog;
 
 /// Connections over the limit that are told so. Any more are just closed.

@@ -7,11 +7,10 @@ use http::HeaderValue;
 use hyper::client::conn::http1::{self, SendRequest};
 use hyper_util::rt::TokioIo;
 use roomkey_control_room::Link;
-use roomkey_protocol::{Route, UnixMs, now};
+use roomkey_protocol::{Code, Failure, Route, UnixMs, now};
 
-use crate::body::Upload;
 use crate::lock;
-use crate::refusal::Refusal;
+use crate::upload::Upload;
 
 /// Shorter than servers and load balancers wait. A request that meets a closing connection fails,
 /// since it is never sent twice.
@@ -68,13 +67,15 @@ impl Pool {
         Some(connections.remove(at))
     }
 
-    pub async fn connect(&self) -> Result<Connection, Refusal> {
-        let channel = self.link.dial().await.map_err(Refusal::unreachable)?;
+    pub async fn connect(&self) -> Result<Connection, Failure> {
+        let channel = self.link.dial().await?;
         let (sender, driver) = http1::Builder::new()
             .title_case_headers(true)
             .handshake(TokioIo::new(channel.stream))
             .await
-            .map_err(|_| Refusal::DROPPED)?;
+            .map_err(|_| {
+                Failure::new(Code::Dropped, "The connection ended at once.", "Try again.")
+            })?;
         // It ends when the sender is dropped, and its errors reach whoever is waiting.
         tokio::spawn(driver);
         Ok(Connection {

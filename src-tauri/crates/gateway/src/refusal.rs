@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::time::Duration;
 
 use http::StatusCode;
+use roomkey_protocol::words::command_line;
 use roomkey_protocol::words::span;
 use roomkey_protocol::{Code, Failure};
 use serde_json::json;
@@ -131,7 +132,7 @@ impl Refusal {
     }
 
     /// The keeper has no token to lend.
-    pub fn no_session(failure: Failure) -> Self {
+    pub fn no_session(failure: Failure, profile: Option<String>) -> Self {
         let (status, code, command) = match failure.code {
             Code::Paused => (401, "session.paused", "resume"),
             code if code.exit_code() == Code::SignedOut.exit_code() => {
@@ -139,9 +140,9 @@ impl Refusal {
             }
             _ => (503, "session.unavailable", "doctor"),
         };
-        let message = format!(
-            "Roomkey has no live session. {failure} (Open Roomkey, or run `roomkey {command}`.)"
-        );
+        let command = command_line(command, profile.as_deref());
+        let message =
+            format!("Roomkey has no live session. {failure} (Open Roomkey, or run `{command}`.)");
         Self::worded(status, code, message)
     }
 

@@ -20,4 +20,9 @@ pub trait SharedSession: Send + Sync + 'static {
 
     /// For the gateway's own sign-in replies.
     fn access(&self) -> Option<Arc<Access>>;
+
+    /// Its name, so that a command which a refusal suggests does not act on the default profile.
+    fn profile(&self) -> Option<String> {
+        None
+    }
 }

@@ -1,35 +1,20 @@
-//! The one process that owns a user's sessions.
+//! The one process that owns a user's sessions. It runs on one thread, and decides nothing about
+//! a token or a secret: it carries out what the rules in `roomkey-session` decide.
 //!
-//! It runs on one thread. Each profile has an actor that drives the session rules; the core
-//! holds the configuration and routes commands from the window and the socket to the actors.
+//! Each layer imports only those above it in this list.
+//!
+//! - `machine`: the keyring, the state files, the clocks and the desktop.
+//! - `sessions`: feeds events to the rules, and carries out their effects.
+//! - `profiles`: follows `config.toml`, and runs each profile's gateway.
+//! - `commands`: what the window and the command line can ask.
+//! - `process`: starting, serving the socket and stopping.
 
-mod accounts;
-mod actor;
-mod claim;
-mod clock;
 mod commands;
-mod copy;
-mod core;
-mod desktop;
-mod doctor;
-mod edits;
-mod gateways;
-mod housekeeping;
-mod journal;
-mod keeper;
-mod lender;
-mod logging;
-mod notices;
+mod machine;
+mod process;
 mod profiles;
-mod reminders;
-mod removal;
-mod rights;
-mod serve;
-mod services;
-mod sign_in;
-mod snapshot;
-mod turnstile;
+mod sessions;
 
-pub use desktop::{Desktop, Notice};
-pub use keeper::{Keeper, Options, StartError};
-pub use logging::start_logging;
+pub use machine::desktop::{Desktop, Notice};
+pub use machine::logging::start_logging;
+pub use process::{Keeper, Options, StartError};

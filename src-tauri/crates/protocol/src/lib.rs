@@ -5,6 +5,7 @@
 
 mod access;
 mod command;
+mod credentials;
 mod digest;
 mod failure;
 mod home;
@@ -17,6 +18,7 @@ pub mod words;
 
 pub use access::*;
 pub use command::*;
+pub use credentials::*;
 pub use digest::*;
 pub use failure::*;
 pub use home::*;

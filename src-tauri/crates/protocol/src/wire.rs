@@ -9,7 +9,7 @@ use crate::{Answer, Command, Connection, Failure, Secret, UnixMs};
 pub enum Request {
     /// Replies `Answer`.
     Command(Command),
-    /// Replies `Token`, after one `Waiting` if open promises must end first.
+    /// Replies `Token`, after a `Waiting` for each thing that holds it up.
     Token {
         profile: Option<String>,
         min_valid_ms: Option<u64>,
@@ -96,4 +96,42 @@ impl Slot {
         Self::ProxyPassword,
         Self::GatewayKey,
     ];
+}
+
+/// Says who asks for a token, and that they keep the connection open for as long as they use it.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Borrower {
+    /// The file name of the program, without its arguments.
+    pub program: String,
+}
+
+impl Borrower {
+    pub fn new(program: impl Into<String>) -> Self {
+        Self {
+            program: program.into(),
+        }
+    }
+}
+
+/// A [`Reply::Waiting`], with its cause.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Wait {
+    /// About when it ends at the latest.
+    pub until: UnixMs,
+    /// Who holds the caller up, as a sentence. None when the keeper only shows that it is at work.
+    pub cause: Option<String>,
+    /// `roomkey refresh` would end it, at the cost of whoever has the token now.
+    pub yields_to_refresh: bool,
+}
+
+impl Wait {
+    pub fn new(until: UnixMs, cause: Option<String>, yields_to_refresh: bool) -> Self {
+        Self {
+            until,
+            cause,
+            yields_to_refresh,
+        }
+    }
 }

@@ -11,6 +11,9 @@ pub const TOKEN_HEADER: &str = "X-Authorization";
 pub const URL_VARIABLE: &str = "CONTROL_ROOM_URL";
 pub const TOKEN_VARIABLE: &str = "CONTROL_ROOM_TOKEN";
 
+/// Names the profile for every `roomkey` command that has no `--profile`.
+pub const PROFILE_VARIABLE: &str = "ROOMKEY_PROFILE";
+
 /// A local time of day, such as `14:32`. It is rounded down, so it never overstates a promise.
 pub fn clock_time(at: UnixMs) -> String {
     local(at, "%H:%M")
@@ -67,6 +70,24 @@ pub fn printable(text: &str) -> String {
 /// One word for a POSIX shell.
 pub fn quote_sh(text: &str) -> String {
     format!("'{}'", text.replace('\'', r"'\''"))
+}
+
+/// A `roomkey` command, ready to paste.
+pub fn command_line(command: &str, profile: Option<&str>) -> String {
+    match profile {
+        Some(name) => format!("roomkey {command} --profile {}", shell_word(name)),
+        None => format!("roomkey {command}"),
+    }
+}
+
+/// Quoted only where a shell needs it.
+pub fn shell_word(text: &str) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || "-_.:/".contains(c);
+    if text.chars().all(is_plain) {
+        text.to_owned()
+    } else {
+        quote_sh(text)
+    }
 }
 
 /// One string for PowerShell, which also ends a string at a typographic quote.

@@ -2,17 +2,23 @@
 //!
 //! The tests script it or run it from seeds; the benchmark runs it for thousands of days.
 
+mod callers;
+mod event;
+mod laptop;
 mod network;
 mod referee;
 mod scenario;
 mod server;
+mod user;
 mod world;
 
-pub use network::Outage;
-pub use referee::{Tally, Violation};
-pub use scenario::{Event, Weather, run};
+pub use callers::Answer;
+pub use event::{Event, Incident};
+pub use network::{Obstruction, Outage};
+pub use referee::{Lapse, Tally, Violation};
+pub use scenario::{Weather, run};
 pub use server::{FailedSignIn, OldToken, SecondSignIn, Switches};
-pub use world::{Answer, World};
+pub use world::World;
 
 pub const SECOND: i64 = 1_000;
 pub const MINUTE: i64 = 60 * SECOND;

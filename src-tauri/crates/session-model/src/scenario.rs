@@ -4,71 +4,78 @@ use fastrand::Rng;
 use roomkey_protocol::State;
 use roomkey_session::{Millis, Want};
 
-use crate::{HOUR, MINUTE, Outage, SECOND, Switches, Tally, Violation, World};
-
-#[derive(Debug, Clone, Copy)]
-pub enum Event {
-    Ask(Want),
-    /// The user signs in with the right key.
-    SignIn,
-    Mistype,
-    SignOut,
-    Pause(bool),
-    Sleep(Millis),
-    SetClock(Millis),
-    Restart {
-        down: Millis,
-        set_clock: Millis,
-    },
-    Outage(Outage, Millis),
-    BrowserSignIn,
-    RegenerateKey,
-    /// An administrator enables the account again.
-    Unlock,
-}
+use crate::{
+    Event, HOUR, Incident, MINUTE, Obstruction, Outage, SECOND, Switches, Tally, Violation, World,
+};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Weather {
-    /// Anything can happen.
+    /// Anything can happen, to as many as three profiles of one account.
     Wild,
-    /// No callers, and only outages shorter than 0.4 L: the session must never be lost.
+    /// Only troubles that a session is promised to outlive, one at a time.
     ShortOutages,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Happening {
+    Event(Event),
+    Incident(Incident),
 }
 
 /// Runs `events` random events. An error names the violation and what led up to it.
 pub fn run(seed: u64, weather: Weather, events: usize) -> Result<Tally, String> {
     let mut rng = Rng::with_seed(seed);
     let mut switches = Switches::random(&mut rng);
+    let mut profiles = [1, 2, 2, 3][rng.usize(..4)];
     if weather == Weather::ShortOutages {
         // Below 40 s, the least time-out of a request is more than L/20.
         (switches.life, switches.absolute_limit) = (switches.life.max(40 * SECOND), None);
+        profiles = 1;
     }
     let life = switches.life;
-    let mut world = World::new(switches, seed);
+    let mut world = World::with_profiles(switches, seed, profiles);
     world.happen(Event::SetClock(rng.i64(-15 * HOUR..=15 * HOUR)));
     world.happen(Event::SignIn);
 
     let mut history = Vec::with_capacity(events);
     for _ in 0..events {
-        let (event, then) = match weather {
-            Weather::Wild => (any_event(&mut rng, life, &world), span(&mut rng, life)),
-            Weather::ShortOutages => short_outage(&mut rng, life),
+        let profile = rng.usize(..profiles);
+        world.choose(profile);
+        let steps = match weather {
+            Weather::Wild if rng.u8(..50) == 0 => refresh_given_up_on(&mut rng, life),
+            Weather::Wild if rng.u8(..3) == 0 => {
+                vec![(
+                    Happening::Incident(any_incident(&mut rng, life)),
+                    span(&mut rng, life),
+                )]
+            }
+            Weather::Wild => {
+                let event = any_event(&mut rng, life, &world);
+                vec![(Happening::Event(event), span(&mut rng, life))]
+            }
+            Weather::ShortOutages => survivable(&mut rng, life),
         };
-        history.push((world.now, event));
-        world.happen(event);
-        world.pass(then);
+        for (happening, then) in steps {
+            history.push((world.now, (profile, happening)));
+            match happening {
+                Happening::Event(event) => world.happen(event),
+                Happening::Incident(incident) => world.befall(incident),
+            }
+            world.pass(then);
+        }
         let lost = weather == Weather::ShortOutages
             && (world.view().state != State::Active
                 || world.verdict().is_ok_and(|tally| tally.auto_sign_ins > 0));
         world.require(!lost, Violation::LostToShortOutage);
-        if let Err((violation, at)) = world.verdict() {
+        if let Some((finding, at)) = finding(&world) {
             let events = recent(&history, at);
             let sent = recent(&world.sent, at);
             return Err(format!(
-                "seed {seed}: {violation:?}\n{switches:?}\nevents:{events}\nsent:{sent}"
+                "seed {seed}: {finding}\n{profiles} profiles, {switches:?}\nevents:{events}\nsent:{sent}"
             ));
         }
         world.answers.clear();
+        world.waits.clear();
         world.news.clear();
         world.sent.drain(..world.sent.len().saturating_sub(32));
     }
@@ -77,10 +84,18 @@ pub fn run(seed: u64, weather: Weather, events: usize) -> Result<Tally, String> 
         .map_err(|violation| format!("seed {seed}: {violation:?}"))
 }
 
+fn finding(world: &World) -> Option<(String, Millis)> {
+    let violation = world
+        .verdict()
+        .err()
+        .map(|(it, at)| (format!("{it:?}"), at));
+    violation.or(world.lapse().map(|(it, at)| (format!("{it:?}"), at)))
+}
+
 /// The last few entries up to `at`, timed from it.
 fn recent<T: std::fmt::Debug>(entries: &[(Millis, T)], at: Millis) -> String {
     let entries = &entries[..entries.partition_point(|(time, _)| *time <= at)];
-    let lines = entries[entries.len().saturating_sub(10)..].iter();
+    let lines = entries[entries.len().saturating_sub(12)..].iter();
     lines
         .map(|(time, entry)| format!("\n  {:>10} ms {entry:?}", time - at))
         .collect()
@@ -92,53 +107,129 @@ fn span(rng: &mut Rng, life: Millis) -> Millis {
     rng.i64(0..=longest)
 }
 
-fn short_outage(rng: &mut Rng, life: Millis) -> (Event, Millis) {
-    let kind = [
-        Outage::Unreachable,
-        Outage::Silent,
-        Outage::Erroring,
-        Outage::RateLimited,
-    ][rng.usize(..4)];
-    let longest = life * 4 / 10 - 1;
-    let time = if rng.bool() {
-        longest
+fn absence(rng: &mut Rng, life: Millis) -> Millis {
+    if rng.u8(..8) == 0 {
+        rng.i64(life..40 * life)
     } else {
-        rng.i64(1..=longest)
+        span(rng, life)
+    }
+}
+
+/// The most as often as not, since that is where a promise is tightest.
+fn up_to(rng: &mut Rng, most: Millis) -> Millis {
+    if rng.bool() { most } else { rng.i64(1..=most) }
+}
+
+/// Each happening comes with the time that passes after it.
+fn survivable(rng: &mut Rng, life: Millis) -> Vec<(Happening, Millis)> {
+    use {Obstruction::*, Outage::*};
+    let outage = |rng: &mut Rng, time| match rng.usize(..6) {
+        4 => Happening::Incident(Incident::Obstruction(Balancer, time)),
+        5 => Happening::Incident(Incident::Obstruction(Firewall, time)),
+        kind => Happening::Event(Event::Outage(
+            [Unreachable, Silent, Erroring, RateLimited][kind],
+            time,
+        )),
     };
-    (
-        Event::Outage(kind, time),
-        time + life / 8 + rng.i64(0..life),
-    )
+    let rest = life / 8 + rng.i64(0..life);
+    match rng.u8(..12) {
+        0 => vec![(
+            Happening::Incident(Incident::RetryAfter(HOUR)),
+            2 * life + rest,
+        )],
+        1 => {
+            let delay = up_to(rng, (119 * SECOND).min(life / 5));
+            let slow = [SlowReplies(delay), SlowRequests(delay)][rng.usize(..2)];
+            vec![(
+                Happening::Incident(Incident::Obstruction(slow, life)),
+                2 * life + rest,
+            )]
+        }
+        2 => {
+            let (every, lasts, time) = (life / 100, 2 * life, up_to(rng, life * 15 / 100));
+            let (before, poll) = (rng.i64(0..life), Incident::Poll { every, lasts });
+            vec![
+                (Happening::Incident(poll), before),
+                (outage(rng, time), 3 * life - before),
+            ]
+        }
+        _ => {
+            let time = up_to(rng, life * 4 / 10 - 1);
+            vec![(outage(rng, time), time + rest)]
+        }
+    }
+}
+
+/// Chance alone would seldom put a caller between such a refresh and its effect.
+fn refresh_given_up_on(rng: &mut Rng, life: Millis) -> Vec<(Happening, Millis)> {
+    let late = Obstruction::BalancerGivesUp(span(rng, life).min(119 * SECOND));
+    vec![
+        (Happening::Incident(Incident::Obstruction(late, 5)), 0),
+        (Happening::Event(Event::Ask(Want::Refresh)), life / 100),
+        (Happening::Event(Event::Ask(Want::Token)), span(rng, life)),
+    ]
+}
+
+fn any_incident(rng: &mut Rng, life: Millis) -> Incident {
+    use Obstruction::*;
+    match rng.u8(..100) {
+        0..24 => {
+            let delay = span(rng, life).min(119 * SECOND);
+            let kinds = [
+                Balancer,
+                BalancerGivesUp(delay),
+                Firewall,
+                SlowReplies(delay),
+                SlowRequests(delay),
+            ];
+            Incident::Obstruction(kinds[rng.usize(..5)], absence(rng, life).min(4 * life))
+        }
+        24..30 => Incident::RetryAfter(absence(rng, life)),
+        30..36 => Incident::DiskFull(span(rng, life)),
+        36..46 => Incident::SendOldKey,
+        46..52 => Incident::MistypePassword,
+        52..59 => Incident::SignInWithPassword {
+            remember: rng.u8(..4) == 0,
+        },
+        59..63 => Incident::Paste {
+            colleague: rng.bool(),
+        },
+        63..71 => Incident::Poll {
+            every: rng.i64(life / 200..life / 8),
+            lasts: span(rng, life),
+        },
+        71..76 => Incident::Exec(Want::Token, span(rng, life)),
+        76..86 => Incident::Exec(Want::AtLeast(rng.i64(0..life)), span(rng, life)),
+        86..89 => Incident::Calls {
+            each: rng.i64(life / 400..life / 100),
+            lasts: span(rng, life),
+        },
+        _ => Incident::Call(span(rng, life)),
+    }
 }
 
 fn any_event(rng: &mut Rng, life: Millis, world: &World) -> Event {
-    let absence = |rng: &mut Rng| {
-        if rng.u8(..8) == 0 {
-            rng.i64(life..40 * life)
-        } else {
-            span(rng, life)
-        }
-    };
     // The server's clock is read to a second, which cannot settle the age of an 8 s token.
     let clock_change = |rng: &mut Rng| match rng.u8(..3) {
         _ if life < 2 * MINUTE => 0,
         0 => rng.i64(-15 * HOUR..=15 * HOUR),
         _ => span(rng, life) * if rng.bool() { 1 } else { -1 },
     };
-    let needs_user = matches!(world.view().state, State::SignedOut | State::SigninNeeded);
+    let state = world.view().state;
+    let needs_user = matches!(state, State::SignedOut | State::SigninNeeded);
     match rng.u8(..100) {
         0..15 if needs_user && world.failed_sign_ins() >= 3 => Event::Unlock,
         0..15 if needs_user => Event::SignIn,
-        0..8 if world.view().state == State::Paused => Event::Pause(false),
+        0..8 if state == State::Paused => Event::Pause(false),
         0..30 => Event::Ask(Want::Token),
         30..40 => Event::Ask(Want::AtLeast(rng.i64(0..life))),
         40..48 => Event::Ask(Want::Copy),
         48..55 => Event::Ask(Want::Call),
         55..57 => Event::Ask(Want::Refresh),
-        57..65 => Event::Sleep(absence(rng)),
+        57..65 => Event::Sleep(absence(rng, life)),
         65..70 => Event::SetClock(clock_change(rng)),
         70..78 => Event::Restart {
-            down: absence(rng),
+            down: absence(rng, life),
             set_clock: if rng.u8(..4) == 0 {
                 clock_change(rng)
             } else {
@@ -149,7 +240,7 @@ fn any_event(rng: &mut Rng, life: Millis, world: &World) -> Event {
             use Outage::*;
             Event::Outage(
                 [Unreachable, Silent, Erroring, RateLimited, LosingReplies][rng.usize(..5)],
-                absence(rng).min(4 * life),
+                absence(rng, life).min(4 * life),
             )
         }
         90..93 => Event::BrowserSignIn,

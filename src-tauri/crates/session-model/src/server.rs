@@ -1,6 +1,6 @@
 //! The Control Room, reduced to what the rules can notice.
 
-use roomkey_protocol::AutoSignIn;
+use roomkey_protocol::{AutoSignIn, Credentials, Method, Secret};
 use roomkey_session::Millis;
 
 use crate::{HOUR, MINUTE, SECOND};
@@ -93,10 +93,17 @@ impl Switches {
 
 pub type TokenId = usize;
 
+/// The user whom the profiles are for, and a colleague whose token may be pasted.
+pub const USERS: [&str; 2] = ["dev", "colleague"];
+pub const PASSWORD: &str = "password";
+
 #[derive(Debug)]
 pub struct Issued {
+    pub user: usize,
     pub expires: Millis,
-    ends: Millis,
+    pub ends: Millis,
+    /// A request of Roomkey's cut its life short, so Roomkey could have known.
+    pub ended_by_roomkey: bool,
     session_began: Millis,
 }
 
@@ -104,9 +111,9 @@ pub struct Issued {
 pub struct Server {
     switches: Switches,
     pub tokens: Vec<Issued>,
-    /// The newest token of each open session, oldest session first.
+    /// The newest token of each open session of the first user, oldest session first.
     open: Vec<TokenId>,
-    /// Which API key is the right one.
+    /// How often the API key has been replaced.
     pub key: u32,
     pub failed_sign_ins: u8,
 }
@@ -128,13 +135,33 @@ impl Server {
         now < self.tokens[token].ends
     }
 
-    pub fn sign_in(&mut self, key: u32, now: Millis) -> Option<TokenId> {
-        if key != self.key || self.failed_sign_ins >= Self::LOCK_OUT {
+    pub fn sign_in(&mut self, credentials: &Credentials, now: Millis) -> Option<TokenId> {
+        let (right, shared) = match credentials.method {
+            Method::ApiKey => (key_text(self.key), true),
+            _ => (
+                Secret::new(PASSWORD),
+                credentials.multi_session == Some(true),
+            ),
+        };
+        if credentials.secret != right || self.failed_sign_ins >= Self::LOCK_OUT {
             self.failed_sign_ins = self.failed_sign_ins.saturating_add(1);
             return None;
         }
+        Some(self.open_session(shared, true, now))
+    }
+
+    /// None if the account is disabled.
+    pub fn browser_sign_in(&mut self, user: usize, now: Millis) -> Option<TokenId> {
+        if user != 0 {
+            return Some(self.issue(user, now, now));
+        }
+        (self.failed_sign_ins < Self::LOCK_OUT).then(|| self.open_session(true, false, now))
+    }
+
+    fn open_session(&mut self, shared: bool, by_roomkey: bool, now: Millis) -> TokenId {
         self.failed_sign_ins = 0;
-        let others = match (self.switches.multi_session, self.switches.second_sign_in) {
+        let shared = shared && self.switches.multi_session;
+        let others = match (shared, self.switches.second_sign_in) {
             (false, _) | (_, SecondSignIn::Displaces) => 0,
             (true, SecondSignIn::CapOfFive) => 4,
             (true, SecondSignIn::CoexistsWhenAllowed) => usize::MAX,
@@ -143,46 +170,63 @@ impl Server {
         self.open.retain(|token| now < tokens[*token].ends);
         while self.open.len() > others {
             let oldest = self.open.remove(0);
-            self.end(oldest, now);
+            self.end(oldest, now, by_roomkey);
         }
-        Some(self.issue(now, now))
+        self.issue(0, now, now)
     }
 
     pub fn refresh(&mut self, token: TokenId, now: Millis) -> Option<TokenId> {
-        let began = self.tokens[token].session_began;
-        if self
-            .switches
-            .absolute_limit
-            .is_some_and(|limit| now >= began + limit)
-        {
-            self.end(token, now);
+        let (user, began) = (self.tokens[token].user, self.tokens[token].session_began);
+        let limit = self.switches.absolute_limit;
+        if limit.is_some_and(|limit| now >= began + limit) {
+            self.end(token, now, true);
         }
         if !self.is_live(token, now) {
             return None;
         }
         match self.switches.old_token {
-            OldToken::DeadAtOnce => self.end(token, now),
-            OldToken::ShortGrace => self.end(token, now + self.switches.life / 40),
+            OldToken::DeadAtOnce => self.end(token, now, true),
+            OldToken::ShortGrace => self.end(token, now + self.switches.life / 40, true),
             OldToken::ValidUntilExpiry => {}
         }
         self.open.retain(|open| *open != token);
-        Some(self.issue(began, now))
+        Some(self.issue(user, began, now))
     }
 
-    pub fn end(&mut self, token: TokenId, at: Millis) {
-        self.tokens[token].ends = self.tokens[token].ends.min(at);
+    pub fn end(&mut self, token: TokenId, at: Millis, by_roomkey: bool) {
+        let token = &mut self.tokens[token];
+        if at < token.ends {
+            (token.ends, token.ended_by_roomkey) = (at, by_roomkey);
+        }
     }
 
-    fn issue(&mut self, session_began: Millis, now: Millis) -> TokenId {
+    fn issue(&mut self, user: usize, session_began: Millis, now: Millis) -> TokenId {
         let expires = date(now) + self.switches.life;
         self.tokens.push(Issued {
+            user,
             expires,
             ends: expires,
+            ended_by_roomkey: false,
             session_began,
         });
-        self.open.push(self.tokens.len() - 1);
-        self.tokens.len() - 1
+        let token = self.tokens.len() - 1;
+        self.open.extend((user == 0).then_some(token));
+        token
     }
+}
+
+pub fn key_text(key: u32) -> Secret {
+    Secret::new(format!("key-{key}"))
+}
+
+pub fn token_text(token: TokenId) -> Secret {
+    Secret::new(token.to_string())
+}
+
+pub fn token_id(text: &Secret) -> TokenId {
+    text.expose()
+        .parse()
+        .expect("only tokens are sent as tokens")
 }
 
 /// `iat` and the `Date` header are in whole seconds.

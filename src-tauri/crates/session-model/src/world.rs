@@ -1,28 +1,16 @@
 //! Drives the rules as the keeper does, on a clock that jumps from one deadline to the next.
 
-use roomkey_protocol::Failure;
+use roomkey_protocol::{Code, Failure, Method, Profile, Route, SavedSecret, Secret, Wait};
 use roomkey_session::{
-    Attempt, Call, Effect, Millis, News, Now, Policy, Record, Session, View, Want,
+    Accounts, Attempt, Call, FAILED_SECRETS, Millis, News, Now, Reply, View, Want,
 };
 
-use crate::network::{self, Outage, Reply, Request};
-use crate::referee::{Referee, Tally, Violation};
-use crate::server::{Server, Switches, TokenId};
-use crate::{DAY, Event, HOUR, MINUTE};
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Answer {
-    /// How long the caller waited.
-    pub after: Millis,
-    /// How long the token was promised for.
-    pub result: Result<Millis, Failure>,
-}
-
-struct Caller {
-    id: u64,
-    want: Want,
-    since: Millis,
-}
+use crate::callers::{Answer, Caller, Callers, Due};
+use crate::laptop::{Laptop, Output};
+use crate::network::{Condition, Errand, Network, Sending, Step};
+use crate::referee::{Findings, Lapse, SecretReferee, Tally, TokenReferee, Violation};
+use crate::server::{PASSWORD, Server, Switches, key_text, token_id, token_text};
+use crate::{DAY, Event, HOUR, Incident, MINUTE, user};
 
 pub struct World {
     switches: Switches,
@@ -32,18 +20,21 @@ pub struct World {
     steady_offset: Millis,
     wall_offset: Millis,
     server: Server,
-    outage: Option<(Outage, Millis)>,
-    session: Session<u64>,
-    record: Record,
-    token: Option<TokenId>,
-    saved_key: Option<u32>,
-    typed_key: u32,
-    in_flight: Option<Reply>,
-    callers: Vec<Caller>,
+    network: Network,
+    laptop: Laptop,
+    disk_full_until: Millis,
+    rules: Accounts<u64>,
+    /// As `config.toml` has them.
+    profiles: Vec<Profile>,
+    chosen: usize,
+    callers: Callers,
     asked: u64,
-    referee: Referee,
-    /// What happened since each was last emptied.
+    findings: Findings,
+    secrets: SecretReferee,
+    tokens: Vec<TokenReferee>,
+    /// What happened since each was last emptied, to any profile.
     pub answers: Vec<Answer>,
+    pub waits: Vec<Wait>,
     pub news: Vec<News>,
     pub sent: Vec<(Millis, Call)>,
 }
@@ -51,41 +42,55 @@ pub struct World {
 impl World {
     /// Signed out, on a PC whose clock is right.
     pub fn new(switches: Switches, seed: u64) -> Self {
+        Self::with_profiles(switches, seed, 1)
+    }
+
+    /// They are all for one account.
+    pub fn with_profiles(switches: Switches, seed: u64, count: usize) -> Self {
         let now = 20_000 * DAY;
-        let policy = policy(&switches, false);
-        let session = Session::new(
-            Now {
-                steady: 0,
-                wall: now,
-            },
-            policy,
-            seed,
-        );
-        Self {
-            rng: fastrand::Rng::with_seed(seed),
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut world = Self {
             now,
             steady_offset: -now,
             wall_offset: 0,
             server: Server::new(switches),
-            outage: None,
-            record: session.record(),
-            session,
-            token: None,
-            saved_key: None,
-            typed_key: 0,
-            in_flight: None,
-            callers: Vec::new(),
+            network: Network::new(switches, rng.u64(..)),
+            laptop: Laptop::default(),
+            disk_full_until: 0,
+            rules: Accounts::new(
+                Now {
+                    steady: 0,
+                    wall: now,
+                },
+                Default::default(),
+                0,
+            ),
+            profiles: (0..count).map(|at| user::profile(at, &switches)).collect(),
+            chosen: 0,
+            callers: Callers::default(),
             asked: 0,
-            referee: Referee::default(),
+            findings: Findings::default(),
+            secrets: SecretReferee::new(count),
+            tokens: (0..count).map(|_| TokenReferee::default()).collect(),
             answers: Vec::new(),
+            waits: Vec::new(),
             news: Vec::new(),
             sent: Vec::new(),
             switches,
-        }
+            rng,
+        };
+        world.start_keeper();
+        world
+    }
+
+    /// Later events, and [`Self::view`], are for this profile.
+    pub fn choose(&mut self, profile: usize) {
+        self.chosen = profile;
     }
 
     pub fn view(&self) -> View {
-        self.session.view()
+        let status = self.rules.status(&self.profiles[self.chosen].id);
+        status.expect("every profile is open").view
     }
 
     pub fn failed_sign_ins(&self) -> u8 {
@@ -94,91 +99,127 @@ impl World {
 
     /// Whether the server would accept the newest token it issued.
     pub fn newest_token_lives(&self) -> bool {
-        self.server
-            .tokens
-            .len()
-            .checked_sub(1)
-            .is_some_and(|token| self.server.is_live(token, self.now))
+        let newest = self.server.tokens.len().checked_sub(1);
+        newest.is_some_and(|token| self.server.is_live(token, self.now))
     }
 
     /// What the run exercised, or the first violation and its time.
     pub fn verdict(&self) -> Result<Tally, (Violation, Millis)> {
-        self.referee.violation.map_or(Ok(self.referee.tally), Err)
+        self.findings.violation.map_or(Ok(self.findings.tally), Err)
+    }
+
+    /// The first lapse and its time. A clean run has none, and a clean [`Self::verdict`].
+    pub fn lapse(&self) -> Option<(Lapse, Millis)> {
+        self.findings.lapse
     }
 
     pub(crate) fn require(&mut self, holds: bool, otherwise: Violation) {
-        self.referee.require(holds, otherwise, self.now);
+        self.findings.require(holds, otherwise);
     }
 
     /// Lets time pass with the machine awake.
     pub fn pass(&mut self, time: Millis) {
         let end = self.now + time;
-        self.referee.tally.time += time;
+        self.findings.tally.time += time;
         loop {
-            let tick = self
-                .session
-                .next_tick()
-                .map_or(Millis::MAX, |at| at - self.steady_offset);
-            let reply = self
-                .in_flight
-                .as_ref()
-                .map_or(Millis::MAX, |reply| reply.arrives);
-            if tick.min(reply) > end {
+            let tick = self.rules.next_tick().map(|at| at - self.steady_offset);
+            let times = [tick, self.network.next_step(true), self.callers.next_due()];
+            let Some(next) = times.into_iter().flatten().min().filter(|at| *at <= end) else {
                 break;
-            }
-            self.now = self.now.max(tick.min(reply));
-            match self.in_flight.take_if(|_| reply <= tick) {
-                Some(reply) => self.deliver(reply),
-                None => self.session.tick(self.clocks()),
-            }
+            };
+            self.set_time(self.now.max(next));
+            self.rules.advance(self.clocks());
             self.settle();
         }
-        self.now = end;
-        let longest_wait = 2 * self.switches.life + 2 * MINUTE;
-        let starved = self
-            .callers
-            .iter()
-            .any(|caller| end - caller.since > longest_wait);
-        self.require(!starved, Violation::CallerNeverAnswered);
+        self.set_time(end);
+        let longest_wait = 2 * self.switches.life + 10 * MINUTE;
+        for caller in &self.callers.waiting {
+            let (waited, findings) = (end - caller.since, &mut self.findings);
+            findings.require(waited <= longest_wait, Violation::CallerNeverAnswered);
+            findings.expect(
+                waited <= MINUTE || caller.was_told_why,
+                Lapse::WaitInSilence,
+            );
+        }
+        for (profile, status) in self.rules.statuses().enumerate() {
+            if status.view.saved_secret == SavedSecret::Withheld {
+                self.secrets.withheld(profile, &mut self.findings);
+            }
+        }
     }
 
     pub fn happen(&mut self, event: Event) {
-        let now = self.clocks();
+        self.rules.advance(self.clocks());
+        self.settle();
+        let (id, remember) = (&self.profiles[self.chosen].id, self.switches.saves_secret);
         match event {
-            Event::Ask(want) => {
-                self.asked += 1;
-                self.callers.push(Caller {
-                    id: self.asked,
-                    want,
-                    since: self.now,
-                });
-                self.referee.asked(want);
-                self.session.ask(now, self.asked, want);
+            Event::Ask(want) => self.ask(self.chosen, want, 0, false),
+            Event::SignIn => {
+                self.sign_in(Method::ApiKey, key_text(self.server.key), remember, true)
             }
-            Event::SignIn | Event::Mistype | Event::SignOut if self.session.has_order() => {}
-            Event::SignIn => self.sign_in(self.server.key),
-            Event::Mistype => self.sign_in(u32::MAX),
+            Event::Mistype => self.mistype(Method::ApiKey),
+            Event::SignOut if self.secrets.has_order(self.chosen) => {}
             Event::SignOut => {
-                self.session.sign_out(now);
-                self.save_key(None);
+                self.tokens[self.chosen].signing_out();
+                self.secrets.ordered(self.chosen, None);
+                self.rules.sign_out(id);
             }
-            Event::Pause(paused) => self.session.set_paused(now, paused),
+            Event::Pause(paused) => {
+                self.tokens[self.chosen].disturb();
+                self.tokens[self.chosen].paused = paused;
+                self.rules.set_paused(id, paused);
+            }
             Event::Sleep(time) => {
                 self.skip(time);
                 if !self.switches.steady_clock_counts_sleep {
                     self.steady_offset -= time;
                 }
-                self.session.tick(self.clocks());
             }
             Event::SetClock(by) => {
+                self.skip(0);
                 self.wall_offset += by;
-                self.session.tick(self.clocks());
             }
             Event::Restart { down, set_clock } => self.restart(down, set_clock),
-            Event::Outage(kind, time) => self.outage = Some((kind, self.now + time)),
-            Event::BrowserSignIn => drop(self.server.sign_in(self.server.key, self.now)),
+            Event::Outage(kind, time) => self.network.set(Condition::Outage(kind), self.now + time),
+            Event::BrowserSignIn => drop(self.server.browser_sign_in(0, self.now)),
             Event::RegenerateKey => self.server.key += 1,
             Event::Unlock => self.server.failed_sign_ins = 0,
+        }
+        self.rules.advance(self.clocks());
+        self.settle();
+    }
+
+    pub fn befall(&mut self, incident: Incident) {
+        self.rules.advance(self.clocks());
+        self.settle();
+        let (now, chosen) = (self.now, self.chosen);
+        match incident {
+            Incident::Obstruction(kind, time) => {
+                self.network.set(Condition::Obstruction(kind), now + time)
+            }
+            Incident::RetryAfter(wait) => self.network.retry_after_once = Some(wait),
+            Incident::DiskFull(time) => self.disk_full_until = now + time,
+            Incident::SendOldKey => {
+                let old = key_text(self.server.key.wrapping_sub(1));
+                self.sign_in(Method::ApiKey, old, true, false);
+            }
+            Incident::MistypePassword => self.mistype(Method::Password),
+            Incident::SignInWithPassword { remember } => {
+                self.sign_in(Method::Password, Secret::new(PASSWORD), remember, true);
+            }
+            Incident::Paste { colleague } => {
+                if let Some(token) = self.server.browser_sign_in(colleague.into(), now) {
+                    self.sign_in(Method::Token, token_text(token), false, false);
+                }
+            }
+            Incident::Poll { every, lasts } => {
+                self.callers.poll(chosen, Want::Token, every, now, lasts)
+            }
+            Incident::Calls { each, lasts } => {
+                self.callers.poll(chosen, Want::Call, each, now, lasts)
+            }
+            Incident::Exec(want, lasts) => self.ask(chosen, want, lasts, true),
+            Incident::Call(lasts) => self.ask(chosen, Want::Call, lasts, false),
         }
         self.settle();
     }
@@ -190,134 +231,253 @@ impl World {
         }
     }
 
+    fn set_time(&mut self, now: Millis) {
+        (self.now, self.findings.now) = (now, now);
+    }
+
+    /// Lets time pass for the server alone.
     fn skip(&mut self, time: Millis) {
-        self.now += time;
-        self.referee.tally.time += time;
-        for caller in &mut self.callers {
-            caller.since += time;
+        let end = self.now + time;
+        while let Some(at) = self.network.next_step(false).filter(|at| *at <= end) {
+            self.set_time(at);
+            self.take_step(at);
         }
+        self.set_time(end);
+        self.findings.tally.time += time;
+        self.callers.skip(time);
+        self.tokens.iter_mut().for_each(TokenReferee::disturb);
     }
 
-    fn sign_in(&mut self, key: u32) {
-        self.typed_key = key;
-        let attempt = if self.saved_key == Some(key) {
-            Attempt::Saved
-        } else {
-            Attempt::Typed
-        };
-        self.session.sign_in(self.clocks(), attempt);
-    }
-
-    fn save_key(&mut self, key: Option<u32>) {
-        self.saved_key = key.filter(|_| self.switches.saves_secret);
-        self.session.set_policy(
-            self.clocks(),
-            policy(&self.switches, self.saved_key.is_some()),
-        );
-    }
-
-    /// A kill: whatever is in flight is lost, and only the record and the keyring remain.
+    /// A kill: whatever is in flight is lost, and only the files and the keyring remain.
     fn restart(&mut self, down: Millis, set_clock: Millis) {
-        (self.in_flight, self.referee.retry_after) = (None, 0);
-        self.callers.clear();
+        let files_are_behind = self.rules.storage_problem().is_some();
+        self.network.hang_up();
+        self.callers = Callers::default();
         self.skip(down);
         self.wall_offset += set_clock;
         self.steady_offset = self.rng.i64(0..HOUR) - self.now;
-        self.referee.blind |= set_clock < 0;
-        self.referee.tally.restarts += 1;
-        let policy = policy(&self.switches, self.saved_key.is_some());
-        self.session = Session::resume(
-            self.clocks(),
-            policy,
-            self.rng.u64(..),
-            &self.record,
-            self.token.is_some(),
-        );
+        self.secrets.killed(files_are_behind);
+        for referee in &mut self.tokens {
+            referee.killed(set_clock < 0, files_are_behind);
+        }
+        self.findings.tally.restarts += 1;
+        self.start_keeper();
     }
 
-    fn deliver(&mut self, reply: Reply) {
-        self.referee.heard(&reply, self.now);
-        self.token = reply.token.or(self.token);
-        self.session.finish(self.clocks(), reply.outcome);
-        if reply.token.is_some() && matches!(reply.request.call, Call::UserSignIn(_)) {
-            self.save_key(Some(reply.request.key));
+    fn start_keeper(&mut self) {
+        let (laptop, seed) = (&self.laptop, self.rng.u64(..));
+        self.rules = Accounts::new(self.clocks(), laptop.accounts_file.clone(), seed);
+        for profile in &self.profiles {
+            let file = laptop.session_files.get(&profile.id).cloned();
+            self.rules.open(profile.clone(), Some(MINUTE), Ok(file));
+        }
+        let ids = self.profiles.iter().map(|profile| profile.id.as_str());
+        for id in [FAILED_SECRETS].into_iter().chain(ids) {
+            self.rules.read_keyring(id, laptop.secrets_of(id));
         }
     }
 
+    fn ask(&mut self, profile: usize, want: Want, lasts: Millis, is_program: bool) {
+        self.asked += 1;
+        let (id, who) = (&self.profiles[profile].id, self.asked);
+        self.tokens[profile].asked(want);
+        let program = is_program.then(|| self.rules.ask_for_program(id, who, want, "job".into()));
+        if !is_program {
+            self.rules.ask(id, who, want);
+        }
+        self.callers.waiting.push(Caller {
+            id: who,
+            profile,
+            want,
+            asked_at: self.now,
+            since: self.now,
+            was_told_why: false,
+            lasts,
+            program,
+        });
+    }
+
+    fn mistype(&mut self, method: Method) {
+        let typo = Secret::new(format!("typo-{}", self.rng.u64(..)));
+        self.sign_in(method, typo, false, false);
+    }
+
+    /// A user who `is_sure` of a secret insists on it, if it may have failed before.
+    fn sign_in(&mut self, method: Method, secret: Secret, remember: bool, is_sure: bool) {
+        if self.secrets.has_order(self.chosen) {
+            return;
+        }
+        let profile = &self.profiles[self.chosen];
+        let retry = is_sure && self.secrets.may_have_failed(&secret);
+        let mut order = user::order(profile, method, secret, remember);
+        order.retry = retry;
+        self.secrets.ordered(self.chosen, Some(order.clone()));
+        self.rules.sign_in(&profile.id, order);
+    }
+
+    /// Carries out effects, and all that they lead to at this very moment.
     fn settle(&mut self) {
-        self.record = self.session.record();
-        while let Some(effect) = self.session.next_effect() {
-            match effect {
-                Effect::Send(call) => self.send(call),
-                Effect::Answer(id, answer) => {
-                    let Some(index) = self.callers.iter().position(|caller| caller.id == id) else {
-                        continue;
-                    };
-                    let caller = self.callers.remove(index);
-                    let result = answer.map(|promise| promise.good_until - self.clocks().wall);
-                    if let Ok(time) = result {
-                        self.referee.handed_out(
-                            caller.want,
-                            self.now + time,
-                            self.token,
-                            &self.server,
-                            self.now,
-                        );
-                    }
-                    self.answers.push(Answer {
-                        after: self.now - caller.since,
-                        result,
-                    });
-                }
-                Effect::Waiting(..) => {}
-                Effect::Notify(news) => {
-                    self.referee.told(&news, self.now);
-                    self.news.push(news);
-                }
+        loop {
+            self.laptop.disk_is_full = self.now < self.disk_full_until;
+            self.rules.settle(&mut self.laptop);
+            let mut outputs = std::mem::take(&mut self.laptop.outputs);
+            // A sign-in's end is judged before what it erased.
+            outputs.sort_by_key(|output| matches!(output, Output::SavedSecretErased(_)));
+            outputs.into_iter().for_each(|it| self.carry_out(it));
+            if let Some(at) = self.network.next_step(true).filter(|at| *at <= self.now) {
+                self.take_step(at);
+            } else if let Some(due) = self.callers.take_due(self.now) {
+                self.take_due(due);
+            } else {
+                break;
             }
         }
     }
 
-    fn send(&mut self, call: Call) {
-        self.require(self.in_flight.is_none(), Violation::TwoRequestsInFlight);
-        self.sent.push((self.now, call));
-        let key = if call == Call::AutoSignIn {
-            self.saved_key.unwrap_or(u32::MAX)
-        } else {
-            self.typed_key
-        };
-        let request = Request {
-            call,
-            token: self.token,
-            key,
-        };
-        let waiting: Vec<Want> = self.callers.iter().map(|caller| caller.want).collect();
-        self.referee
-            .sending(&request, &waiting, &self.switches, &self.server, self.now);
-
-        let token_lived = self
-            .token
-            .is_some_and(|token| self.server.is_live(token, self.now));
-        let outage = self.outage.filter(|(_, ends)| self.now < *ends);
-        let latency = self.rng.i64(5..=(self.switches.life / 100).min(400));
-        let reply = network::exchange(
-            &mut self.server,
-            &self.switches,
-            outage,
-            request,
-            self.now,
-            latency,
-        );
-        self.referee
-            .served(&reply, token_lived, &self.server, self.now);
-        self.in_flight = Some(reply);
+    fn carry_out(&mut self, output: Output) {
+        let findings = &mut self.findings;
+        match output {
+            Output::Send(sending) => self.send(sending),
+            Output::Answer(id, answer) => {
+                let waiting = &mut self.callers.waiting;
+                let Some(index) = waiting.iter().position(|caller| caller.id == id) else {
+                    return;
+                };
+                let (caller, wall) = (waiting.remove(index), self.now + self.wall_offset);
+                let result = answer.map(|handout| {
+                    let (token, time) = (token_id(&handout.token), handout.good_until - wall);
+                    let (promise, life) = ((token, self.now + time), self.switches.life);
+                    self.tokens[caller.profile].handed_out(
+                        &caller,
+                        promise,
+                        &self.server,
+                        life,
+                        findings,
+                    );
+                    self.callers.begin(&caller, token, self.now);
+                    time
+                });
+                if let Err(failure) = &result {
+                    self.tokens[caller.profile].refused(&caller, failure, findings);
+                }
+                let after = self.now - caller.since;
+                self.answers.push(Answer { after, result });
+            }
+            Output::Wait(id, wait) => {
+                let caller = self
+                    .callers
+                    .waiting
+                    .iter_mut()
+                    .find(|caller| caller.id == id);
+                let told = caller.map(|caller| {
+                    caller.was_told_why = true;
+                    (caller.profile, caller.want)
+                });
+                if let Some((profile, Want::AtLeast(_))) = told.filter(|_| wait.yields_to_refresh) {
+                    let until = wait.until - self.wall_offset;
+                    self.tokens[profile].told_to_wait(until, &self.callers, findings);
+                }
+                self.waits.push(wait);
+            }
+            Output::Notify(profile, news) => {
+                self.tokens[profile].told(&news, findings);
+                self.news.push(news);
+            }
+            Output::SavedSecretErased(profile) => self.secrets.erased(profile, findings),
+            Output::SignedIn(profile, result) => {
+                let user = self.tokens[profile]
+                    .token
+                    .map(|it| self.server.tokens[it].user);
+                self.secrets.signed_in(profile, &result, user, findings);
+                if let Ok(now_is) = result {
+                    self.profiles[profile] = now_is;
+                }
+            }
+            Output::SignedOut(profile) => self.secrets.signed_out(profile),
+        }
     }
-}
 
-fn policy(switches: &Switches, has_secret: bool) -> Policy {
-    Policy {
-        auto_sign_in: switches.auto_sign_in,
-        check_every: Some(MINUTE),
-        has_secret,
+    fn send(&mut self, sending: Sending) {
+        let (now, profile, findings) = (self.now, sending.profile, &mut self.findings);
+        let overlaps = self.network.awaited().any(|other| {
+            let both_sign_in = other.credentials().and(sending.credentials()).is_some();
+            both_sign_in || (other.token().is_some() && other.token() == sending.token())
+        });
+        findings.require(!overlaps, Violation::TwoRequestsInFlight);
+        let someone_waits = self.callers.waiting.iter().any(|it| it.profile == profile);
+        let hidden = self.network.hides_server(now);
+        self.secrets
+            .sending(&sending, someone_waits, hidden, &self.switches, findings);
+        self.tokens[profile].sending(&sending, &self.callers, &self.server, findings);
+
+        let call = match sending.errand {
+            Errand::Probe => None,
+            Errand::SignIn(_) if sending.by_user => Some(Call::UserSignIn(Attempt::Typed)),
+            Errand::SignIn(_) => Some(Call::AutoSignIn),
+            Errand::Refresh { may_wait, .. } => Some(Call::Refresh { may_wait }),
+            Errand::Check(_) => Some(Call::Check),
+            Errand::LogOut(_) => Some(Call::LogOut),
+        };
+        self.sent.extend(call.map(|call| (now, call)));
+        if matches!(call, Some(Call::Refresh { .. })) {
+            self.callers.hold(sending, now);
+        } else {
+            self.transmit(sending, 0);
+        }
+    }
+
+    fn transmit(&mut self, sending: Sending, waited: Millis) {
+        let failed_before = self.server.failed_sign_ins;
+        self.network
+            .send(sending.clone(), waited, &mut self.server, self.now);
+        if self.server.failed_sign_ins > failed_before {
+            self.secrets
+                .counted(&sending, &self.server, &mut self.findings);
+        }
+    }
+
+    fn take_step(&mut self, at: Millis) {
+        match self.network.step(at, &mut self.server) {
+            Some(Step::Acted(sending, counted)) => {
+                let (server, findings) = (&self.server, &mut self.findings);
+                if counted {
+                    self.secrets.counted(&sending, server, findings);
+                }
+                for referee in &self.tokens {
+                    referee.acted(&sending, &self.callers, server, &self.switches, findings);
+                }
+            }
+            Some(Step::Overdue(sending)) => {
+                let failure = Failure::new(Code::Timeout, "No answer yet.", "Wait.");
+                self.tokens[sending.profile].overdue(at);
+                let id = &self.profiles[sending.profile].id;
+                self.rules.overdue(id, sending.ticket, failure);
+            }
+            Some(Step::Arrived(sending, reply)) => self.deliver(&sending, &reply),
+            None => {}
+        }
+    }
+
+    fn deliver(&mut self, sending: &Sending, reply: &Reply) {
+        let (id, route) = (&self.profiles[sending.profile].id, Route::default());
+        let taken = self.rules.reply(id, sending.ticket, &route, reply.clone());
+        self.secrets.heard(sending, reply, self.now);
+        self.tokens[sending.profile].heard(sending, reply, taken.is_some(), &mut self.findings);
+    }
+
+    fn take_due(&mut self, due: Due) {
+        match due {
+            Due::Poll(profile, want, lasts) => self.ask(profile, want, lasts, false),
+            Due::ProgramEnded(profile, ticket) => {
+                self.tokens[profile].program_ended(ticket);
+                self.rules.program_ended(&self.profiles[profile].id, ticket);
+            }
+            Due::SlowCallsEnded(profile, token) => {
+                let id = &self.profiles[profile].id;
+                self.rules.slow_calls_ended(id, &token_text(token));
+            }
+            Due::Refresh(sending, waited) => self.transmit(sending, waited),
+            Due::HeldBack(sending) => self.deliver(&sending, &Reply::HeldBack),
+        }
     }
 }

@@ -12,18 +12,30 @@ pub struct Policy {
     pub has_secret: bool,
 }
 
+/// Names one request, order or program, until it has ended.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Ticket(u64);
+
+impl Ticket {
+    /// Moves on to a ticket that has not been given out before.
+    pub(crate) fn issue(&mut self) -> Self {
+        self.0 += 1;
+        *self
+    }
+}
+
 /// What a caller asks for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Want {
-    /// L/4, or less if promises to others stand in the way.
+    /// L/4, or less if that would pass 0.75 L while promises to others are open.
     Token,
     /// This long and no less, even if that means waiting.
     AtLeast(Millis),
     /// L/2, then promised to the deadline. Replaces the promise of the last copy.
     Copy,
-    /// One gateway request. It gets no promise; the refresh waits for it instead.
+    /// One request of the gateway or `roomkey api`. It gets no promise; the refresh waits for it instead.
     Call,
-    /// A new token now, whatever was promised.
+    /// A new token now, whatever was promised and whatever `Retry-After` said.
     Refresh,
 }
 
@@ -76,8 +88,8 @@ pub enum Outcome {
         retry_after: Option<Millis>,
         delivery: Delivery,
     },
-    /// Nothing was sent: a refresh gave way to a long gateway request, or a sign-in found that
-    /// other profiles had used up the account's tries.
+    /// Nothing was sent: a refresh gave way to a long gateway request, or the account did not
+    /// allow a sign-in.
     HeldBack,
 }
 
@@ -85,7 +97,7 @@ pub enum Outcome {
 pub enum Effect<C> {
     Send(Call),
     Answer(C, Result<Promise, Failure>),
-    /// The caller's answer must wait for open promises, until about this time.
+    /// The caller's answer must wait, until about this time at the latest.
     Waiting(C, UnixMs),
     Notify(News),
 }

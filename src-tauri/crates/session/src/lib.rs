@@ -1,12 +1,16 @@
-//! The rules for refreshing, promising and signing in again.
+//! Every decision about a token or a secret: when to refresh, what to promise, and whether a
+//! secret is sent, kept or erased.
 //!
-//! There is no I/O here and no secret. Events and the time go in; effects and the next deadline
-//! come out. `docs/sessions.md` states the rules for users.
+//! There is no I/O here. Events and the time go in; effects and the next deadline come out.
+//! [`Accounts`] is the whole, and [`Session`] the part that one profile has to itself.
+//! `docs/sessions.md` states the rules for users.
 
+mod accounts;
 mod callers;
 mod event;
 mod news;
 mod outcome;
+mod promises;
 mod record;
 mod schedule;
 mod session;
@@ -16,7 +20,11 @@ mod token;
 mod view;
 mod words;
 
-pub use event::{Attempt, Call, Effect, News, Outcome, Policy, Promise, Want};
+pub use accounts::{
+    Accounts, AccountsFile, Effects, FAILED_SECRETS, Granted, KeyringSecrets, Reply, Request,
+    SessionFile, SignInOrder, Status, Whose, account_of,
+};
+pub use event::{Attempt, Call, Effect, News, Outcome, Policy, Promise, Ticket, Want};
 pub use record::Record;
 pub use schedule::GATEWAY_HOLD;
 pub use session::Session;

@@ -1,26 +1,58 @@
 //! What each reply from the server, or the lack of one, does to the session.
 
-use roomkey_protocol::{Delivery, Failure, Reason};
+use roomkey_protocol::{Code, Delivery, Failure, Reason};
 
 use crate::news::Told;
+use crate::promises::Promises;
 use crate::schedule::GATEWAY_HOLD;
 use crate::session::{Flight, Phase, Session, Trouble};
 use crate::sign_in::Tries;
 use crate::time::{HOUR, Millis, Now};
-use crate::token::{Token, Trust};
-use crate::{Attempt, Call, Outcome};
+use crate::token::{LastTry, Token, Trust};
+use crate::{Attempt, Call, Outcome, Ticket, words};
 
 impl<C: Clone> Session<C> {
     /// Reports how the request of the last [`crate::Effect::Send`] ended.
     pub fn finish(&mut self, now: Now, outcome: Outcome) {
         self.step(now, |session| {
             if let Some(flight) = session.flight.take() {
-                session.land(&flight, outcome);
+                session.apply(&flight, outcome);
             }
         });
     }
 
-    fn land(&mut self, flight: &Flight, outcome: Outcome) {
+    /// The refresh in flight has had its time. Others may follow it, and its reply still counts.
+    pub(crate) fn stop_waiting(&mut self, now: Now, failure: Failure) {
+        self.step(now, |session| {
+            if let Some(flight) = session.flight.take() {
+                session.note_outage(&flight, failure, None, Delivery::Unknown);
+                session.overdue.push(flight);
+            }
+        });
+    }
+
+    pub(crate) fn finish_overdue(&mut self, now: Now, ticket: Ticket, outcome: Outcome) {
+        self.step(now, |session| {
+            let is_it = |flight: &Flight| flight.ticket == Some(ticket);
+            let Some(index) = session.overdue.iter().position(is_it) else {
+                return;
+            };
+            let flight = session.overdue.remove(index);
+            match outcome {
+                Outcome::Granted { .. } => {
+                    // A later refresh presented the token that this one has replaced.
+                    session
+                        .flight
+                        .take_if(|it| matches!(it.call, Call::Refresh { .. }));
+                    session.apply(&flight, outcome);
+                }
+                Outcome::Refused => session.lose_token(),
+                _ => {}
+            }
+        });
+    }
+
+    fn apply(&mut self, flight: &Flight, outcome: Outcome) {
         let now = self.clock.now;
         self.count_sign_in(flight.call, &outcome);
         if matches!(flight.call, Call::UserSignIn(_)) {
@@ -40,6 +72,9 @@ impl<C: Clone> Session<C> {
                 let issued = (flight.sent + waited).min(now);
                 let mut token = Token::new(issued, server_time, now);
                 token.note_gap(flight.gap);
+                if flight.twin_signed_in {
+                    token.note_twin_sign_in();
+                }
                 self.life = life;
                 self.multi_session = multi_session.or(self.multi_session);
                 self.begin(token, call);
@@ -60,10 +95,12 @@ impl<C: Clone> Session<C> {
                 },
             ) => {
                 if let Some(token) = self.token_mut() {
-                    token.distrust(Trust::None);
+                    token.distrust(Trust::Withheld);
                 }
             }
             (Call::UserSignIn(_), _) | (Call::AutoSignIn, Outcome::HeldBack) => {}
+            // An account's driver reports when the slow request has ended.
+            (_, Outcome::HeldBack) if self.in_account => self.yield_until = Millis::MAX,
             (_, Outcome::HeldBack) => self.yield_until = now + GATEWAY_HOLD,
             (_, Outcome::Refused) => self.lose_token(),
             (
@@ -74,13 +111,15 @@ impl<C: Clone> Session<C> {
                     delivery,
                 },
             ) => {
-                self.suffer(flight, failure, retry_after, delivery);
+                self.note_outage(flight, failure, retry_after, delivery);
             }
         }
     }
 
     fn begin(&mut self, token: Token, call: Call) {
         self.phase = Phase::Live(token);
+        self.overdue.clear();
+        self.lost_to_twin = false;
         self.trouble = None;
         self.yield_until = Millis::MIN;
         self.quiet_until = Millis::MIN;
@@ -101,7 +140,7 @@ impl<C: Clone> Session<C> {
         let Some(token) = self.token_mut() else {
             return;
         };
-        if flight.interrupted {
+        if flight.interrupted || flight.twin_signed_in {
             return token.learn_least_age(flight.sent - flight.gap, server_time, life);
         }
         token.confirm(now, now - flight.sent, server_time, life);
@@ -112,35 +151,58 @@ impl<C: Clone> Session<C> {
     }
 
     fn lose_token(&mut self) {
-        let Some(token) = self.token() else { return };
-        let ran_out = token.age(self.clock.now) >= self.life.certain();
-        let killed_by_us = token.trust == Trust::None;
-        let reason = if ran_out || killed_by_us {
+        let (now, life) = (self.clock.now, self.life);
+        let successor_may_come = self.flight.is_some() || !self.overdue.is_empty();
+        let twin_signing_in = self.twins.signing_in.is_some();
+        let Some(token) = self.token_mut() else {
+            return;
+        };
+        if successor_may_come {
+            token.refused = true;
+            return;
+        }
+        let ran_out = token.age(now) >= life.certain();
+        let by_twin = !ran_out && (token.twin_signed_in || twin_signing_in);
+        let reason = if ran_out || (token.trust >= Trust::Withheld && !by_twin) {
             Reason::Expired
         } else {
             Reason::Displaced
         };
         self.phase = Phase::Lost(reason);
+        self.lost_to_twin = by_twin;
         self.trouble = None;
     }
 
-    fn suffer(
+    fn note_outage(
         &mut self,
         flight: &Flight,
         failure: Failure,
         retry_after: Option<Millis>,
         delivery: Delivery,
     ) {
-        let now = self.clock.now;
+        let (now, life) = (self.clock.now, self.life);
         let is_refresh = matches!(flight.call, Call::Refresh { .. });
         let mut callers_needed_it = flight.call != Call::Check || self.paused;
+        let mut longest_pause = life.longest_pause(self.token().is_some());
+        let not_before = now + retry_after.unwrap_or(0).clamp(0, HOUR);
         if let Some(token) = self.token_mut() {
             if is_refresh && delivery == Delivery::Unknown {
-                token.trust = Trust::None;
+                token.distrust(trust_after_unanswered_refresh(&failure));
+                token.promises = Promises::default();
             } else if token.trust == Trust::CheckFirst {
                 token.trust = Trust::Full;
             }
-            callers_needed_it |= token.trust == Trust::None || token.doubt.is_some();
+            callers_needed_it |= token.trust >= Trust::Withheld || token.doubt.is_some();
+
+            let age = token.age(now);
+            let left = life.certain() - age;
+            if left > 0 {
+                longest_pause = longest_pause.min(life.shortest_pause().max(left / 4));
+            }
+            if not_before > now && left > 0 && token.last_try == LastTry::Unplanned {
+                let in_time = Some(life.longest()).filter(|at| *at > age);
+                token.last_try = LastTry::AtAge(in_time.unwrap_or(age + left / 2));
+            }
         }
         for caller in &mut self.callers {
             caller.saw_failure |= callers_needed_it;
@@ -148,21 +210,27 @@ impl<C: Clone> Session<C> {
 
         let before = self.trouble.take();
         let count = before.as_ref().map_or(0, |trouble| trouble.count);
-        let longest = self.life.longest_pause(self.token().is_some());
-        let pause = (self.life.breath() << count.min(16)).min(longest);
+        let pause = (life.shortest_pause() << count.min(16)).min(longest_pause);
         self.trouble = Some(Trouble {
             failure,
             count: count.saturating_add(1),
             refresh_failed: is_refresh || before.is_some_and(|trouble| trouble.refresh_failed),
             last_try: flight.sent,
             retry_at: flight.sent + self.jitter.i64(pause / 2..=pause),
-            not_before: now + retry_after.unwrap_or(0).clamp(0, HOUR),
+            not_before,
         });
+        let next_try = self.barred_until();
+        if let Some(trouble) = self.trouble.as_mut().filter(|_| not_before > now) {
+            let wall = |at| self.clock.wall(at);
+            trouble.failure.next = words::told_to_wait(wall(now), wall(not_before), wall(next_try));
+        }
     }
 
     pub(crate) fn finish_sign_out(&mut self) {
         self.phase = Phase::SignedOut;
         self.order = None;
+        self.overdue.clear();
+        self.lost_to_twin = false;
         self.paused = false;
         self.trouble = None;
         self.told = Told::Nothing;
@@ -170,5 +238,13 @@ impl<C: Clone> Session<C> {
             rejected: false,
             ..self.tries
         };
+    }
+}
+
+/// A reply that came and could not be read shows that the server is done with the request.
+fn trust_after_unanswered_refresh(failure: &Failure) -> Trust {
+    match failure.code {
+        Code::ReplyTooLarge | Code::NotControlRoom => Trust::Withheld,
+        _ => Trust::MaybeReplaced,
     }
 }

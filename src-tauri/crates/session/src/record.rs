@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Policy;
 use crate::news::Told;
+use crate::promises::Promises;
 use crate::session::{Phase, Session};
 use crate::sign_in::{STRIKE_LIMIT, Tries};
 use crate::time::{Life, Millis, Now};
@@ -22,6 +23,8 @@ pub struct Record {
     last_auto_sign_in: Option<UnixMs>,
     last_retaken: Option<UnixMs>,
     told: Told,
+    #[serde(default)]
+    lost_to_twin: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -35,6 +38,9 @@ enum StoredPhase {
         copied_ms: Millis,
         /// A refresh or sign-in was sent and no answer seen.
         unanswered: bool,
+        /// It was a refresh, which may still take effect.
+        #[serde(default)]
+        refreshing: bool,
     },
     Lost {
         reason: Reason,
@@ -57,6 +63,7 @@ impl Record {
             last_auto_sign_in: None,
             last_retaken: None,
             told: Told::Nothing,
+            lost_to_twin: false,
         }
     }
 
@@ -73,6 +80,14 @@ impl Record {
     pub fn guards_account_unlike(&self, before: &Self) -> bool {
         self.strikes > before.strikes || (self.rejected && !before.rejected)
     }
+
+    pub(crate) fn is_rejected(&self) -> bool {
+        self.rejected
+    }
+
+    pub(crate) fn multi_session(&self) -> Option<bool> {
+        self.multi_session
+    }
 }
 
 impl<C: Clone> Session<C> {
@@ -84,13 +99,14 @@ impl<C: Clone> Session<C> {
             Phase::Live(token) => {
                 // Rounded up, so that most hand-outs leave the record as it is and write nothing.
                 let grain = self.life.whole() / 40;
-                let promised = (token.promised + grain - 1) / grain * grain;
+                let promised = (token.promises.end_without_copy() + grain - 1) / grain * grain;
                 StoredPhase::Live {
                     issued_at: self.clock.wall(token.issued),
                     server_time: token.stamp,
                     promised_ms: promised.min(self.life.deadline()),
-                    copied_ms: token.copied,
-                    unanswered: self.token_may_change() || token.trust == Trust::None,
+                    copied_ms: token.promises.copy,
+                    unanswered: self.token_may_change() || token.trust >= Trust::Withheld,
+                    refreshing: self.is_refreshing() || token.trust == Trust::MaybeReplaced,
                 }
             }
         };
@@ -104,11 +120,25 @@ impl<C: Clone> Session<C> {
             last_auto_sign_in: self.tries.last.map(|at| self.clock.wall(at)),
             last_retaken: self.tries.last_retaken.map(|at| self.clock.wall(at)),
             told: self.told,
+            lost_to_twin: self.lost_to_twin,
         }
     }
 
     /// Carries on from a record. `has_token` says that the token it speaks of was found too.
     pub fn resume(now: Now, policy: Policy, seed: u64, record: &Record, has_token: bool) -> Self {
+        let mut session = Self::recall(now, policy, seed, record, has_token);
+        session.tick(now);
+        session
+    }
+
+    /// Like [`Session::resume`], but nothing is decided before the first event.
+    pub(crate) fn recall(
+        now: Now,
+        policy: Policy,
+        seed: u64,
+        record: &Record,
+        has_token: bool,
+    ) -> Self {
         let mut session = Self::new(now, policy, seed);
         let (clock, life) = (&session.clock, record.life_ms);
         session.phase = match record.phase {
@@ -121,19 +151,22 @@ impl<C: Clone> Session<C> {
                 promised_ms,
                 copied_ms,
                 unanswered,
+                refreshing,
             } => {
                 let issued = clock.recall(issued_at.max(0));
                 Phase::Live(Token {
                     slack: now.steady - issued,
                     doubt: Some(Doubt::Restart),
-                    trust: if unanswered {
-                        Trust::None
-                    } else {
-                        Trust::CheckFirst
+                    trust: match (refreshing, unanswered) {
+                        (true, _) => Trust::MaybeReplaced,
+                        (_, true) => Trust::Withheld,
+                        _ => Trust::CheckFirst,
                     },
-                    promised: promised_ms.clamp(0, life.deadline()),
-                    copied: copied_ms.clamp(0, life.deadline()),
-                    ..Token::new(issued, server_time, now.steady - life.breath())
+                    promises: Promises::recalled(
+                        promised_ms.clamp(0, life.deadline()),
+                        copied_ms.clamp(0, life.deadline()),
+                    ),
+                    ..Token::new(issued, server_time, now.steady - life.shortest_pause())
                 })
             }
         };
@@ -147,8 +180,8 @@ impl<C: Clone> Session<C> {
         session.life = life;
         session.multi_session = record.multi_session;
         session.told = record.told;
-        session.quiet_until = now.steady + life.waking();
-        session.tick(now);
+        session.quiet_until = now.steady + life.grace_after_wake();
+        session.lost_to_twin = record.lost_to_twin;
         session
     }
 }

@@ -2,12 +2,12 @@
 
 use crate::callers::Need;
 use crate::session::{Flight, Order, Phase, Session};
-use crate::time::{Millis, SECOND};
-use crate::token::{Token, Trust};
+use crate::time::{LONGEST_REQUEST, Millis, SECOND};
+use crate::token::{LastTry, Token, Trust};
 use crate::{Call, Effect};
 
-/// The longest that new gateway requests are held at a stretch for one that is slow. After that
-/// the refresh lets them through for as long again, so one upload cannot stall every client.
+/// The longest that a refresh holds new requests back for one that is slow. After that it gives
+/// way, so one upload cannot stall every client.
 pub const GATEWAY_HOLD: Millis = 5 * SECOND;
 
 impl<C: Clone> Session<C> {
@@ -19,12 +19,24 @@ impl<C: Clone> Session<C> {
         let Some((_, call)) = self.next_call().filter(|(at, _)| *at <= now) else {
             return;
         };
-        self.tries.count_ahead(call);
+        if !self.in_account {
+            self.tries.count_ahead(call);
+        }
+        let barred = self.trouble.as_ref().is_some_and(|it| now < it.not_before);
+        let on_our_own = self.order.is_none() && !self.refresh_is_demanded();
+        if barred
+            && on_our_own
+            && let Some(token) = self.token_mut()
+        {
+            token.last_try = LastTry::Spent;
+        }
         self.flight = Some(Flight {
             call,
+            ticket: None,
             sent: now,
             gap: 0,
             interrupted: false,
+            twin_signed_in: false,
         });
         self.effects.push_back(Effect::Send(call));
     }
@@ -37,7 +49,9 @@ impl<C: Clone> Session<C> {
         match (self.order, &self.phase) {
             (Some(Order::SignIn(attempt)), _) => Some((now, Call::UserSignIn(attempt))),
             (Some(Order::SignOut), _) => Some((now, Call::LogOut)),
+            (None, _) if self.closing => None,
             (None, Phase::SignedOut) => None,
+            (None, Phase::Live(token)) if token.refused => None,
             (None, Phase::Lost(reason)) => {
                 let asked = self.need == Some(Need::SignIn);
                 let allowed = self.may_sign_in_from(*reason, asked)?;
@@ -60,20 +74,27 @@ impl<C: Clone> Session<C> {
         let asked = self.need.is_some();
         let check_wanted = self.need == Some(Need::Check)
             || token.trust == Trust::CheckFirst
-            || (token.trust == Trust::None && self.trouble.is_none());
+            || (token.trust == Trust::Withheld && self.trouble.is_none());
         if self.paused && !asked {
             return None;
         }
 
         let refresh_at = self.refresh_time(token);
+        // Even at the deadline there is time for the calls that have only just begun.
+        let least_wait = GATEWAY_HOLD.min((self.life.whole() - self.life.deadline()) / 4);
+        let hurried = Call::Refresh {
+            may_wait: least_wait,
+        };
+        if token.trust == Trust::MaybeReplaced {
+            return Some((refresh_at, hurried));
+        }
         if !self.paused && refresh_at <= now && token.doubt.is_none() {
             // The refresh says as much about the session as a check would.
-            let to_deadline = self.life.deadline() - token.age(now);
-            let may_wait = to_deadline.max(self.life.guard() / 2);
+            let may_wait = least_wait.max(self.life.deadline() - token.age(now));
             return Some((refresh_at, Call::Refresh { may_wait }));
         }
         if check_wanted {
-            let after_last = token.confirmed + self.life.breath();
+            let after_last = token.confirmed + self.life.shortest_pause();
             return Some((after_last.max(self.earliest(asked)), Call::Check));
         }
 
@@ -90,17 +111,15 @@ impl<C: Clone> Session<C> {
         };
         match check_at {
             Some(at) if at.max(now) + room < refresh_at => Some((at, Call::Check)),
-            _ => Some((
-                refresh_at,
-                Call::Refresh {
-                    may_wait: self.life.guard() / 2,
-                },
-            )),
+            _ => Some((refresh_at, hurried)),
         }
     }
 
     /// When the token is next refreshed if nothing else happens.
     pub(crate) fn refresh_time(&self, token: &Token) -> Millis {
+        if token.trust == Trust::MaybeReplaced {
+            return self.earliest(self.need.is_some()).max(token.issued);
+        }
         let asked = self.need == Some(Need::Refresh);
         let due = if asked { 0 } else { self.life.due() };
         let yielded = self.yield_until.min(token.issued + self.life.deadline());
@@ -109,16 +128,42 @@ impl<C: Clone> Session<C> {
             .max(self.earliest(asked))
     }
 
-    /// A waiting caller cuts a back-off short, but not a `Retry-After`.
+    /// How long a refresh that is sent now has the session to itself, and how long its reply is
+    /// listened for. The first is shorter when waiting would leave no time for another try.
+    pub(crate) fn refresh_limits(&self) -> (Millis, Millis) {
+        let left = self.token().map_or(0, |token| {
+            token.dead_at(self.life) - token.age(self.clock.now)
+        });
+        let limit = |time: Millis| time.clamp(self.life.patience(), LONGEST_REQUEST);
+        (limit(left / 5), limit(left))
+    }
+
+    /// The end of the wait that `Retry-After` asked for, or the token's last try if that is sooner.
+    pub(crate) fn barred_until(&self) -> Millis {
+        let asked_for = self
+            .trouble
+            .as_ref()
+            .map_or(Millis::MIN, |it| it.not_before);
+        match self.token().map(|token| (token.issued, token.last_try)) {
+            Some((issued, LastTry::AtAge(age))) => asked_for.min(issued + age),
+            _ => asked_for,
+        }
+    }
+
+    /// A waiting caller cuts a back-off short, but only `roomkey refresh` a `Retry-After`.
     fn earliest(&self, asked: bool) -> Millis {
         self.trouble.as_ref().map_or(Millis::MIN, |trouble| {
-            let hurried = trouble.last_try + self.life.breath();
+            let hurried = trouble.last_try + self.life.shortest_pause();
             let at = if asked {
                 hurried.min(trouble.retry_at)
             } else {
                 trouble.retry_at
             };
-            at.max(trouble.not_before)
+            if self.refresh_is_demanded() {
+                at
+            } else {
+                at.max(self.barred_until())
+            }
         })
     }
 }

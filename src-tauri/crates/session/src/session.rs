@@ -6,12 +6,14 @@ use roomkey_protocol::{Failure, Reason};
 
 use crate::callers::{Caller, Need};
 use crate::news::Told;
+use crate::promises::{Obstacle, Program};
 use crate::sign_in::Tries;
 use crate::time::{Clock, Life, Millis, Now, TICK};
 use crate::token::{Token, Trust};
-use crate::{Attempt, Call, Effect, Policy, Want};
+use crate::{Attempt, Call, Effect, Policy, Ticket, Want};
 
 /// The rules for one profile. `C` stands for a caller and comes back with its answer.
+/// [`crate::Accounts`] drives one for each profile, and adds what profiles share.
 ///
 /// After each event: store [`Session::record`] if it changed, then carry out every
 /// [`Session::next_effect`], then call [`Session::tick`] no later than [`Session::next_tick`].
@@ -25,10 +27,19 @@ pub struct Session<C> {
     pub(crate) life: Life,
     pub(crate) multi_session: Option<bool>,
     pub(crate) tries: Tries,
+    /// False when the session is driven by itself, and so counts its own failed sign-ins.
+    pub(crate) in_account: bool,
+    pub(crate) twins: Twins,
+    /// The last token was ended by a twin's sign-in.
+    pub(crate) lost_to_twin: bool,
     pub(crate) order: Option<Order>,
     pub(crate) flight: Option<Flight>,
+    /// Refreshes of the current token that others no longer wait for, but that may yet answer.
+    pub(crate) overdue: Vec<Flight>,
+    /// The keeper is stopping, so no request is begun unasked.
+    pub(crate) closing: bool,
     pub(crate) trouble: Option<Trouble>,
-    /// A refresh that gave way to gateway traffic is not tried again before this.
+    /// A refresh that gave way to a slow request is not tried again before this, or the deadline.
     pub(crate) yield_until: Millis,
     pub(crate) callers: Vec<Caller<C>>,
     /// The most that a waiting caller needs.
@@ -37,6 +48,8 @@ pub struct Session<C> {
     pub(crate) quiet_until: Millis,
     pub(crate) jitter: fastrand::Rng,
     pub(crate) effects: VecDeque<Effect<C>>,
+    /// For an account, the cause of each [`Effect::Waiting`] among the effects.
+    pub(crate) obstacles: VecDeque<Obstacle>,
 }
 
 #[derive(Debug)]
@@ -44,6 +57,17 @@ pub(crate) enum Phase {
     SignedOut,
     Live(Token),
     Lost(Reason),
+}
+
+/// What the other profiles of the same account are doing, by their names.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Twins {
+    /// Its sign-in is on its way, and may end this session.
+    pub signing_in: Option<String>,
+    /// It has a session, which a sign-in here may end.
+    pub signed_in: Option<String>,
+    /// That session may be over, and the server is being asked.
+    pub being_checked: bool,
 }
 
 /// What the user told us to do, held until no request is in flight and kept until it is done.
@@ -56,11 +80,15 @@ pub(crate) enum Order {
 #[derive(Debug)]
 pub(crate) struct Flight {
     pub call: Call,
+    /// Set once it has really gone out for an account.
+    pub ticket: Option<Ticket>,
     pub sent: Millis,
     /// Time the wall clock gained while it was under way.
     pub gap: Millis,
     /// The machine slept or the clock was set meanwhile, so a reply may be old news.
     pub interrupted: bool,
+    /// A twin signed in meanwhile, which may have ended what the reply vouches for.
+    pub twin_signed_in: bool,
 }
 
 /// An outage that has not yet been seen to end.
@@ -86,8 +114,13 @@ impl<C: Clone> Session<C> {
             life: Life::default(),
             multi_session: None,
             tries: Tries::default(),
+            in_account: false,
+            twins: Twins::default(),
+            lost_to_twin: false,
             order: None,
             flight: None,
+            overdue: Vec::new(),
+            closing: false,
             trouble: None,
             yield_until: Millis::MIN,
             callers: Vec::new(),
@@ -96,6 +129,7 @@ impl<C: Clone> Session<C> {
             quiet_until: Millis::MIN,
             jitter: fastrand::Rng::with_seed(seed),
             effects: VecDeque::new(),
+            obstacles: VecDeque::new(),
         }
     }
 
@@ -104,7 +138,7 @@ impl<C: Clone> Session<C> {
     }
 
     pub fn ask(&mut self, now: Now, who: C, want: Want) {
-        self.step(now, |session| session.callers.push(Caller::new(who, want)));
+        self.ask_for(now, who, want, None);
     }
 
     /// Forgets callers that gave up, so that nothing is refreshed or signed in for them.
@@ -164,7 +198,7 @@ impl<C: Clone> Session<C> {
             return None;
         }
         let ends = token.map(|token| token.issued + token.dead_at(self.life));
-        let promise = token.map(|token| token.issued + token.promise_end());
+        let promise = token.map(|token| token.issued + token.promises.end());
         // On a shared beat, so that many profiles wake the process once.
         let beat = (now.div_euclid(TICK) + 1) * TICK;
         [call, ends, promise, Some(self.quiet_until), Some(beat)]
@@ -172,6 +206,42 @@ impl<C: Clone> Session<C> {
             .flatten()
             .filter(|at| *at > now)
             .min()
+    }
+
+    pub(crate) fn ask_for(&mut self, now: Now, who: C, want: Want, program: Option<Program>) {
+        self.step(now, |session| {
+            let caller = Caller::new(who, want, program, session.clock.now);
+            session.callers.push(caller);
+        });
+    }
+
+    pub(crate) fn note_program_ended(&mut self, now: Now, program: Ticket) {
+        self.step(now, |session| {
+            if let Some(token) = session.token_mut() {
+                token.promises.note_ended(program);
+            }
+        });
+    }
+
+    /// The requests that a refresh gave way to have ended.
+    pub(crate) fn note_calls_ended(&mut self, now: Now) {
+        self.step(now, |session| session.yield_until = Millis::MIN);
+    }
+
+    /// The request in flight had to wait for its turn, and goes out only now.
+    pub(crate) fn note_sent_now(&mut self) {
+        if let Some(flight) = &mut self.flight {
+            (flight.sent, flight.gap, flight.twin_signed_in) = (self.clock.now, 0, false);
+        }
+    }
+
+    pub(crate) fn note_twin_sign_in(&mut self) {
+        for flight in self.flight.iter_mut().chain(&mut self.overdue) {
+            flight.twin_signed_in = true;
+        }
+        if let Some(token) = self.token_mut() {
+            token.note_twin_sign_in();
+        }
     }
 
     pub(crate) fn token(&self) -> Option<&Token> {
@@ -203,14 +273,14 @@ impl<C: Clone> Session<C> {
         if !lapse.woke {
             return;
         }
-        if let Some(flight) = &mut self.flight {
+        for flight in self.flight.iter_mut().chain(&mut self.overdue) {
             flight.gap += lapse.gap;
             flight.interrupted = true;
         }
         if let Some(token) = self.token_mut() {
             token.note_gap(lapse.gap);
         }
-        self.quiet_until = self.clock.now + self.life.waking();
+        self.quiet_until = self.clock.now + self.life.grace_after_wake();
         self.check_first();
         self.retry_soon();
     }
@@ -221,7 +291,7 @@ impl<C: Clone> Session<C> {
         }
     }
 
-    fn retry_soon(&mut self) {
+    pub(crate) fn retry_soon(&mut self) {
         if let Some(trouble) = &mut self.trouble {
             trouble.count = 0;
             trouble.retry_at = self.clock.now;
@@ -229,8 +299,9 @@ impl<C: Clone> Session<C> {
     }
 
     fn expire(&mut self) {
-        let dead = |token: &Token| token.age(self.clock.now) >= token.dead_at(self.life);
-        if self.flight.is_none() && self.token().is_some_and(dead) {
+        let dead =
+            |token: &Token| token.refused || token.age(self.clock.now) >= token.dead_at(self.life);
+        if self.flight.is_none() && self.overdue.is_empty() && self.token().is_some_and(dead) {
             self.phase = Phase::Lost(Reason::Expired);
         }
     }

@@ -45,7 +45,8 @@ impl<C: Clone> Session<C> {
     /// The steady time from which a lost session may be signed in again, if ever. `asked` says
     /// that the user wants a token now, which excuses ending their browser session.
     pub(crate) fn may_sign_in_from(&self, reason: Reason, asked: bool) -> Option<Millis> {
-        if !self.policy.has_secret || self.paused || self.tries.withheld() {
+        let ends_twin = self.twin_in_the_way().is_some();
+        if !self.policy.has_secret || self.paused || self.tries.withheld() || ends_twin {
             return None;
         }
         let after = |last: Option<Millis>, wait| Some(last.map_or(Millis::MIN, |at| at + wait));
@@ -59,6 +60,21 @@ impl<C: Clone> Session<C> {
             }
             (AutoSignIn::Safe, _) => None,
         }
+    }
+
+    /// The profile that holds the one session which this account is known to have room for.
+    pub(crate) fn twin_in_the_way(&self) -> Option<&str> {
+        let one_session = self.multi_session != Some(true) || self.lost_to_twin;
+        self.twins.signed_in.as_deref().filter(|_| one_session)
+    }
+
+    /// Whether an automatic sign-in that had to wait for its turn is still wanted and allowed.
+    pub(crate) fn may_sign_in_now(&self) -> bool {
+        let Phase::Lost(reason) = self.phase else {
+            return false;
+        };
+        let from = self.may_sign_in_from(reason, !self.callers.is_empty());
+        self.order.is_none() && !self.closing && from.is_some_and(|from| from <= self.clock.now)
     }
 
     pub(crate) fn count_sign_in(&mut self, call: Call, outcome: &Outcome) {
@@ -75,6 +91,7 @@ impl<C: Clone> Session<C> {
                     }
                 }
             }
+            _ if self.in_account => {}
             Outcome::Refused if sent_saved => tries.rejected = true,
             Outcome::HeldBack if sent_saved => tries.strikes = tries.strikes.max(STRIKE_LIMIT),
             Outcome::Outage {

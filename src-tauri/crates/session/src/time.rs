@@ -12,6 +12,9 @@ pub(crate) const HOUR: Millis = 60 * MINUTE;
 /// The longest the rules go without looking at the clocks.
 pub(crate) const TICK: Millis = 5 * SECOND;
 
+/// How long a request may still take effect: the vendor has load balancers wait this long.
+pub(crate) const LONGEST_REQUEST: Millis = 120 * SECOND;
+
 /// One reading of both clocks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Now {
@@ -114,6 +117,19 @@ impl Life {
         (self.0 * 9 / 10).min(self.certain() - (self.0 - self.certain()) / 2)
     }
 
+    /// How far past the deadline a promise is kept when the token's age is known only roughly: to
+    /// the time that a check took, and the rounding of two `Date` headers.
+    pub(crate) fn last_refresh(self) -> Millis {
+        let spare = (self.certain() - self.deadline()) * 3 / 4;
+        self.deadline() + spare.min(self.patience() + 3 * SECOND)
+    }
+
+    /// 0.75 L. Only a copy or a caller who names a time is promised more, so that a script which
+    /// asks often cannot use up the time that an outage needs.
+    pub(crate) fn usual_limit(self) -> Millis {
+        (self.0 * 3 / 4).min(self.deadline())
+    }
+
     /// Callers this close to a refresh wait for the new token.
     pub fn guard(self) -> Millis {
         (2 * SECOND).min(self.0 / 20)
@@ -124,18 +140,18 @@ impl Life {
         self.deadline() - self.guard()
     }
 
-    /// The limit on a refresh or check. One that hangs must leave time for the next.
+    /// The limit on a check. One that hangs must leave time for the next request.
     pub fn patience(self) -> Millis {
         (self.0 / 20).clamp(2 * SECOND, 30 * SECOND)
     }
 
     /// The first pause of a back-off, and the least between two tries that callers ask for.
-    pub(crate) fn breath(self) -> Millis {
+    pub(crate) fn shortest_pause(self) -> Millis {
         SECOND.min(self.0 / 40)
     }
 
     /// How long the network is given after a wake before the user hears of a failure.
-    pub(crate) fn waking(self) -> Millis {
+    pub(crate) fn grace_after_wake(self) -> Millis {
         (30 * SECOND).min(self.0 / 4)
     }
 

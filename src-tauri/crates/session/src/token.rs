@@ -2,6 +2,7 @@
 
 use roomkey_protocol::UnixMs;
 
+use crate::promises::Promises;
 use crate::time::{Life, Millis, SECOND};
 
 /// Why the token's age needs the server's word.
@@ -19,8 +20,18 @@ pub(crate) enum Trust {
     Full,
     /// Check first, and hand it out all the same if the server cannot be reached.
     CheckFirst,
-    /// A refresh or sign-in went unanswered and may have killed it. Only the server can clear it.
-    None,
+    /// A request of ours may have ended it. Only the server can clear it.
+    Withheld,
+    /// A refresh may still take effect, even after a check. Only another refresh settles it.
+    MaybeReplaced,
+}
+
+/// The one request that a token's life allows in spite of a `Retry-After`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum LastTry {
+    Unplanned,
+    AtAge(Millis),
+    Spent,
 }
 
 #[derive(Debug)]
@@ -36,10 +47,12 @@ pub(crate) struct Token {
     pub trust: Trust,
     /// When the server last vouched for it.
     pub confirmed: Millis,
-    /// The age up to which it is promised to scripts.
-    pub promised: Millis,
-    /// The age up to which it is promised to the last copy.
-    pub copied: Millis,
+    pub promises: Promises,
+    pub last_try: LastTry,
+    /// A twin has signed in since the server last vouched for it.
+    pub twin_signed_in: bool,
+    /// The server refused it while a refresh that may bring its successor was still unanswered.
+    pub refused: bool,
 }
 
 impl Token {
@@ -51,8 +64,10 @@ impl Token {
             stamp,
             trust: Trust::Full,
             confirmed: now,
-            promised: 0,
-            copied: 0,
+            promises: Promises::default(),
+            last_try: LastTry::Unplanned,
+            twin_signed_in: false,
+            refused: false,
         }
     }
 
@@ -60,16 +75,12 @@ impl Token {
         now - self.issued
     }
 
-    pub fn promise_end(&self) -> Millis {
-        self.promised.max(self.copied)
-    }
-
     /// The age from which a refresh breaks no promise.
     pub fn free_at(&self, life: Life) -> Millis {
-        match (self.promise_end(), self.doubt) {
+        match (self.promises.end(), self.doubt) {
             (0, _) => 0,
             (end, Some(_)) => end + self.slack,
-            (end, None) => (end + self.slack).min(life.deadline() + life.whole() / 40),
+            (end, None) => (end + self.slack).min(life.last_refresh()),
         }
     }
 
@@ -80,6 +91,11 @@ impl Token {
 
     pub fn distrust(&mut self, trust: Trust) {
         self.trust = self.trust.max(trust);
+    }
+
+    pub fn note_twin_sign_in(&mut self) {
+        self.distrust(Trust::Withheld);
+        self.twin_signed_in = true;
     }
 
     /// Takes a gap between the clocks for a sleep until the server says otherwise.
@@ -123,6 +139,7 @@ impl Token {
         life: Life,
     ) {
         self.trust = Trust::Full;
+        self.twin_signed_in = false;
         self.confirmed = now;
         let Some(doubt) = self.doubt.take() else {
             return;

@@ -4,6 +4,7 @@ use roomkey_protocol::{Failure, Reason, SavedSecret, State, TokenTimes};
 
 use crate::session::{Order, Phase, Session};
 use crate::time::Life;
+use crate::token::Trust;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct View {
@@ -71,9 +72,23 @@ impl<C: Clone> Session<C> {
         }
     }
 
+    /// Whether a twin's sign-in could end a session that someone relies on.
+    pub(crate) fn has_session_to_lose(&self) -> bool {
+        self.token().is_some_and(|token| {
+            let promised = token.age(self.clock.now) < token.free_at(self.life);
+            self.lost_because().is_none() || promised
+        })
+    }
+
+    /// Whether the server is being asked about a token that is in doubt.
+    pub(crate) fn is_being_checked(&self) -> bool {
+        let in_doubt = self.token().is_some_and(|token| token.trust != Trust::Full);
+        in_doubt && self.flight.is_some() && self.trouble.is_none()
+    }
+
     fn times(&self) -> Option<TokenTimes> {
         let token = self.token().filter(|_| self.holds_token())?;
-        let promised_until = token.issued + token.promise_end();
+        let promised_until = token.issued + token.promises.end();
         Some(TokenTimes {
             issued_at: self.clock.wall(token.issued),
             refresh_at: (!self.paused).then(|| self.clock.wall(self.refresh_time(token))),

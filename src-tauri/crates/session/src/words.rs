@@ -1,7 +1,7 @@
 //! Why a caller gets no token, and what to do about it.
 
-use roomkey_protocol::words::{clock_time, span};
-use roomkey_protocol::{Code, Failure, Reason};
+use roomkey_protocol::words::{clock_time, span, time_after};
+use roomkey_protocol::{Code, Failure, Reason, UnixMs};
 
 use crate::session::Session;
 use crate::time::{Life, Millis};
@@ -45,12 +45,28 @@ pub(crate) fn too_slow() -> Failure {
     )
 }
 
+/// The next step after a `Retry-After`.
+pub(crate) fn told_to_wait(now: UnixMs, until: UnixMs, next_try: UnixMs) -> String {
+    let sooner = if next_try < until {
+        let at = time_after(now, next_try);
+        format!(" Roomkey tries once at {at}, before the token runs out.")
+    } else {
+        String::new()
+    };
+    let until = time_after(now, until);
+    format!("It asked for no requests until {until}.{sooner} Refresh to try now.")
+}
+
 impl<C: Clone> Session<C> {
     pub(crate) fn loss(&self, reason: Reason) -> Failure {
         let (code, cause) = match reason {
             Reason::Expired => (
                 Code::Expired,
                 "The session expired before it could be refreshed.",
+            ),
+            Reason::Displaced if self.lost_to_twin => (
+                Code::Displaced,
+                "Control Room ended the session when another profile signed in as the same user.",
             ),
             Reason::Displaced => (
                 Code::Displaced,
@@ -72,6 +88,11 @@ impl<C: Clone> Session<C> {
         let now = self.clock.now;
         if reason == Reason::Rejected {
             return "Sign in with a current one. Roomkey will not send this one again, because failed sign-ins can disable the account.".into();
+        }
+        if let Some(twin) = self.twin_in_the_way() {
+            return format!(
+                "The profile \"{twin}\" holds this account's one session. Use that profile, or sign in again here, which ends its session."
+            );
         }
         match (self.may_sign_in_from(reason, false), self.may_sign_in_from(reason, true)) {
             (Some(from), _) if from > now => {

@@ -6,7 +6,7 @@ use crate::endpoint::Api;
 use crate::reply::{self, Reply};
 use crate::sessions::{Dead, Session};
 use crate::world::World;
-use crate::{FailedLogin, RefreshReply, Seen, ServerAge, Ttl, Unexpected, User, shapes};
+use crate::{FailedLogin, RefreshReply, Seen, ServerAge, Ttl, Unexpected, User, Validate, shapes};
 
 /// An error is a reply too; the split only lets `?` end a handler early.
 pub(crate) type Outcome = Result<Reply, Box<Reply>>;
@@ -120,7 +120,12 @@ pub(crate) fn refresh(world: &mut World, api: Api, request: &Seen) -> Outcome {
     };
     let grant = match (api, world.switches.refresh_reply) {
         (Api::V1, _) => shapes::v1_grant(&token, world.account(session)),
-        (Api::V2, RefreshReply::Full) => shapes::v2_grant(&token, world.account(session), ttl),
+        (Api::V2, _) if world.quirks.partial_refresh => {
+            let (id, user) = world.account(session);
+            let user = json!({"id": id.to_string(), "username": user.name, "roles": []});
+            json!({"token": token, "user": user, "permissions": [], "ttlSeconds": ttl})
+        }
+        (Api::V2, RefreshReply::Full) => shapes::v2_renewal(&token, world.account(session), ttl),
         (Api::V2, RefreshReply::TokenOnly) if ttl == 0 => json!({"token": token}),
         (Api::V2, RefreshReply::TokenOnly) => json!({"token": token, "ttlSeconds": ttl}),
     };
@@ -128,9 +133,15 @@ pub(crate) fn refresh(world: &mut World, api: Api, request: &Seen) -> Outcome {
 }
 
 pub(crate) fn validate(world: &World, request: &Seen) -> Outcome {
-    let token = request
-        .query("token")
-        .ok_or_else(|| bad_request("Send the token to validate."))?;
+    let header = request.header(TOKEN_HEADER).map(str::to_owned);
+    let token = match (world.quirks.validate, request.query("token")) {
+        (Validate::Header, Some(_)) => return Err(bad_request("This route takes no query.")),
+        (_, Some(token)) => Some(token),
+        (Validate::Either | Validate::Header, None) => header,
+        (Validate::Query, None) => Some(String::new()),
+        (Validate::QueryRequired, None) => None,
+    };
+    let token = token.ok_or_else(|| bad_request("Send the token to validate."))?;
     Ok(reply::json(
         200,
         &json!({"valid": world.session_of(&token).is_ok()}),
@@ -155,6 +166,9 @@ pub(crate) fn authenticate(world: &mut World, request: &Seen) -> Result<Session,
 fn admit(world: &mut World, token: &str) -> Result<Session, Box<Reply>> {
     world.session_of(token).map_err(|why| {
         world.counters.stale_tokens += u64::from(why != Dead::NeverIssued);
+        if world.quirks.bare_401 {
+            return reply::bare(401, "").into();
+        }
         let (code, message) = match why {
             Dead::NeverIssued | Dead::Replaced => ("token.invalid", "The token is not valid."),
             Dead::Expired => ("token.expired", "The token has expired."),

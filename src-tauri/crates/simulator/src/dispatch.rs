@@ -66,8 +66,8 @@ fn handle(world: &mut World, api: Api, request: &Seen) -> Outcome {
         Endpoint::Refresh => authentication::refresh(world, api, request),
         Endpoint::Validate => authentication::validate(world, request),
         Endpoint::Logout => authentication::log_out(world, request),
-        // The route is real, and its reply is invented.
-        Endpoint::SignInType => Ok(reply::json(200, &json!({"type": "simulator.invented"}))),
+        // The route and its field are real, and this value is invented.
+        Endpoint::SignInType => Ok(reply::json(200, &json!({"authType": "simulator.invented"}))),
         Endpoint::Version => resources::version(world, request),
         Endpoint::OwnUser => resources::own_user(world, api, request),
         Endpoint::Sample => resources::bots(world, request),

@@ -1,7 +1,7 @@
 //! A stand-in for an Automation 360 Control Room: a real HTTP(S) server on loopback.
 //!
-//! Where the real server's behaviour is unconfirmed there is a [`Switches`] field. Error codes
-//! that start with `simulator.invented.`, and routes under `/simulator/`, are invented.
+//! Where the real server's behaviour is unconfirmed there is a field of [`Switches`] or [`Quirks`].
+//! Error codes that start with `simulator.invented.`, and routes under `/simulator/`, are invented.
 //!
 //! It runs on a thread of its own, so every method may be called from sync or async code.
 //!
@@ -20,6 +20,7 @@ mod dispatch;
 mod endpoint;
 mod fault;
 mod listener;
+mod quirks;
 mod record;
 mod reply;
 mod resources;
@@ -36,6 +37,7 @@ pub use endpoint::{
     AUDIT_PATH, DOWNLOAD_PATH, ECHO_PATH, Endpoint, SAMPLE_PATH, UPLOAD_PATH, VERSION_PATH,
 };
 pub use fault::Fault;
+pub use quirks::{Quirks, Validate};
 pub use record::{Counters, Seen};
 pub use simulator::Simulator;
 pub use switches::*;

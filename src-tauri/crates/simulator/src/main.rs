@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use clap::{Parser, ValueEnum};
 use roomkey_simulator::{
-    API_KEY, Certificate, FailedLogin, OldToken, OwnUser, PASSWORD, RefreshReply, SecondLogin,
-    ServerAge, Simulator, Switches, TokenForm, Ttl, USER, Unexpected,
+    API_KEY, Certificate, FailedLogin, OldToken, OwnUser, PASSWORD, Quirks, RefreshReply,
+    SecondLogin, ServerAge, Simulator, Switches, TokenForm, Ttl, USER, Unexpected,
 };
 
 /// A stand-in for an Automation 360 Control Room, on 127.0.0.1.
@@ -45,7 +45,7 @@ struct Arguments {
     #[arg(long, default_value = "full")]
     refresh_reply: RefreshReply,
     /// ttlSeconds in a v2 refresh reply
-    #[arg(long, default_value = "zero")]
+    #[arg(long, default_value = "text")]
     ttl: Ttl,
     /// What a v2 refresh does with a body
     #[arg(long, default_value = "ignored")]
@@ -79,6 +79,8 @@ struct Arguments {
         allow_negative_numbers = true
     )]
     clock_offset: i32,
+    #[command(flatten)]
+    quirks: Quirks,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -140,6 +142,7 @@ fn start(arguments: &Arguments) -> Result<Simulator, String> {
         std::fs::write(file, certificate.ca_pem())
             .map_err(|error| format!("Cannot write {}: {error}.", file.display()))?;
     }
+    server.quirk(|quirks| *quirks = arguments.quirks);
     server.edit_user(USER, |user| user.multi_session = arguments.multi_session);
     let details = serde_json::json!({
         "url": server.url(),

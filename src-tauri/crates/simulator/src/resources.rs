@@ -49,7 +49,9 @@ pub(crate) fn audit(world: &mut World, request: &Seen) -> Outcome {
 
 pub(crate) fn version(world: &mut World, request: &Seen) -> Outcome {
     require_version(world, Api::V2)?;
-    caller(world, request)?;
+    if !world.quirks.open_version {
+        caller(world, request)?;
+    }
     let release = if world.switches.age == ServerAge::Both {
         "31"
     } else {

@@ -21,6 +21,18 @@ pub(crate) fn v2_grant(token: &str, (id, user): (usize, &User), ttl: Value) -> V
     })
 }
 
+/// A refresh gives its ids as strings.
+pub(crate) fn v2_renewal(token: &str, account: (usize, &User), ttl: Value) -> Value {
+    let mut grant = v2_grant(token, account, ttl);
+    let as_text = |id: &mut Value| *id = id.to_string().into();
+    for field in ["id", "principalId", "createdBy", "updatedBy"] {
+        as_text(&mut grant["user"][field]);
+    }
+    let roles = grant["user"]["roles"].as_array_mut().into_iter().flatten();
+    roles.for_each(|role| as_text(&mut role["id"]));
+    grant
+}
+
 pub(crate) fn v1_user(id: usize, user: &User) -> Value {
     let roles = (1..).zip(&user.roles);
     let permissions = (1..).zip(&user.permissions).map(|(id, held)| {

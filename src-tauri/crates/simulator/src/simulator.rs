@@ -7,7 +7,7 @@ use std::time::Duration;
 use crate::fault::Faults;
 use crate::listener::{Listener, Order};
 use crate::world::{Shared, World};
-use crate::{Certificate, Counters, Endpoint, Fault, Seen, Switches, User, token};
+use crate::{Certificate, Counters, Endpoint, Fault, Quirks, Seen, Switches, User, token};
 
 /// A running server on 127.0.0.1. Dropping it closes the port.
 ///
@@ -80,6 +80,10 @@ impl Simulator {
 
     pub fn switch(&self, change: impl FnOnce(&mut Switches)) {
         change(&mut self.shared.lock().switches);
+    }
+
+    pub fn quirk(&self, change: impl FnOnce(&mut Quirks)) {
+        change(&mut self.shared.lock().quirks);
     }
 
     /// Moves the server's clock on and ages every token, as if that much time had passed.

@@ -39,7 +39,7 @@ impl Default for Switches {
             age: ServerAge::V2Only,
             old_token: OldToken::Dead,
             refresh_reply: RefreshReply::Full,
-            ttl: Ttl::Zero,
+            ttl: Ttl::Text,
             refresh_body: Unexpected::Ignored,
             second_login: SecondLogin::CoexistsWhenAllowed,
             multiple_login: Unexpected::Ignored,

@@ -8,7 +8,7 @@ use jiff::{SignedDuration, Timestamp};
 
 use crate::fault::Faults;
 use crate::sessions::{Dead, Session, Sessions};
-use crate::{Certificate, Counters, Seen, Switches, USER, User, token};
+use crate::{Certificate, Counters, Quirks, Seen, Switches, USER, User, token};
 
 const LOG_LENGTH: usize = 10_000;
 const FIRST_USER_ID: usize = 101;
@@ -20,6 +20,7 @@ impl Shared {
     pub fn new(switches: Switches, certificate: Option<Certificate>) -> Self {
         Self(Arc::new(Mutex::new(World {
             switches,
+            quirks: Quirks::default(),
             certificate,
             users: vec![User::new(USER)],
             sessions: Sessions::default(),
@@ -40,6 +41,7 @@ impl Shared {
 
 pub(crate) struct World {
     pub switches: Switches,
+    pub quirks: Quirks,
     pub certificate: Option<Certificate>,
     pub users: Vec<User>,
     pub sessions: Sessions,

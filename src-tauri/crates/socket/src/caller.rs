@@ -3,13 +3,18 @@
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 use std::time::Duration;
 
-use roomkey_protocol::{Code, Command, Failure, Home, Reply, Request, UnixMs, VERSION, now};
+use roomkey_protocol::{
+    Borrower, Code, Command, Failure, Home, Reply, Request, UnixMs, VERSION, Wait, now,
+};
 
 use crate::frame::{self, Header};
 use crate::os;
 
-/// Longer than the keeper gives any server, so that its more exact failure arrives first.
+/// Longer than the keeper stays silent while it is at work.
 const PATIENCE: Duration = Duration::from_secs(150);
+
+/// The one cause for which release 0.1.0 announces a wait.
+const PROMISED: &str = "The current token is promised to others.";
 
 /// Sends one request and returns its last reply. `on_waiting` is told when to expect that reply,
 /// if the keeper announces a wait.
@@ -20,7 +25,35 @@ pub fn ask(
     request: &Request,
     mut on_waiting: impl FnMut(UnixMs),
 ) -> Result<Reply, Failure> {
-    let message = frame::encode(request);
+    let on_wait = |wait: Wait| on_waiting(wait.until);
+    ask_as(home, request, None, on_wait).map(|(reply, _)| reply)
+}
+
+/// The connection that a reply came on. The keeper takes its end for the end of a borrower's use.
+pub struct Connection(#[cfg_attr(not(unix), expect(dead_code))] os::Stream);
+
+impl Connection {
+    /// Leaves it open in the program that this process is about to become, and in its children.
+    #[cfg(unix)]
+    pub fn keep_across_exec(&self) -> io::Result<()> {
+        Ok(rustix::io::fcntl_setfd(
+            &self.0,
+            rustix::io::FdFlags::empty(),
+        )?)
+    }
+}
+
+/// Like [`ask`], with the cause of each wait. A `borrower` goes with a `Token` or a `Call`.
+pub fn ask_as(
+    home: &Home,
+    request: &Request,
+    borrower: Option<&Borrower>,
+    mut on_wait: impl FnMut(Wait),
+) -> Result<(Reply, Connection), Failure> {
+    let message = match borrower.filter(|_| frame::lends(request)) {
+        Some(borrower) => frame::encode_with(request, borrower),
+        None => frame::encode(request),
+    };
     if message.len() > frame::MAX_REQUEST {
         return Err(frame::too_large());
     }
@@ -35,11 +68,15 @@ pub fn ask(
         let reply = serde_json::from_slice(&body).ok();
         match reply.filter(|_| header.can_carry(request)) {
             Some(Reply::Waiting { until }) => {
-                on_waiting(until);
+                let from_0_1 = || Wait::new(until, Some(PROMISED.into()), true);
+                let wait = frame::remark_in(&body).unwrap_or_else(from_0_1);
+                if wait.cause.is_some() {
+                    on_wait(wait);
+                }
                 os::set_patience(stream.get_mut(), PATIENCE + time_left(until));
             }
             Some(Reply::Failed(failure)) => return Err(failure),
-            Some(reply) => return Ok(reply),
+            Some(reply) => return Ok((reply, Connection(stream.into_inner()))),
             None if header.is_from_this_release() => {
                 return Err(broken(ErrorKind::InvalidData.into()));
             }

@@ -4,6 +4,11 @@
 
 use roomkey_protocol::{Code, Failure, Request, VERSION};
 use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+/// The field for what a message says beyond its released form. Older releases skip it.
+const REMARK: &str = "remark";
 
 /// Raise this when an older release could misread a message, not merely fail to read it.
 const PROTOCOL: u32 = 1;
@@ -48,6 +53,27 @@ pub fn encode(message: &impl Serialize) -> Vec<u8> {
     let body = serde_json::to_vec(message).expect("protocol types have only string keys");
     let header = format!("roomkey {PROTOCOL} {VERSION} {}\n", body.len());
     [header.as_bytes(), &body].concat()
+}
+
+/// For a message with named fields, and with no secret, since it passes through a [`Value`].
+pub fn encode_with(message: &impl Serialize, remark: &impl Serialize) -> Vec<u8> {
+    let mut message = serde_json::json!(message);
+    let kinds = message.as_object_mut().into_iter().flatten();
+    for fields in kinds.filter_map(|(_, fields)| fields.as_object_mut()) {
+        fields.insert(REMARK.into(), serde_json::json!(remark));
+    }
+    encode(&message)
+}
+
+/// Whether a request may name its borrower.
+pub fn lends(request: &Request) -> bool {
+    matches!(request, Request::Token { .. } | Request::Call { .. })
+}
+
+pub fn remark_in<T: DeserializeOwned>(body: &[u8]) -> Option<T> {
+    let message: Value = serde_json::from_slice(body).ok()?;
+    let (_, fields) = message.as_object()?.iter().next()?;
+    T::deserialize(fields.get(REMARK)?).ok()
 }
 
 pub fn version_mismatch(command: &str, keeper: &str) -> Failure {

@@ -13,6 +13,6 @@ mod locks;
 #[cfg_attr(windows, path = "windows/mod.rs")]
 mod os;
 
-pub use caller::{ask, is_listening};
+pub use caller::{Connection, ask, ask_as, is_listening};
 pub use listener::{Listener, Responder};
 pub use locks::{Ownership, StartTurn};

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
-use roomkey_protocol::{Code, Failure, Home, Reply, Request, VERSION};
+use roomkey_protocol::{Borrower, Code, Failure, Home, Reply, Request, VERSION, Wait};
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::task::{AbortHandle, JoinSet};
 use tokio::time::{sleep, timeout};
@@ -54,9 +54,15 @@ impl Listener {
             }
             let handle = Arc::clone(&handle);
             unheard.push_back(tasks.spawn(async move {
-                let mut responder = Responder(stream);
-                match timeout(TIME_TO_ASK, read_request(&mut responder.0)).await {
-                    Ok(Ok(Some(request))) => handle(request, responder),
+                let mut responder = Responder {
+                    stream,
+                    borrower: None,
+                };
+                match timeout(TIME_TO_ASK, read_request(&mut responder.stream)).await {
+                    Ok(Ok(Some((request, borrower)))) => {
+                        responder.borrower = borrower;
+                        handle(request, responder)
+                    }
                     Ok(Ok(None)) => {}
                     Ok(Err(failure)) => responder.refuse(failure).await,
                     Err(_) => responder.refuse(unreadable("did not arrive in time")).await,
@@ -67,7 +73,9 @@ impl Listener {
 }
 
 /// None when the caller left without a word, as one does that only looks for a keeper.
-async fn read_request(stream: &mut os::Accepted) -> Result<Option<Request>, Failure> {
+async fn read_request(
+    stream: &mut os::Accepted,
+) -> Result<Option<(Request, Option<Borrower>)>, Failure> {
     let mut stream = BufReader::with_capacity(1024, stream);
     let mut line = Vec::new();
     let mut start = (&mut stream).take(frame::MAX_HEADER);
@@ -84,7 +92,10 @@ async fn read_request(stream: &mut os::Accepted) -> Result<Option<Request>, Fail
     }
     // Serde's error is dropped because it can quote the request, secrets and all.
     match serde_json::from_slice(&body) {
-        Ok(request) if header.can_carry(&request) => Ok(Some(request)),
+        Ok(request) if header.can_carry(&request) => {
+            let borrower = frame::lends(&request).then(|| frame::remark_in(&body));
+            Ok(Some((request, borrower.flatten())))
+        }
         _ if header.is_from_this_release() => Err(unreadable("is malformed")),
         _ => Err(frame::version_mismatch(&header.release, VERSION)),
     }
@@ -99,15 +110,45 @@ fn unreadable(why: &str) -> Failure {
 }
 
 /// The way back to one caller.
-pub struct Responder(os::Accepted);
+pub struct Responder {
+    stream: os::Accepted,
+    borrower: Option<Borrower>,
+}
 
 impl Responder {
+    pub fn borrower(&self) -> Option<&Borrower> {
+        self.borrower.as_ref()
+    }
+
     /// Gives up in silence on a caller that has gone, or that does not read.
     pub async fn send(&mut self, reply: &Reply) {
-        let message = frame::encode(reply);
         let is_last = !matches!(reply, Reply::Waiting { .. });
+        self.deliver(&frame::encode(reply), is_last).await;
+    }
+
+    /// Sends a [`Reply::Waiting`] with its cause.
+    pub async fn announce(&mut self, wait: &Wait) {
+        let reply = Reply::Waiting { until: wait.until };
+        self.deliver(&frame::encode_with(&reply, wait), false).await;
+    }
+
+    /// Ends when the caller has gone away. Safe to cancel.
+    pub async fn closed(&mut self) {
+        while matches!(self.stream.read(&mut [0; 64]).await, Ok(1..)) {}
+    }
+
+    /// Sends the last reply, and ends when the borrower's program has.
+    pub async fn lend(&mut self, reply: &Reply) {
+        // Some systems name the peer only while it is connected.
+        let process_ended = os::process_ended(&self.stream);
+        self.send(reply).await;
+        self.closed().await;
+        process_ended.await;
+    }
+
+    async fn deliver(&mut self, message: &[u8], is_last: bool) {
         let deliver = async {
-            let written = self.0.write_all(&message).await.is_ok();
+            let written = self.stream.write_all(message).await.is_ok();
             // A write to a pipe is only queued, and would be lost if the keeper exited now.
             if cfg!(windows) && written && is_last {
                 self.closed().await;
@@ -116,11 +157,6 @@ impl Responder {
         if timeout(TIME_TO_READ, deliver).await.is_err() {
             tracing::debug!("a caller did not read its reply");
         }
-    }
-
-    /// Ends when the caller has gone away. Safe to cancel.
-    pub async fn closed(&mut self) {
-        while matches!(self.0.read(&mut [0; 64]).await, Ok(1..)) {}
     }
 
     async fn refuse(mut self, failure: Failure) {

@@ -15,6 +15,24 @@ const SOCKET: &str = "keeper.sock";
 const MAX_PATH: usize = 103;
 
 pub type Accepted = tokio::net::UnixStream;
+pub type Stream = UnixStream;
+
+/// Ends when the process that connected has, and never if that cannot be told. A program may close
+/// descriptors that it did not open, so the connection's end alone does not show its own.
+pub fn process_ended(stream: &Accepted) -> impl Future<Output = ()> + use<> {
+    use rustix::process::{Pid, test_kill_process};
+    let pid = stream.peer_cred().ok().and_then(|peer| peer.pid());
+    async move {
+        let Some(pid) = pid.and_then(Pid::from_raw) else {
+            return std::future::pending().await;
+        };
+        let mut pause = Duration::from_millis(5);
+        while test_kill_process(pid) != Err(rustix::io::Errno::SRCH) {
+            tokio::time::sleep(pause).await;
+            pause = (pause * 2).min(Duration::from_secs(1));
+        }
+    }
+}
 
 pub fn address(home: &Home) -> String {
     socket_path(home).display().to_string()

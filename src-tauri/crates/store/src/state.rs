@@ -43,7 +43,15 @@ impl StateFiles {
 
     /// A damaged file is an error here, and the next write replaces it.
     pub fn read<T: DeserializeOwned>(&self, id: &str, kind: &str) -> Result<Option<T>, Failure> {
-        let path = self.file(id, kind)?;
+        self.read_file(self.file(id, kind)?)
+    }
+
+    /// Reads a file that belongs to no one profile: `<kind>.json` in the state folder.
+    pub fn read_shared<T: DeserializeOwned>(&self, kind: &str) -> Result<Option<T>, Failure> {
+        self.read_file(self.shared_file(kind)?)
+    }
+
+    fn read_file<T: DeserializeOwned>(&self, path: PathBuf) -> Result<Option<T>, Failure> {
         let Some(bytes) = if_present(fs::read(&path)).map_err(cannot("read", &path))? else {
             return Ok(None);
         };
@@ -66,7 +74,24 @@ impl StateFiles {
         value: &T,
         durable: bool,
     ) -> Result<(), Failure> {
-        let path = self.file(id, kind)?;
+        self.write_file(self.file(id, kind)?, value, durable)
+    }
+
+    pub fn write_shared<T: Serialize>(
+        &self,
+        kind: &str,
+        value: &T,
+        durable: bool,
+    ) -> Result<(), Failure> {
+        self.write_file(self.shared_file(kind)?, value, durable)
+    }
+
+    fn write_file<T: Serialize>(
+        &self,
+        path: PathBuf,
+        value: &T,
+        durable: bool,
+    ) -> Result<(), Failure> {
         let version = VERSION;
         let bytes = serde_json::to_vec(&Envelope { version, value })
             .map_err(|error| cannot("write", &path)(error.into()))?;
@@ -98,6 +123,10 @@ impl StateFiles {
 
     fn profile_folder(&self, id: &str) -> Result<PathBuf, Failure> {
         Ok(self.folder.join(format!("{PREFIX}{}", file_word(id)?)))
+    }
+
+    fn shared_file(&self, kind: &str) -> Result<PathBuf, Failure> {
+        Ok(self.folder.join(format!("{}.json", file_word(kind)?)))
     }
 
     fn file(&self, id: &str, kind: &str) -> Result<PathBuf, Failure> {

@@ -2,7 +2,11 @@
 
 use std::ffi::{OsStr, OsString};
 use std::io::{self, ErrorKind};
+use std::path::Path;
 use std::process::{Command, ExitCode};
+
+use roomkey_protocol::Borrower;
+use roomkey_protocol::words::PROFILE_VARIABLE;
 
 use super::token::variables;
 use crate::arguments::Promise;
@@ -14,8 +18,15 @@ pub fn run(link: &Link, promise: &Promise, words: &[OsString]) -> Result {
     let (program, arguments) = words.split_first().expect("the parser requires a program");
     #[cfg(unix)]
     start_keeper_at_one_remove(link);
-    let handout = link.handout(promise.min_valid_ms)?;
+    let name = Path::new(program).file_name().unwrap_or(program);
+    let borrower = Borrower::new(name.to_string_lossy());
+    let (handout, _connection) = link.handout(promise.min_valid_ms, Some(&borrower))?;
+    // If this fails, the keeper still sees the program's own end, though not its children's.
+    #[cfg(unix)]
+    let _ = _connection.keep_across_exec();
     let mut command = Command::new(find(program));
+    // A `roomkey` that the program runs must act on the same server as the program does.
+    command.env(PROFILE_VARIABLE, &handout.profile);
     let error = become_program(command.args(arguments).envs(variables(&handout)));
 
     // The codes that shells use, which a script can tell from Roomkey's own.
@@ -63,11 +74,11 @@ fn find(program: &OsStr) -> OsString {
             file
         })
     };
-    let is_bare_name = std::path::Path::new(program).file_name() == Some(program);
+    let is_bare_name = Path::new(program).file_name() == Some(program);
     std::env::split_paths(&path)
         .filter(|folder| is_bare_name && folder.is_absolute())
         .flat_map(with_endings)
-        .find(|file| std::path::Path::new(file).is_file())
+        .find(|file| Path::new(file).is_file())
         .unwrap_or_else(|| program.to_owned())
 }
 

@@ -3,6 +3,7 @@
 mod api;
 mod doctor;
 mod exec;
+mod exported;
 mod gateway;
 mod keeper;
 mod login;
@@ -16,11 +17,12 @@ mod token;
 
 use std::process::ExitCode;
 
-use roomkey_protocol::Home;
+use roomkey_protocol::{Code, Home};
 
 use crate::arguments::{Action, Arguments};
 use crate::link::Link;
 use crate::problem::Result;
+use crate::terminal::caution;
 
 pub fn run(arguments: Arguments) -> Result {
     let (profile, may_start) = (arguments.profile(), !arguments.no_start);
@@ -28,10 +30,31 @@ pub fn run(arguments: Arguments) -> Result {
     let link = || {
         Home::find().map(|home| Link {
             home,
-            profile,
+            profile: profile.clone(),
             may_start,
         })
     };
+    match &arguments.action {
+        Action::Api { .. } => exported::require_same_server(&link()?)?,
+        // Scripts run these to move on to the default profile, so they are only warned.
+        Action::Token { .. }
+        | Action::Exec { .. }
+        | Action::Copy { .. }
+        | Action::Gateway(_)
+        | Action::Login(_)
+        | Action::Logout
+        | Action::Refresh
+        | Action::Pause
+        | Action::Resume
+        | Action::Can { .. }
+        | Action::Whoami(_) => match exported::require_same_server(&link()?) {
+            Err(mismatch) if mismatch.code == Code::BadInput => {
+                caution(format!("{} That one is used.", mismatch.cause))
+            }
+            other => other?,
+        },
+        _ => {}
+    }
     match arguments.action {
         // These can say "no", or pass on a program's exit code.
         Action::Exec { promise, command } => return exec::run(&link()?, &promise, &command),

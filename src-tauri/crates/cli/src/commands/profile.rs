@@ -7,7 +7,7 @@ use super::{lookup, status};
 use crate::arguments::ProfileAction;
 use crate::link::Link;
 use crate::problem::Result;
-use crate::terminal::{Page, data, done, good, plain, prompt};
+use crate::terminal::{Page, caution, data, done, good, plain, prompt};
 
 pub fn run(link: &Link, action: ProfileAction) -> Result<()> {
     let (outcome, command) = match action {
@@ -23,28 +23,33 @@ pub fn run(link: &Link, action: ProfileAction) -> Result<()> {
                 to: new_name,
             },
         ),
-        ProfileAction::Remove { name, yes } => {
-            if !yes && prompt::is_possible() {
-                confirm_removal(link, &name)?;
-            }
-            (
-                format!("Removed {name}."),
-                Command::RemoveProfile { profile: name },
-            )
-        }
+        ProfileAction::Remove { name, yes } => return remove(link, name, yes),
     };
     link.command("Saving", command)?;
     done(outcome);
     Ok(())
 }
 
-fn confirm_removal(link: &Link, name: &str) -> Result<()> {
-    let snapshot = link.snapshot()?;
-    let view = lookup::require(&snapshot, Some(name))?;
-    let question = format!("Sign out of {} and delete {name}?", view.profile.url);
-    prompt::confirm(&question)?
-        .then_some(())
-        .ok_or_else(prompt::cancelled)
+fn remove(link: &Link, name: String, yes: bool) -> Result<()> {
+    let before = link.snapshot()?;
+    if !yes && prompt::is_possible() {
+        let view = lookup::require(&before, Some(&name))?;
+        if !prompt::confirm(&format!(
+            "Sign out of {} and delete {name}?",
+            view.profile.url
+        ))? {
+            return Err(prompt::cancelled());
+        }
+    }
+    let profile = name.clone();
+    link.command("Saving", Command::RemoveProfile { profile })?;
+    done(format!("Removed {name}."));
+    // The last one left becomes the default, and it may be production.
+    let default = link.snapshot()?.default_profile;
+    if let Some(heir) = default.filter(|it| before.default_profile.as_ref() != Some(it)) {
+        caution(format!("Commands with no --profile now act on {heir}."));
+    }
+    Ok(())
 }
 
 fn list(link: &Link, json: bool) -> Result<()> {

@@ -1,10 +1,11 @@
 //! `refresh`, `pause`, `resume` and `logout`.
 
+use roomkey_protocol::words::command_line;
 use roomkey_protocol::{Answer, Command, ProfileView, State};
 
 use super::lookup;
 use crate::link::{Link, unexpected};
-use crate::problem::{Result, command_line};
+use crate::problem::Result;
 use crate::terminal::{caution, done, time};
 
 pub fn refresh(link: &Link) -> Result<()> {

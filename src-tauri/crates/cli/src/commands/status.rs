@@ -1,11 +1,12 @@
 //! `status`.
 
+use roomkey_protocol::words::command_line;
 use roomkey_protocol::{Code, Failure, Owner, ProfileView, Reason, Snapshot, State, Storage, now};
 use serde::Serialize;
 
 use super::lookup;
 use crate::link::Link;
-use crate::problem::{Result, advise, command_line};
+use crate::problem::{Result, advise};
 use crate::terminal::{Page, Text, bad, bold, data, dim, good, plain, time, warn};
 
 #[derive(Serialize)]

@@ -23,7 +23,7 @@ struct TokenJson<'a> {
 }
 
 pub fn print(link: &Link, promise: &Promise, format: TokenFormat) -> Result<()> {
-    let handout = link.handout(promise.min_valid_ms)?;
+    let (handout, _) = link.handout(promise.min_valid_ms, None)?;
     let token = printable(handout.token.expose());
     let assignments = |assign: fn(&str, &str) -> String| {
         let lines = variables(&handout).map(|(name, value)| assign(name, &printable(value)));

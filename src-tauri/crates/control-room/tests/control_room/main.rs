@@ -6,9 +6,11 @@ mod doctor;
 mod handshakes;
 mod input;
 mod outages;
+mod probes;
 #[cfg(target_os = "linux")]
 mod proxies;
 mod replies;
 mod rig;
 mod sessions;
 mod sign_in;
+mod validating;

@@ -88,10 +88,13 @@ async fn a_check_keeps_the_token_out_of_urls_where_it_can() {
         let (server, client) = start(|s| (s.age, s.own_user) = (age, OwnUser::Forbidden));
         let token = sign_in(&client).await.unwrap().token;
         client.check(&token, PATIENCE).await.unwrap();
-        let before = server.counters().requests;
-        client.check(&token, PATIENCE).await.unwrap();
-        assert_eq!(server.counters().requests, before + 1);
-        assert!(server.requests_to(Endpoint::Validate).is_empty(), "{age:?}");
+        server.end_sessions(USER);
+        refusal(client.check(&token, PATIENCE).await);
+        let requests = server.requests();
+        assert!(
+            requests.iter().all(|seen| !seen.target.contains('?')),
+            "{age:?}"
+        );
     }
 }
 

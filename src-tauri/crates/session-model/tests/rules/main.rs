@@ -1,8 +1,11 @@
 //! The session rules on a fake clock. The referee watches every scripted test too.
 
+mod accounts;
 mod clocks;
 mod outages;
 mod promises;
 mod seeded;
 mod signing_in;
+mod slow_servers;
 mod story;
+mod waiting;

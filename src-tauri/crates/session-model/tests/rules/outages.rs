@@ -56,7 +56,7 @@ fn retry_after_binds_callers_too() {
     let mut story = Story::new();
     outage_at_refresh(&mut story, Outage::RateLimited, 3 * MINUTE);
     story.until(11 * MINUTE);
-    assert_eq!(story.refusal(Want::Refresh), Code::RateLimited);
+    assert_eq!(story.refusal(Want::AtLeast(15 * MINUTE)), Code::RateLimited);
     story.until(14 * MINUTE);
     assert_eq!(story.refreshes(), [10 * MINUTE, 13 * MINUTE - 1]);
 }

@@ -23,15 +23,15 @@ fn a_due_refresh_waits_for_an_open_promise() {
 }
 
 #[test]
-fn steady_callers_get_shorter_promises_and_never_push_past_the_deadline() {
+fn steady_callers_get_shorter_promises_and_leave_a_quarter_of_the_lifetime() {
     let mut story = Story::new();
-    let promises = [9, 13, 16].map(|minute| {
+    let promises = [9, 13, 14].map(|minute| {
         story.until(minute * MINUTE);
         story.promise(Want::Token) / MINUTE
     });
-    assert_eq!(promises, [5, 5, 2]);
+    assert_eq!(promises, [5, 2, 1]);
     story.until(19 * MINUTE);
-    assert_eq!(story.refreshes(), [18 * MINUTE]);
+    assert_eq!(story.refreshes(), [15 * MINUTE]);
 }
 
 #[test]

@@ -18,9 +18,14 @@ impl Story {
 
     /// One second into the first token's life.
     pub fn with(set: impl FnOnce(&mut Switches)) -> Self {
+        Self::with_profiles(1, set)
+    }
+
+    /// Only the first is signed in.
+    pub fn with_profiles(count: usize, set: impl FnOnce(&mut Switches)) -> Self {
         let mut switches = Switches::default();
         set(&mut switches);
-        let mut world = World::new(switches, 7);
+        let mut world = World::with_profiles(switches, 7, count);
         let began = world.now;
         world.happen(Event::SignIn);
         world.pass(SECOND);
@@ -88,6 +93,7 @@ impl Drop for Story {
     fn drop(&mut self) {
         if !std::thread::panicking() {
             self.world.verdict().unwrap();
+            assert_eq!(self.world.lapse(), None);
         }
     }
 }

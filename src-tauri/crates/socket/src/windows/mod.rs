@@ -20,9 +20,14 @@ use windows_sys::Win32::Foundation::{
 use windows_sys::Win32::Storage::FileSystem::{FILE_FLAG_OVERLAPPED, SECURITY_IDENTIFICATION};
 
 use security::OwnerOnly;
-use stream::Stream;
+pub use stream::Stream;
 
 pub type Accepted = NamedPipeServer;
+
+/// Here `roomkey exec` itself holds the pipe until its program ends.
+pub fn process_ended(_: &Accepted) -> impl Future<Output = ()> + use<> {
+    std::future::ready(())
+}
 
 /// Pipe names are shared by the whole machine, so ours holds the user's SID.
 pub fn address(home: &Home) -> String {

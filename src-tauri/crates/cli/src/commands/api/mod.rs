@@ -4,30 +4,26 @@ mod body;
 
 use std::path::Path;
 use std::process::ExitCode;
-use std::time::Duration;
 
-use roomkey_control_room::{Client, Fault};
-use roomkey_protocol::{Answer, Code, Command, Failure, Reply, Request};
+use roomkey_control_room::Client;
+use roomkey_protocol::words::command_line;
+use roomkey_protocol::{
+    Answer, Borrower, Code, Command, Failure, Handout, Reply, Request, Route, State,
+};
+use roomkey_socket::Connection;
 
-use super::rights;
+use super::{lookup, rights};
 use crate::link::{Link, unexpected};
-use crate::problem::{Result, command_line};
+use crate::problem::Result;
 use crate::terminal::{Spinner, bold, dim, failed};
 
-const CHECK_TIMEOUT: Duration = Duration::from_secs(15);
-
 pub fn run(link: &Link, method: Option<String>, path: &str, input: Option<&Path>) -> Result {
-    // Read first, so that a slow pipe does not use up the token's promise.
+    // Read first, so that a slow pipe does not hold a refresh up.
     let input = input.map(body::read).transpose()?;
     let usual = if input.is_some() { "POST" } else { "GET" };
     let method = method.as_deref().unwrap_or(usual).to_uppercase();
 
-    let profile = link.profile.clone();
-    let Reply::Call { handout, route } =
-        link.ask("Waiting for a token", &Request::Call { profile })?
-    else {
-        return Err(unexpected());
-    };
+    let (handout, route, connection) = borrow_token(link, link.profile.clone())?;
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .build();
@@ -42,7 +38,8 @@ pub fn run(link: &Link, method: Option<String>, path: &str, input: Option<&Path>
     let outcome = runtime.block_on(async {
         let spinner = Spinner::start("Calling Control Room");
         let response = client.call(&method, path, &handout.token, input).await?;
-        drop(spinner);
+        // The server has looked at the token, so a refresh need wait no longer.
+        drop((spinner, connection));
         let kind = response.headers().get("content-type");
         let is_page = kind.is_some_and(|kind| kind.as_bytes().starts_with(b"text/html"));
         let status = response.status();
@@ -69,17 +66,11 @@ pub fn run(link: &Link, method: Option<String>, path: &str, input: Option<&Path>
             "That is a web page, not Control Room's API. A VPN or gateway may want you to sign in.",
         ),
         // Some routes say 401 for a missing right, which is no reason to sign in again.
-        401 => match runtime.block_on(client.check(&handout.token, CHECK_TIMEOUT)) {
-            Ok(_) => return explain(link, handout.profile, method, path, &cause),
-            Err(Fault::Outage(outage)) => return Err(outage.failure),
-            Err(Fault::Refused(_)) => {
-                report()?;
-                (
-                    Code::Displaced,
-                    "The token was refused. A sign-in elsewhere may have ended the session.",
-                )
-            }
-        },
+        401 => {
+            report()?;
+            require_still_good(link, &handout)?;
+            return explain(link, handout.profile, method, path, &cause);
+        }
         403 => return explain(link, handout.profile, method, path, &cause),
         300..=399 => (
             Code::Redirect,
@@ -90,6 +81,33 @@ pub fn run(link: &Link, method: Option<String>, path: &str, input: Option<&Path>
         _ => (Code::Internal, "Check the method, the path and the body."),
     };
     Err(Failure::new(code, cause, next))
+}
+
+/// A refresh waits until the connection is dropped, as it does for a gateway call.
+fn borrow_token(link: &Link, profile: Option<String>) -> Result<(Handout, Route, Connection)> {
+    let (request, borrower) = (Request::Call { profile }, Borrower::new("roomkey api"));
+    match link.ask_as("Waiting for a token", &request, Some(&borrower))? {
+        (Reply::Call { handout, route }, connection) => Ok((handout, route, connection)),
+        _ => Err(unexpected()),
+    }
+}
+
+/// The keeper checks a token that was reported as refused before it lends it again.
+fn require_still_good(link: &Link, used: &Handout) -> Result<()> {
+    let (current, ..) = borrow_token(link, Some(used.profile.clone()))?;
+    if current.token != used.token {
+        return Err(Failure::new(
+            Code::Dropped,
+            "The server answered 401, to a token that has been replaced since the call began.",
+            "The session is fine. Run the same `roomkey api` command again.",
+        ));
+    }
+    let snapshot = link.snapshot()?;
+    let view = lookup::require(&snapshot, Some(&used.profile))?;
+    match &view.problem {
+        Some(outage) if view.state == State::Retrying => Err(outage.clone()),
+        _ => Ok(()),
+    }
 }
 
 /// A 403 says nothing about the session, so the keeper is only asked what the call needs.

@@ -4,6 +4,7 @@ mod connection;
 mod piped;
 
 use roomkey_control_room::{clean_address, clean_code, clean_secret, clean_user};
+use roomkey_protocol::words::{command_line, shell_word};
 use roomkey_protocol::{
     Answer, Code, Command, Failure, Method, Profile, ProfileView, SavedSecret, Secret, SignIn,
     Snapshot, Storage,
@@ -12,7 +13,7 @@ use roomkey_protocol::{
 use super::lookup;
 use crate::arguments::Login;
 use crate::link::{Link, unexpected};
-use crate::problem::{Result, command_line, shell_word, usage};
+use crate::problem::{Result, usage};
 use crate::terminal::{Page, caution, dim, done, prompt};
 
 const METHODS: [(Method, (&str, &str)); 3] = [
@@ -124,7 +125,7 @@ fn confirm_move(link: &Link, profile: &Profile) -> Result<()> {
         .ok_or_else(prompt::cancelled)
 }
 
-/// Each follow-up needs a fresh answer from a person, and a rejection is never followed up.
+/// Each follow-up needs a fresh answer from a person, and a new rejection is never followed up.
 fn send(
     link: &Link,
     sign_in: &mut SignIn,
@@ -157,6 +158,15 @@ fn send(
                     caution(format!("{} --retry-saved sends it anyway.", failure.cause));
                 }
                 ask_for_credentials(sign_in, options, known)?;
+            }
+            (Code::SecretNeeded, _)
+                if sign_in.secret.is_some() && sign_in.retry_saved.is_none() =>
+            {
+                caution(failure.cause.clone());
+                if !prompt::confirm("Send it anyway?")? {
+                    return Err(prompt::cancelled());
+                }
+                sign_in.retry_saved = Some(true);
             }
             (Code::CodeNeeded, _) if sign_in.mfa_code.is_none() => {
                 sign_in.mfa_code = Some(prompt::secret("One-time code:", clean_code)?);
@@ -224,6 +234,9 @@ fn with_next_command(
         (_, Some(fingerprint)) => {
             format!("If the fingerprint is right, repeat `roomkey login` with --pin {fingerprint}")
         }
+        (Code::SecretNeeded, _) if sign_in.secret.is_some() => {
+            "To send it again, repeat `roomkey login` with --retry-saved.".to_owned()
+        }
         (Code::SecretNeeded, _) if is_withheld(known) => {
             repeat("--api-key-stdin or --password-stdin, or with --retry-saved")
         }
@@ -253,6 +266,10 @@ fn congratulate(link: &Link, answer: Answer) -> Result<()> {
     };
     let snapshot = link.snapshot()?;
     let view = lookup::require(&snapshot, Some(&profile))?;
+    let user = match user.as_str() {
+        "" => "a user whom the server did not name",
+        named => named,
+    };
     done(format!(
         "Signed in to {} as {user} (profile {profile}).",
         view.profile.url

@@ -1,0 +1,55 @@
+use roomkey_control_room::{Credentials, refuses_several_sessions};
+use roomkey_simulator::{Endpoint, Fault};
+use serde_json::json;
+
+use crate::rig::*;
+
+#[tokio::test]
+async fn a_probe_fails_when_something_else_answers_in_control_rooms_place() {
+    for (fault, passes) in [
+        (Fault::Status(502), false),
+        (Fault::Status(500), false),
+        (
+            Fault::json(403, json!({"code": "waf", "message": "Blocked"})),
+            false,
+        ),
+        (Fault::Html401, false),
+        (Fault::DropRequest, false),
+        (Fault::Status(404), true),
+        (Fault::json(401, ""), true),
+    ] {
+        let (server, client) = start(|_| {});
+        server.fail(Endpoint::Any, fault.clone());
+        assert_eq!(client.probe(PATIENCE).await.is_ok(), passes, "{fault:?}");
+        assert!(server.requests_to(Endpoint::SignIn).is_empty());
+    }
+}
+
+#[tokio::test]
+async fn one_closed_route_does_not_stop_every_sign_in() {
+    let (server, client) = start(|_| {});
+    server.fail(Endpoint::SignInType, Fault::Status(403));
+    client.probe(PATIENCE).await.unwrap();
+}
+
+#[tokio::test]
+async fn only_a_refusal_that_names_several_sessions_is_taken_for_one() {
+    let (server, client) = start(|_| {});
+    let asking = Credentials {
+        multi_session: Some(true),
+        ..password()
+    };
+    for (message, names_them) in [
+        ("multipleLogin is not allowed", true),
+        ("Multiple sessions are disabled for this user", true),
+        ("Locked after multiple login attempts", false),
+        ("Multiple errors", false),
+    ] {
+        server.fail_once(
+            Endpoint::SignIn,
+            Fault::json(401, json!({"code": "x", "message": message})),
+        );
+        let failure = refusal(client.sign_in(&asking, None, PATIENCE).await);
+        assert_eq!(refuses_several_sessions(&failure), names_them, "{message}");
+    }
+}

@@ -1,0 +1,127 @@
+//! Copy: the text is made here, so that no token passes through the window.
+
+use roomkey_protocol::words::{TOKEN_HEADER, quote_powershell, quote_sh};
+use roomkey_protocol::{Code, CopyWhat, Failure, Handout, Secret, UnixMs};
+use roomkey_session::Want;
+
+use super::context::Context;
+use crate::machine::stopping;
+use crate::sessions::Waits;
+
+/// A harmless call that any signed-in user can make, to be replaced by the one they want.
+const EXAMPLE_PATH: &str = "/v2/settings/version/details";
+
+/// Returns how long what was copied is good for, if it goes stale at all.
+pub async fn run(
+    context: &Context,
+    name: Option<&str>,
+    what: CopyWhat,
+    waits: Option<Waits>,
+) -> Result<Option<UnixMs>, Failure> {
+    let desktop = context.machine.desktop.clone().ok_or_else(|| {
+        Failure::new(
+            Code::NoDesktop,
+            "Copying needs the tray app, and only the headless agent is running.",
+            "Start roomkey-tray, or pipe `roomkey token` to your clipboard tool.",
+        )
+    })?;
+    let put = async |text: Secret| {
+        let desktop = desktop.clone();
+        tokio::task::spawn_blocking(move || desktop.copy(&text))
+            .await
+            .unwrap_or_else(|_| Err(stopping()))
+    };
+    let write: fn(&Handout) -> String = match what {
+        CopyWhat::Token => |handout| handout.token.expose().to_owned(),
+        CopyWhat::Header => header,
+        CopyWhat::Curl => curl,
+        CopyWhat::Powershell => powershell,
+        CopyWhat::GatewayKey | CopyWhat::Postman => {
+            return put(gateway_text(context, name, what)?).await.map(|()| None);
+        }
+    };
+    let id = context.find(name)?.id;
+    let handout = context
+        .sessions
+        .obtain(&id, Want::Copy, waits)
+        .await?
+        .handout;
+    let (text, good_until) = (Secret::new(write(&handout)), handout.good_until);
+    put(text.clone()).await?;
+    context.sessions.note_copy(&id, handout, text);
+    Ok(Some(good_until))
+}
+
+fn gateway_text(context: &Context, name: Option<&str>, what: CopyWhat) -> Result<Secret, Failure> {
+    let mut profiles = context.profiles.lock();
+    let entry = profiles.find(name)?;
+    let (url, key) = entry.gateway.address_and_key()?;
+    Ok(match what {
+        CopyWhat::Postman => roomkey_gateway::postman_environment(&entry.profile.name, &url, &key),
+        _ => key,
+    })
+}
+
+fn header(handout: &Handout) -> String {
+    format!("{TOKEN_HEADER}: {}", handout.token.expose())
+}
+
+fn curl(handout: &Handout) -> String {
+    format!(
+        "curl -H {} {}",
+        quote_anywhere(&header(handout)),
+        quote_anywhere(&example(handout))
+    )
+}
+
+fn powershell(handout: &Handout) -> String {
+    format!(
+        "Invoke-RestMethod -Headers @{{ '{TOKEN_HEADER}' = {} }} -Uri {}",
+        quote_powershell(handout.token.expose()),
+        quote_powershell(&example(handout)),
+    )
+}
+
+fn example(handout: &Handout) -> String {
+    format!("{}{EXAMPLE_PATH}", handout.url)
+}
+
+/// Double quotes work in cmd.exe too, and are safe for the characters of a JWT and an address.
+fn quote_anywhere(text: &str) -> String {
+    let plain = |c: char| c.is_ascii_alphanumeric() || " -_.:/=+[]".contains(c);
+    if text.chars().all(plain) {
+        format!("\"{text}\"")
+    } else {
+        quote_sh(text)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn handout(token: &str) -> Handout {
+        Handout {
+            profile: "dev".into(),
+            url: "https://cr.example".into(),
+            token: Secret::new(token),
+            good_until: 0,
+            expires_at: 0,
+        }
+    }
+
+    #[test]
+    fn a_curl_command_for_a_jwt_pastes_into_any_shell() {
+        assert_eq!(
+            curl(&handout("a.b-c_d")),
+            r#"curl -H "X-Authorization: a.b-c_d" "https://cr.example/v2/settings/version/details""#
+        );
+    }
+
+    #[test]
+    fn a_token_cannot_run_a_command_when_pasted() {
+        let odd = handout("a'$(id)");
+        assert!(curl(&odd).starts_with(r"curl -H 'X-Authorization: a'\''$(id)' "));
+        assert!(powershell(&odd).contains("= 'a''$(id)' }"));
+    }
+}

@@ -1,0 +1,110 @@
+//! `doctor`: this machine's part, then the server's.
+
+use roomkey_control_room::{Client, clean_address};
+use roomkey_protocol::{Code, Failure, Finding, Level, Route, VERSION};
+
+use super::context::Context;
+
+pub async fn run(
+    context: &Context,
+    name: Option<&str>,
+    url: Option<&str>,
+) -> Result<Vec<Finding>, Failure> {
+    let route = route_to_examine(context, name, url)?;
+    let server = async {
+        match &route {
+            Some(route) => Client::new(route).diagnose().await,
+            None => vec![
+                Finding::new(
+                    "Server",
+                    Level::Info,
+                    "There is no profile, so no server was checked.",
+                )
+                .advising("Sign in, or give an address to check."),
+            ],
+        }
+    };
+    let (mut findings, server) = tokio::join!(examine_machine(context), server);
+    findings.extend(server);
+    Ok(findings)
+}
+
+/// Another address is reached as the profile's is, but never trusted by the profile's pin.
+fn route_to_examine(
+    context: &Context,
+    name: Option<&str>,
+    url: Option<&str>,
+) -> Result<Option<Route>, Failure> {
+    let known = match context.profiles.lock().find(name) {
+        Ok(entry) => Some(context.machine.route_of(&entry.profile)),
+        // One that was named must not give way to the settings of none.
+        Err(failure)
+            if failure.code == Code::UnknownProfile && (url.is_none() || name.is_some()) =>
+        {
+            return Err(failure);
+        }
+        Err(_) => None,
+    };
+    let Some(url) = url else { return Ok(known) };
+    let mut route = known.unwrap_or_default();
+    // Nothing secret is sent, so plain http needs no consent here.
+    let url = clean_address(url, true)?;
+    if route.url != url {
+        route.connection.pin = None;
+    }
+    route.connection.allow_http = true;
+    Ok(Some(Route { url, ..route }))
+}
+
+async fn examine_machine(context: &Context) -> Vec<Finding> {
+    let machine = &context.machine;
+    let owner = if machine.desktop.is_some() {
+        "tray app"
+    } else {
+        "agent"
+    };
+    let (os, processor) = (std::env::consts::OS, std::env::consts::ARCH);
+    let mut findings = vec![Finding::new(
+        "Roomkey",
+        Level::Ok,
+        format!("{VERSION}, {owner}, on {os} {processor}."),
+    )];
+
+    let conditions = machine.conditions();
+    let condition = |code| conditions.iter().find(|condition| condition.code == code);
+    findings.push(match condition(Code::Config) {
+        Some(failure) => Finding::of("Settings", Level::Error, failure),
+        None => Finding::new("Settings", Level::Ok, "They can be read."),
+    });
+    findings.extend(
+        condition(Code::Storage).map(|failure| Finding::of("State", Level::Error, failure)),
+    );
+
+    machine.vault.flush().await;
+    findings.push(match machine.vault.problem() {
+        Some(failure) => Finding::of("Keyring", Level::Warning, &failure),
+        None if machine.uses_keyring => Finding::new("Keyring", Level::Ok, "It answers."),
+        None => Finding::new("Keyring", Level::Info, "Not used: secrets stay in memory."),
+    });
+
+    match machine.desktop.clone() {
+        Some(desktop) => {
+            findings.extend(
+                tokio::task::spawn_blocking(move || desktop.findings())
+                    .await
+                    .unwrap_or_default(),
+            );
+        }
+        None => findings.extend(
+            ["Tray host", "Notifications"]
+                .map(|check| Finding::new(check, Level::Info, "Not used by the headless agent.")),
+        ),
+    }
+    let profiles = context.profiles.lock();
+    let failed = profiles
+        .entries()
+        .iter()
+        .filter_map(|entry| entry.gateway.problem());
+    findings.extend(failed.map(|failure| Finding::of("Gateway", Level::Error, &failure)));
+    findings
+}

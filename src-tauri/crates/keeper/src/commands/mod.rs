@@ -1,0 +1,115 @@
+//! Carries out each command, whether it came from the window or the socket.
+
+mod context;
+mod copy;
+mod doctor;
+mod edits;
+mod gateway;
+pub mod removal;
+mod rights;
+mod sign_in;
+pub mod snapshot;
+
+use roomkey_control_room::claims;
+use roomkey_protocol::{Answer, Command, Failure};
+use roomkey_session::Want;
+
+pub use context::Context;
+
+use crate::sessions::{Shown, Waits};
+
+/// `waits` hears why a command that needs a token is held up.
+pub async fn run(
+    context: &Context,
+    command: Command,
+    waits: Option<Waits>,
+) -> Result<Answer, Failure> {
+    let sessions = &context.sessions;
+    let id = |name: Option<String>| context.find(name.as_deref()).map(|profile| profile.id);
+    let done = |()| Answer::Done;
+    match command {
+        Command::Snapshot => Ok(Answer::Snapshot(snapshot::once_read(context).await)),
+        Command::SignIn(request) => sign_in::run(context, *request).await,
+        Command::SignOut { profile } => {
+            let on_server = sessions.sign_out(&id(profile)?).await?;
+            context.machine.flush_keyring().await;
+            Ok(Answer::SignedOut { on_server })
+        }
+        Command::Refresh { profile } => {
+            sessions.obtain(&id(profile)?, Want::Refresh, waits).await?;
+            Ok(Answer::Done)
+        }
+        Command::Check { profile } => id(profile).map(|id| sessions.suspect(&id)).map(done),
+        Command::Pause { profile } => sessions.set_paused(&id(profile)?, true).await.map(done),
+        Command::Resume { profile } => sessions.set_paused(&id(profile)?, false).await.map(done),
+        Command::Copy { profile, what } => {
+            let good_until = copy::run(context, profile.as_deref(), what, waits).await?;
+            Ok(Answer::Copied { good_until })
+        }
+
+        Command::UseProfile { profile } => edits::use_profile(context, &profile).map(done),
+        Command::RenameProfile { profile, to } => edits::rename(context, &profile, &to).map(done),
+        Command::RemoveProfile { profile } => removal::remove(context, &profile).await.map(done),
+        Command::EditProfile { profile, edit } => edits::edit(context, &profile, *edit).map(done),
+        Command::SetSettings { settings } => edits::set_settings(context, settings).map(done),
+        Command::RetryKeyring => {
+            context.machine.vault.retry();
+            context.machine.flush_keyring().await;
+            Ok(Answer::Done)
+        }
+
+        Command::Access { profile } => {
+            let view = rights::of(context, profile.as_deref())?.view();
+            Ok(Answer::Access(Box::new(view)))
+        }
+        Command::Can { profile, question } => {
+            rights::verdicts(context, profile.as_deref(), |access| match question {
+                Some(question) => Ok(vec![roomkey_access::can(access, &question)?]),
+                None => Ok(roomkey_access::tasks(access)),
+            })
+        }
+        Command::Explain {
+            profile,
+            method,
+            path,
+        } => rights::verdicts(context, profile.as_deref(), |access| {
+            Ok(roomkey_access::explain(access, &method, &path))
+        }),
+        Command::Diff { left, right } => {
+            let left = rights::of(context, Some(&left))?.access;
+            let right = rights::of(context, Some(&right))?.access;
+            Ok(Answer::Difference(roomkey_access::difference(
+                &left, &right,
+            )))
+        }
+        Command::Claims { profile } => {
+            let token = sessions.token(&id(profile)?);
+            Ok(Answer::Claims(
+                token.as_ref().map(claims).unwrap_or_default(),
+            ))
+        }
+        Command::Activity { profile } => {
+            let lines = sessions.read(&id(profile)?, Shown::activity);
+            Ok(Answer::Activity(lines.unwrap_or_default()))
+        }
+
+        Command::SetGateway { profile, change } => {
+            gateway::set(context, profile.as_deref(), change)
+                .await
+                .map(done)
+        }
+        Command::GatewayCalls { profile } => {
+            let calls = context
+                .profiles
+                .lock()
+                .find(profile.as_deref())?
+                .gateway
+                .calls();
+            Ok(Answer::GatewayCalls(calls))
+        }
+        Command::Doctor { profile, url } => {
+            let findings = doctor::run(context, profile.as_deref(), url.as_deref()).await;
+            findings.map(Answer::Findings)
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! Answers from the last list of roles and permissions.
+
+use roomkey_protocol::{Access, Answer, Code, Failure, State, Verdict};
+
+use super::context::Context;
+use crate::sessions::Rights;
+
+pub fn of(context: &Context, name: Option<&str>) -> Result<Rights, Failure> {
+    let profile = context.find(name)?;
+    let known = context
+        .sessions
+        .read(&profile.id, |it| (it.state(), it.rights().cloned()));
+    let name = &profile.name;
+    match known {
+        None | Some((State::SignedOut, _)) => Err(Failure::new(
+            Code::SignedOut,
+            format!("The profile \"{name}\" is signed out."),
+            "Sign in to see its roles and permissions.",
+        )),
+        Some((_, None)) => Err(Failure::new(
+            Code::SecretNeeded,
+            format!(
+                "The server has not said what \"{name}\" may do; some say so only at a full sign-in."
+            ),
+            "Sign in with an API key or a password.",
+        )),
+        Some((_, Some(rights))) => Ok(rights),
+    }
+}
+
+/// A "no" from an old list says how old, since the right may have been granted since.
+pub fn verdicts(
+    context: &Context,
+    name: Option<&str>,
+    judge: impl FnOnce(&Access) -> Result<Vec<Verdict>, Failure>,
+) -> Result<Answer, Failure> {
+    let rights = of(context, name)?;
+    let mut verdicts = judge(&rights.access)?;
+    for verdict in verdicts.iter_mut().filter(|verdict| !verdict.held) {
+        verdict.caveats.extend(rights.warning_of_age());
+    }
+    Ok(Answer::Verdicts(verdicts))
+}

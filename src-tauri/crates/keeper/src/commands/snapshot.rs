@@ -1,0 +1,90 @@
+//! Makes the snapshot, and publishes each new one to the tray app.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use roomkey_protocol::{Owner, ProfileView, Snapshot, Storage, VERSION};
+use tokio::sync::watch;
+
+use super::context::Context;
+use crate::profiles::Entry;
+use crate::sessions::Shown;
+
+/// A burst of hand-outs makes one snapshot, not one each.
+const SNAPSHOT_PAUSE: Duration = Duration::from_millis(40);
+
+/// Waits until every profile's secrets have been read, or the keyring is seen to be slow.
+pub async fn once_read(context: &Context) -> Snapshot {
+    let ids: Vec<String> = {
+        let mut profiles = context.profiles.lock();
+        profiles.follow_file();
+        profiles
+            .entries()
+            .iter()
+            .map(|it| it.profile.id.clone())
+            .collect()
+    };
+    let all_ready = futures_util::future::join_all(ids.iter().map(|id| context.sessions.ready(id)));
+    let _ = tokio::time::timeout(Duration::from_secs(2), all_ready).await;
+    take(context)
+}
+
+pub fn take(context: &Context) -> Snapshot {
+    let profiles = context.profiles.lock();
+    Snapshot {
+        version: VERSION.to_owned(),
+        owner: if context.machine.desktop.is_some() {
+            Owner::Tray
+        } else {
+            Owner::Agent
+        },
+        default_profile: profiles.default_name().map(str::to_owned),
+        profiles: profiles
+            .entries()
+            .iter()
+            .filter_map(|entry| view_of(context, entry))
+            .collect(),
+        settings: profiles.settings().clone(),
+        conditions: context.machine.conditions(),
+    }
+}
+
+fn view_of(context: &Context, entry: &Entry) -> Option<ProfileView> {
+    let summary = context.sessions.read(&entry.profile.id, Shown::summary)?;
+    let view = summary.view;
+    let storage = match context.machine.vault.problem() {
+        Some(_) => Storage::Memory,
+        None => context.machine.vault.storage(&entry.profile.id),
+    };
+    Some(ProfileView {
+        profile: entry.profile.clone(),
+        state: view.state,
+        reason: view.reason,
+        problem: view.problem,
+        token: view.token,
+        storage,
+        saved_secret: view.saved_secret,
+        signs_in_on_demand: view.signs_in_on_demand,
+        multi_session: view.multi_session,
+        api: summary.api,
+        access_confirmed_at: summary.access_confirmed_at,
+        activity_at: summary.activity_at,
+        gateway_url: entry.gateway.url(),
+        gateway_problem: entry.gateway.problem(),
+    })
+}
+
+pub async fn publish(context: &Context, snapshots: watch::Sender<Arc<Snapshot>>) {
+    // Nobody follows an agent, which need not wake for this.
+    if context.machine.desktop.is_none() {
+        return std::future::pending().await;
+    }
+    loop {
+        context.machine.changed().await;
+        let snapshot = Arc::new(take(context));
+        if *snapshots.borrow() != snapshot {
+            snapshots.send_replace(snapshot);
+        }
+        tokio::time::sleep(SNAPSHOT_PAUSE).await;
+    }
+}

@@ -1,0 +1,60 @@
+//! The words of each notification: which profile, why, and what to do.
+
+use roomkey_protocol::words::time_after;
+use roomkey_protocol::{Destination, Failure, Level, Page, Reason, UnixMs, now};
+use roomkey_session::News;
+
+use super::desktop::Notice;
+
+pub fn about(profile: &str, page: Page, level: Level, headline: &str, body: String) -> Notice {
+    Notice {
+        title: format!("{profile}: {headline}"),
+        body,
+        level,
+        destination: Destination {
+            profile: Some(profile.to_owned()),
+            page,
+        },
+    }
+}
+
+pub fn about_machine(title: &str, failure: &Failure) -> Notice {
+    Notice {
+        title: title.to_owned(),
+        body: failure.to_string(),
+        level: Level::Warning,
+        destination: Destination {
+            profile: None,
+            page: Page::Settings,
+        },
+    }
+}
+
+pub fn about_session(profile: &str, news: &News, expires_at: Option<UnixMs>) -> Notice {
+    let (level, headline, body) = match news {
+        News::Failing(failure) => {
+            let lasts = expires_at
+                .map(|at| format!("; the token runs out at {}", time_after(now(), at)))
+                .unwrap_or_default();
+            (
+                Level::Warning,
+                "refresh failed",
+                format!("{failure} Roomkey keeps trying{lasts}."),
+            )
+        }
+        News::Lost(reason, failure) => {
+            let headline = match reason {
+                Reason::Expired => "session expired",
+                Reason::Displaced => "signed out by Control Room",
+                Reason::Rejected => "sign-in rejected",
+            };
+            (Level::Error, headline, failure.to_string())
+        }
+        News::Recovered => (
+            Level::Ok,
+            "session restored",
+            "The session is active again. There is nothing to do.".to_owned(),
+        ),
+    };
+    about(profile, Page::Session, level, headline, body)
+}

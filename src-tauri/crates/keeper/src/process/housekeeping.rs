@@ -1,0 +1,47 @@
+//! Follows what changes outside any command: files, the keyring, ports and the date.
+
+use std::time::Duration;
+
+use roomkey_protocol::Code;
+
+use crate::commands::Context;
+use crate::machine::notices;
+use crate::profiles::reminders;
+
+/// How often a hand edit of the configuration and a taken gateway port are looked for.
+const ROUND: Duration = Duration::from_secs(3);
+const ROUNDS_PER_REMINDER: u32 = 600;
+
+pub async fn run(context: &Context) {
+    let mut keyring = context.machine.vault.changes();
+    let mut told_of_keyring = false;
+    for round in 0_u32.. {
+        let problem = context.machine.vault.problem();
+        if let Some(problem) = problem.as_ref().filter(|_| !told_of_keyring) {
+            told_of_keyring = true;
+            context.machine.notify(notices::about_machine(
+                "Roomkey cannot use the keyring",
+                problem,
+            ));
+        }
+        context.machine.set_condition(Code::Keyring, problem);
+        {
+            let mut profiles = context.profiles.lock();
+            profiles.follow_file();
+            profiles.follow_gateways();
+            let check_seconds = profiles.settings().check_seconds;
+            for entry in profiles.entries() {
+                context
+                    .sessions
+                    .retry_state_file(&entry.profile, check_seconds);
+                if round % ROUNDS_PER_REMINDER == 1 {
+                    reminders::remind(&context.machine, &entry.profile);
+                }
+            }
+        }
+        tokio::select! {
+            () = tokio::time::sleep(ROUND) => {}
+            Ok(()) = keyring.changed() => context.machine.mark_changed(),
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! The keeper as a process: becoming the only one, answering the socket, and stopping.
+
+mod claim;
+mod housekeeping;
+mod keeper;
+mod options;
+mod serve;
+
+pub use keeper::Keeper;
+pub use options::{Options, StartError};

@@ -1,0 +1,165 @@
+//! Answers requests from the private socket.
+
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::Duration;
+
+use roomkey_protocol::{Answer, Code, Failure, Reply, Request, Wait, now};
+use roomkey_session::{Millis, Want};
+use roomkey_socket::Responder;
+use tokio::sync::{mpsc, watch};
+
+use crate::commands::{self, Context};
+use crate::machine::stopping;
+use crate::sessions::Waits;
+
+/// How often a caller hears that the keeper is still at work, so that it does not give up on it.
+const SIGN_OF_LIFE: Duration = Duration::from_secs(60);
+
+/// A caller who asked the keeper to stop, and hears back once it has.
+pub struct StopRequest {
+    pub responder: Responder,
+    pub takes_over: bool,
+}
+
+#[derive(Clone)]
+pub struct Server {
+    pub context: Arc<Context>,
+    pub stopping: watch::Sender<bool>,
+    pub stop_requests: mpsc::UnboundedSender<StopRequest>,
+}
+
+impl Server {
+    pub async fn serve(self, request: Request, mut responder: Responder) {
+        let (context, is_stopping) = (&*self.context, *self.stopping.borrow());
+        let done = Reply::Answer(Answer::Done);
+        let reply = match request {
+            // The tray app gives way to nobody.
+            Request::HandOver if context.machine.desktop.is_some() && !is_stopping => {
+                Ok(Some(done))
+            }
+            Request::HandOver | Request::Quit => {
+                let takes_over = matches!(request, Request::HandOver);
+                let _ = self.stop_requests.send(StopRequest {
+                    responder,
+                    takes_over,
+                });
+                self.stopping.send_replace(true);
+                return;
+            }
+            _ if is_stopping => Err(stopping()),
+            Request::Command(command) => {
+                let run = |waits| commands::run(context, command, Some(waits));
+                attend(&mut responder, false, run)
+                    .await
+                    .map(|it| Some(Reply::Answer(it)))
+            }
+            Request::Token {
+                profile,
+                min_valid_ms,
+            } => {
+                let at_least =
+                    |millis| Want::AtLeast(Millis::try_from(millis).unwrap_or(Millis::MAX));
+                let want = min_valid_ms.map_or(Want::Token, at_least);
+                token(context, profile.as_deref(), want, &mut responder).await
+            }
+            Request::Call { profile } => call(context, profile.as_deref(), &mut responder).await,
+            Request::Gateway { profile } => gateway(context, profile.as_deref()).map(Some),
+            Request::OpenWindow => open_window(context).map(|()| Some(done)),
+        };
+        if let Some(reply) = reply.unwrap_or_else(|failure| Some(Reply::Failed(failure))) {
+            responder.send(&reply).await;
+        }
+    }
+}
+
+/// Tells the caller why it waits. With `withdrawable`, the work is dropped if the caller leaves.
+async fn attend<T, F: Future<Output = Result<T, Failure>>>(
+    responder: &mut Responder,
+    withdrawable: bool,
+    work: impl FnOnce(Waits) -> F,
+) -> Result<T, Failure> {
+    let (waits, mut announced) = mpsc::unbounded_channel();
+    let mut work = pin!(work(waits));
+    loop {
+        let wait = tokio::select! {
+            biased;
+            result = &mut work => return result,
+            Some(wait) = announced.recv() => wait,
+            () = responder.closed(), if withdrawable => return Err(stopping()),
+            () = tokio::time::sleep(SIGN_OF_LIFE) => Wait::new(now(), None, false),
+        };
+        responder.announce(&wait).await;
+    }
+}
+
+/// None if the reply has been sent.
+async fn token(
+    context: &Context,
+    name: Option<&str>,
+    want: Want,
+    responder: &mut Responder,
+) -> Result<Option<Reply>, Failure> {
+    let (sessions, id) = (&context.sessions, context.find(name)?.id);
+    let Some(program) = responder.borrower().map(|it| it.program.clone()) else {
+        let lent = attend(responder, true, |waits| {
+            sessions.obtain(&id, want, Some(waits))
+        })
+        .await?;
+        return Ok(Some(Reply::Token(lent.handout)));
+    };
+    let obtain = |waits| sessions.obtain_for_program(&id, want, program, waits);
+    let (lent, ticket) = attend(responder, true, obtain).await?;
+    drop(lent.hold);
+    // Its promise is over by then, so a program that runs for days needs no more watching.
+    let life = (lent.handout.expires_at - now()).try_into().unwrap_or(0);
+    let reply = Reply::Token(lent.handout);
+    let limit = SIGN_OF_LIFE + Duration::from_millis(life);
+    if tokio::time::timeout(limit, responder.lend(&reply))
+        .await
+        .is_ok()
+    {
+        sessions.program_ended(&id, ticket);
+    }
+    Ok(None)
+}
+
+/// A borrower holds a refresh up for as long as it stays. Anyone else gets a promise instead.
+async fn call(
+    context: &Context,
+    name: Option<&str>,
+    responder: &mut Responder,
+) -> Result<Option<Reply>, Failure> {
+    let (id, stays) = (context.find(name)?.id, responder.borrower().is_some());
+    let want = if stays { Want::Call } else { Want::Token };
+    let obtain = |waits| context.sessions.obtain(&id, want, Some(waits));
+    let lent = attend(responder, true, obtain).await?;
+    lent.client.prove_proxy_password().await?;
+    let (handout, route, _hold) = (lent.handout, lent.route, lent.hold);
+    responder.send(&Reply::Call { handout, route }).await;
+    if stays {
+        responder.closed().await;
+    }
+    Ok(None)
+}
+
+fn gateway(context: &Context, name: Option<&str>) -> Result<Reply, Failure> {
+    let (url, key) = context
+        .profiles
+        .lock()
+        .find(name)?
+        .gateway
+        .address_and_key()?;
+    Ok(Reply::Gateway { url, key })
+}
+
+fn open_window(context: &Context) -> Result<(), Failure> {
+    let desktop = context.machine.desktop.as_ref();
+    desktop.map(|desktop| desktop.open_window()).ok_or_else(|| {
+        Failure::new(
+            Code::NoDesktop,
+            "The headless agent has no window.",
+            "Start roomkey-tray.",
+        )
+    })
+}

@@ -1,0 +1,157 @@
+//! Runs a profile's gateway while the configuration says it is on.
+
+use std::sync::Arc;
+
+use roomkey_gateway::{Gateway, new_key};
+use roomkey_protocol::{Code, Failure, GatewayCall, Level, Page, Profile, Secret, Slot};
+use roomkey_store::Vault;
+
+use super::gateway_session::GatewaySession;
+use crate::machine::{Machine, notices};
+use crate::sessions::Sessions;
+
+#[derive(Default)]
+pub struct ProfileGateway {
+    state: State,
+    /// A key to work with while the real one is in a keyring that cannot be read. It never
+    /// replaces the real one, which clients hold.
+    stand_in_key: Option<Secret>,
+}
+
+#[derive(Default)]
+enum State {
+    #[default]
+    Off,
+    Listening {
+        gateway: Gateway,
+        key: Secret,
+        url: String,
+    },
+    Failed(Failure),
+}
+
+impl ProfileGateway {
+    /// Brings the gateway in line with the profile. One that failed is tried again.
+    pub fn follow(&mut self, machine: &Machine, profile: &Profile, sessions: &Arc<Sessions>) {
+        if !profile.gateway {
+            self.state = State::Off;
+            return;
+        }
+        let Some(new_key) = self.key(&machine.vault, &profile.id) else {
+            if let Some(problem) = machine.vault.problem() {
+                let cause = format!(
+                    "The gateway is not running, because its key cannot be read. {}",
+                    problem.cause
+                );
+                let next = "Make the keyring available, or turn the gateway on again for a key that lasts until then.";
+                self.fail(machine, profile, Failure::new(Code::Keyring, cause, next));
+            }
+            return;
+        };
+        let route = machine.route_of(profile);
+        if let State::Listening { gateway, key, url } = &mut self.state {
+            if *url == route.url
+                && profile
+                    .gateway_port
+                    .is_none_or(|port| port == gateway.port())
+            {
+                gateway.set_key(&new_key);
+                gateway.set_route(&route);
+                *key = new_key;
+                return;
+            }
+            // The old gateway must free the port first.
+            self.state = State::Off;
+        }
+        let session = GatewaySession::new(sessions, profile);
+        match Gateway::start(profile.gateway_port, &new_key, &route, session) {
+            Ok(gateway) => {
+                self.state = State::Listening {
+                    gateway,
+                    key: new_key,
+                    url: route.url,
+                };
+                machine.mark_changed();
+            }
+            Err(failure) => self.fail(machine, profile, failure),
+        }
+    }
+
+    /// The user wants it on now, whether or not the keyring can be read.
+    pub fn allow_stand_in_key(&mut self) {
+        self.stand_in_key.get_or_insert_with(new_key);
+    }
+
+    /// Saves a key only when the keyring is known to hold none.
+    fn key(&self, vault: &Vault, id: &str) -> Option<Secret> {
+        if vault.is_loaded(id) && vault.get(id, Slot::GatewayKey).is_none() {
+            vault.set(
+                id,
+                Slot::GatewayKey,
+                Some(self.stand_in_key.clone().unwrap_or_else(new_key)),
+            );
+        }
+        vault
+            .get(id, Slot::GatewayKey)
+            .or(self.stand_in_key.clone())
+    }
+
+    fn fail(&mut self, machine: &Machine, profile: &Profile, failure: Failure) {
+        if self.problem().as_ref() == Some(&failure) {
+            return;
+        }
+        tracing::error!(profile = profile.id, "{failure}");
+        // The keyring has a notice of its own.
+        if failure.code != Code::Keyring {
+            let headline = "gateway cannot start";
+            machine.notify(notices::about(
+                &profile.name,
+                Page::Gateway,
+                Level::Error,
+                headline,
+                failure.to_string(),
+            ));
+        }
+        self.state = State::Failed(failure);
+        machine.mark_changed();
+    }
+
+    pub fn url(&self) -> Option<String> {
+        self.address_and_key().ok().map(|(url, _)| url)
+    }
+
+    pub fn problem(&self) -> Option<Failure> {
+        match &self.state {
+            State::Failed(failure) => Some(failure.clone()),
+            _ => None,
+        }
+    }
+
+    pub fn address_and_key(&self) -> Result<(String, Secret), Failure> {
+        self.listening()
+            .map(|(gateway, key)| (gateway.url(), key.clone()))
+    }
+
+    pub fn port(&self) -> Result<u16, Failure> {
+        self.listening().map(|(gateway, _)| gateway.port())
+    }
+
+    fn listening(&self) -> Result<(&Gateway, &Secret), Failure> {
+        match &self.state {
+            State::Listening { gateway, key, .. } => Ok((gateway, key)),
+            State::Failed(failure) => Err(failure.clone()),
+            State::Off => Err(Failure::new(
+                Code::GatewayOff,
+                "This profile's gateway is off.",
+                "Turn it on first.",
+            )),
+        }
+    }
+
+    pub fn calls(&self) -> Vec<GatewayCall> {
+        match &self.state {
+            State::Listening { gateway, .. } => gateway.calls(),
+            _ => Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Lends the token to a gateway, but only while it is a token of that gateway's server.
+
+use std::sync::Arc;
+
+use roomkey_gateway::{Lease, SharedSession};
+use roomkey_protocol::{Access, Code, Failure, Profile};
+use roomkey_session::Want;
+
+use crate::sessions::{CallGate, Sessions, Shown};
+
+pub struct GatewaySession {
+    sessions: Arc<Sessions>,
+    gate: Arc<CallGate>,
+    id: String,
+    url: String,
+}
+
+impl GatewaySession {
+    pub fn new(sessions: &Arc<Sessions>, profile: &Profile) -> Self {
+        Self {
+            sessions: sessions.clone(),
+            gate: sessions.gate(&profile.id),
+            id: profile.id.clone(),
+            url: profile.url.clone(),
+        }
+    }
+}
+
+impl SharedSession for GatewaySession {
+    async fn lease(&self) -> Result<Lease, Failure> {
+        if let Some(lease) = self.gate.try_enter(&self.url) {
+            return Ok(lease);
+        }
+        let lent = self.sessions.obtain(&self.id, Want::Call, None).await?;
+        if lent.handout.url != self.url {
+            return Err(Failure::new(
+                Code::GatewayOff,
+                "The profile has just moved to another server.",
+                "Send the request again.",
+            ));
+        }
+        Ok(Lease {
+            token: lent.handout.token,
+            hold: lent.hold,
+        })
+    }
+
+    fn refused(&self) {
+        self.sessions.suspect(&self.id);
+    }
+
+    fn access(&self) -> Option<Arc<Access>> {
+        let access = |shown: &Shown| Some(shown.rights()?.access.clone());
+        self.sessions.read(&self.id, access)?
+    }
+
+    fn profile(&self) -> Option<String> {
+        self.sessions.name(&self.id)
+    }
+}

@@ -1,0 +1,244 @@
+//! Keeps a session open, and a gateway if it is on, for each profile in `config.toml`.
+
+mod gateway;
+mod gateway_session;
+pub mod reminders;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use roomkey_control_room::clean_address;
+use roomkey_protocol::words::printable;
+use roomkey_protocol::{Code, Failure, Home, Profile, Settings, find_named};
+use roomkey_store::{Config, ConfigFile};
+
+use crate::machine::{Machine, notices, stopping};
+use crate::sessions::Sessions;
+use gateway::ProfileGateway;
+
+pub struct Profiles {
+    machine: Arc<Machine>,
+    sessions: Arc<Sessions>,
+    file: ConfigFile,
+    /// Why the file cannot be used. The last good reading stays in force meanwhile.
+    broken: Option<Failure>,
+    closed: bool,
+    default: Option<String>,
+    settings: Settings,
+    entries: Vec<Entry>,
+    sign_in_turns: HashMap<String, Arc<tokio::sync::Mutex<()>>>,
+}
+
+pub struct Entry {
+    pub profile: Profile,
+    pub gateway: ProfileGateway,
+}
+
+impl Profiles {
+    pub fn load(home: &Home, machine: Arc<Machine>, sessions: Arc<Sessions>) -> Self {
+        let mut profiles = Self {
+            machine,
+            sessions,
+            file: ConfigFile::new(home),
+            broken: None,
+            closed: false,
+            default: None,
+            settings: Settings::default(),
+            entries: Vec::new(),
+            sign_in_turns: HashMap::new(),
+        };
+        profiles.read_file();
+        profiles
+    }
+
+    pub fn follow_file(&mut self) {
+        if !self.closed && self.file.changed() {
+            self.read_file();
+        }
+    }
+
+    fn read_file(&mut self) {
+        match self.file.load().and_then(with_clean_addresses) {
+            Ok(config) => self.apply(config),
+            Err(failure) => {
+                if self
+                    .machine
+                    .set_condition(Code::Config, Some(failure.clone()))
+                {
+                    self.machine.notify(notices::about_machine(
+                        "Roomkey cannot use its settings",
+                        &failure,
+                    ));
+                }
+                self.broken = Some(failure);
+            }
+        }
+    }
+
+    /// Fails if a change could not be saved now.
+    pub fn check_writable(&mut self) -> Result<(), Failure> {
+        self.follow_file();
+        if self.closed {
+            return Err(stopping());
+        }
+        self.broken.clone().map_or(Ok(()), Err)
+    }
+
+    pub fn update(
+        &mut self,
+        change: impl FnOnce(&mut Config) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        self.update_then(change, || {})
+    }
+
+    /// `once_saved` runs before any session or gateway hears of the change.
+    pub fn update_then(
+        &mut self,
+        change: impl FnOnce(&mut Config) -> Result<(), Failure>,
+        once_saved: impl FnOnce(),
+    ) -> Result<(), Failure> {
+        self.check_writable()?;
+        let config = self.file.update(change).and_then(with_clean_addresses)?;
+        once_saved();
+        self.apply(config);
+        Ok(())
+    }
+
+    pub fn edit(&mut self, id: &str, change: impl FnOnce(&mut Profile)) -> Result<(), Failure> {
+        self.update(|config| {
+            config
+                .profiles
+                .iter_mut()
+                .find(|profile| profile.id == id)
+                .map(change);
+            Ok(())
+        })
+    }
+
+    fn apply(&mut self, config: Config) {
+        self.broken = None;
+        self.machine.set_condition(Code::Config, None);
+        self.machine
+            .set_notifications(config.settings.notifications);
+        let check_seconds = config.settings.check_seconds;
+        let checks_changed = self.settings.check_seconds != check_seconds;
+
+        let mut before = std::mem::take(&mut self.entries);
+        for profile in config.profiles {
+            let known = before.iter().position(|it| it.profile.id == profile.id);
+            let known = known.map(|index| before.swap_remove(index));
+            if checks_changed || known.as_ref().is_none_or(|it| it.profile != profile) {
+                self.sessions.configure(&profile, check_seconds);
+            }
+            let gateway = known.map(|entry| entry.gateway).unwrap_or_default();
+            self.entries.push(Entry { profile, gateway });
+        }
+        // A profile deleted by hand keeps its secrets, so that undoing the edit brings it back.
+        for entry in before {
+            self.sessions.close(&entry.profile.id);
+        }
+        self.default = config.default_profile;
+        self.settings = config.settings;
+        self.follow_gateways();
+        self.machine.mark_changed();
+    }
+
+    pub fn follow_gateways(&mut self) {
+        for Entry { profile, gateway } in &mut self.entries {
+            gateway.follow(&self.machine, profile, &self.sessions);
+        }
+    }
+
+    pub fn allow_stand_in_key(&mut self, id: &str) {
+        if let Some(entry) = self.entries.iter_mut().find(|it| it.profile.id == id) {
+            entry.gateway.allow_stand_in_key();
+        }
+    }
+
+    /// Sign-ins to one name take turns, so that two first ones cannot both create it.
+    pub fn sign_in_turn(&mut self, name: &str) -> Arc<tokio::sync::Mutex<()>> {
+        self.sign_in_turns
+            .entry(name.to_lowercase())
+            .or_default()
+            .clone()
+    }
+
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// Never a guess among several: the guess could be production.
+    pub fn default_name(&self) -> Option<&str> {
+        let entry = match (&self.default, self.entries.as_slice()) {
+            (Some(name), _) => self.named(name),
+            (None, [only]) => Some(only),
+            (None, _) => None,
+        };
+        entry.map(|entry| entry.profile.name.as_str())
+    }
+
+    pub fn named(&self, name: &str) -> Option<&Entry> {
+        find_named(&self.entries, name, |entry| &entry.profile)
+    }
+
+    /// The profile with this name, or the default one.
+    pub fn find(&mut self, name: Option<&str>) -> Result<&Entry, Failure> {
+        self.follow_file();
+        if self.closed {
+            return Err(stopping());
+        }
+        let found = name
+            .or(self.default_name())
+            .and_then(|name| self.named(name));
+        found.ok_or_else(|| self.broken.clone().unwrap_or_else(|| self.unknown(name)))
+    }
+
+    fn unknown(&self, name: Option<&str>) -> Failure {
+        let names: Vec<&str> = self
+            .entries
+            .iter()
+            .map(|entry| entry.profile.name.as_str())
+            .collect();
+        if names.is_empty() {
+            return Failure::new(
+                Code::SignedOut,
+                "There is no profile yet.",
+                "Sign in to a Control Room to make one.",
+            );
+        }
+        let cause = match name.or(self.default.as_deref()) {
+            Some(name) => format!("There is no profile called \"{}\".", printable(name)),
+            None => "No profile is the default.".to_owned(),
+        };
+        Failure::new(
+            Code::UnknownProfile,
+            cause,
+            format!("Choose one of: {}.", names.join(", ")),
+        )
+    }
+
+    /// Shuts the gateways and refuses all further work.
+    pub fn close(&mut self) {
+        self.closed = true;
+        self.entries.clear();
+    }
+}
+
+/// A hand-written address passes the same checks as a typed one.
+fn with_clean_addresses(mut config: Config) -> Result<Config, Failure> {
+    for profile in &mut config.profiles {
+        profile.url =
+            clean_address(&profile.url, profile.connection.allow_http).map_err(|failure| {
+                let cause = format!(
+                    "In config.toml, the url of profile \"{}\" cannot be used. {}",
+                    profile.name, failure.cause
+                );
+                Failure::new(Code::Config, cause, failure.next)
+            })?;
+    }
+    Ok(config)
+}

@@ -1,0 +1,181 @@
+//! Sends the requests that the rules ask for, and reports what comes back.
+
+use std::pin::pin;
+use std::sync::Arc;
+
+use roomkey_control_room::{Client, Fault, Grant, refuses_several_sessions, user_id};
+use roomkey_protocol::{Access, Api, Credentials, Failure, Method, Route, Secret};
+use roomkey_session::{GATEWAY_HOLD, Granted, Millis, Reply, Request, Ticket};
+use tokio::sync::mpsc;
+use tokio::time::timeout;
+
+use super::call_gate::CallGate;
+use crate::machine::clock;
+
+/// What has happened outside the rules, for the profile with this id.
+pub type Reports = mpsc::UnboundedSender<(String, Report)>;
+
+pub enum Report {
+    KeyringRead,
+    Replied(Box<Replied>),
+    Overdue(Ticket, Failure),
+    SlowCallsEnded(Secret),
+}
+
+pub struct Replied {
+    pub ticket: Ticket,
+    pub route: Route,
+    pub reply: Reply,
+    /// The user's roles and permissions, if the reply gave them.
+    pub access: Option<Access>,
+    /// The line of activity for a new token.
+    pub activity: Option<&'static str>,
+}
+
+/// One request, with all it needs to go out and be reported.
+pub struct Outgoing {
+    id: String,
+    ticket: Ticket,
+    route: Route,
+    api: Option<Api>,
+    limit: std::time::Duration,
+    by_user: bool,
+    client: Client,
+    reports: Reports,
+}
+
+impl Outgoing {
+    pub fn new(request: Request<'_>, client: Client, reports: Reports) -> Self {
+        Self {
+            id: request.id.to_owned(),
+            ticket: request.ticket,
+            route: request.route.clone(),
+            api: request.api,
+            limit: clock::duration(request.limit),
+            by_user: request.by_user,
+            client,
+            reports,
+        }
+    }
+
+    pub async fn probe(self) {
+        let heard = self.client.probe(self.limit).await;
+        self.report_plain(heard.map_err(Fault::Outage));
+    }
+
+    pub async fn sign_in(self, credentials: Credentials) {
+        let result = self
+            .client
+            .sign_in(&credentials, self.api, self.limit)
+            .await;
+        let activity = if self.by_user {
+            "Signed in."
+        } else {
+            "Signed in again with the saved secret."
+        };
+        self.report_grant(result, 0, activity, credentials.method == Method::Token);
+    }
+
+    pub async fn refresh(
+        self,
+        token: Secret,
+        gate: Arc<CallGate>,
+        may_wait: Millis,
+        patience: Millis,
+    ) {
+        let began = clock::steady();
+        let hold = clock::duration(may_wait.min(GATEWAY_HOLD));
+        if timeout(hold, gate.drained()).await.is_err() && may_wait > GATEWAY_HOLD {
+            let slow_calls = gate.set_calls_aside();
+            self.report_reply(Reply::HeldBack, None, None);
+            slow_calls.closed().await;
+            return self.report(Report::SlowCallsEnded(token));
+        }
+        let (waited, patience) = (clock::steady() - began, clock::duration(patience));
+        let mut refresh = pin!(self.client.refresh(&token, self.api, self.limit));
+        let result = match timeout(patience, &mut refresh).await {
+            Ok(result) => result,
+            Err(_) => {
+                if patience < self.limit {
+                    self.report(Report::Overdue(self.ticket, self.client.no_answer()));
+                }
+                refresh.await
+            }
+        };
+        self.report_grant(result, waited, "Refreshed the token.", true);
+    }
+
+    pub async fn check(self, token: Secret) {
+        match self.client.check(&token, self.limit).await {
+            Ok(standing) => {
+                let server_time = standing.server_time;
+                self.report_reply(Reply::Confirmed { server_time }, standing.access, None);
+            }
+            Err(fault) => self.report_plain(Err(fault)),
+        }
+    }
+
+    pub async fn log_out(self, token: Secret) {
+        let result = self.client.log_out(&token, self.limit).await;
+        self.report_plain(result);
+    }
+
+    /// The reply to a refresh may name its user and leave their permissions out.
+    fn report_grant(
+        &self,
+        result: Result<Grant, Fault>,
+        waited: Millis,
+        activity: &'static str,
+        is_refresh: bool,
+    ) {
+        let grant = match result {
+            Ok(grant) => grant,
+            Err(fault) => return self.report_plain(Err(fault)),
+        };
+        let user = grant.access.as_ref();
+        let is_whole = user.is_some_and(|user| !user.permissions.is_empty());
+        let mut granted =
+            Granted::new(grant.token, clock::millis(grant.lifetime).into(), grant.api);
+        (granted.server_time, granted.waited) = (grant.server_time, waited);
+        granted.user_id = user_id(&granted.token).or_else(|| user?.user_id.clone());
+        granted.username = user
+            .map(|it| it.username.clone())
+            .filter(|it| !it.is_empty());
+        granted.multi_session = user
+            .map(|it| it.multi_session)
+            .filter(|yes| *yes || is_whole);
+        let access = grant.access.filter(|_| is_whole || !is_refresh);
+        self.report_reply(Reply::Granted(granted), access, Some(activity));
+    }
+
+    fn report_plain(&self, result: Result<(), Fault>) {
+        let reply = match result {
+            Ok(()) => Reply::Confirmed { server_time: None },
+            Err(Fault::Refused(failure)) if refuses_several_sessions(&failure) => {
+                Reply::SeveralSessionsRefused(failure)
+            }
+            Err(Fault::Refused(failure)) => Reply::Refused(failure),
+            Err(Fault::Outage(outage)) => Reply::Outage {
+                failure: outage.failure,
+                retry_after: outage.retry_after.map(clock::millis),
+                delivery: outage.delivery,
+            },
+        };
+        self.report_reply(reply, None, None);
+    }
+
+    fn report_reply(&self, reply: Reply, access: Option<Access>, activity: Option<&'static str>) {
+        self.report(Report::Replied(Box::new(Replied {
+            ticket: self.ticket,
+            route: self.route.clone(),
+            reply,
+            access,
+            activity,
+        })));
+    }
+
+    /// Nobody hears it once the keeper has stopped.
+    fn report(&self, report: Report) {
+        let _ = self.reports.send((self.id.clone(), report));
+    }
+}

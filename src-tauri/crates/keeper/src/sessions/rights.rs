@@ -1,0 +1,122 @@
+//! The last roles and permissions a server reported, and how they changed.
+
+use std::sync::Arc;
+
+use roomkey_protocol::words::span;
+use roomkey_protocol::{Access, AccessChange, AccessView, Difference, Holdings, UnixMs, now};
+use roomkey_store::StateFiles;
+use serde::{Deserialize, Serialize};
+
+const KIND: &str = "access";
+/// A session that is kept alive has heard of its rights more recently, if the server tells them.
+const OLD_AFTER_MS: i64 = 20 * 60 * 1000;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Rights {
+    account: String,
+    pub access: Arc<Access>,
+    pub confirmed_at: UnixMs,
+    last_change: Option<Arc<AccessChange>>,
+    /// A new token has come since, and this list did not come with it.
+    #[serde(skip)]
+    not_repeated: bool,
+}
+
+impl Rights {
+    pub fn load(files: &StateFiles, id: &str, account: &str) -> Option<Self> {
+        let rights: Self = files.read::<Option<Self>>(id, KIND).ok()???;
+        (rights.account == account).then_some(rights)
+    }
+
+    /// Takes in what the server just said. Also returns the change, if there is one.
+    pub fn confirm(
+        before: Option<Self>,
+        account: String,
+        access: Access,
+    ) -> (Self, Option<Arc<AccessChange>>) {
+        let at = now();
+        let before = before.filter(|before| before.account == account);
+        let change = before
+            .as_ref()
+            .filter(|before| *before.access != access)
+            .map(|before| roomkey_access::difference(&before.access, &access))
+            .filter(|difference| *difference != Difference::default())
+            .map(|difference| {
+                Arc::new(AccessChange {
+                    at,
+                    gained: difference.only_right,
+                    lost: difference.only_left,
+                })
+            });
+        let last_change = change
+            .clone()
+            .or(before.and_then(|before| before.last_change));
+        (
+            Self {
+                account,
+                access: Arc::new(access),
+                confirmed_at: at,
+                last_change,
+                not_repeated: false,
+            },
+            change,
+        )
+    }
+
+    pub fn save(rights: Option<&Self>, files: &StateFiles, id: &str) {
+        if let Err(failure) = files.write(id, KIND, &rights, false) {
+            tracing::warn!(%failure, "could not save the roles and permissions");
+        }
+    }
+
+    pub fn note_not_repeated(&mut self) {
+        self.not_repeated = true;
+    }
+
+    pub fn warning_of_age(&self) -> Option<String> {
+        let age = now() - self.confirmed_at;
+        (self.not_repeated || age > OLD_AFTER_MS).then(|| {
+            format!(
+                "This is from the list that Control Room gave {} ago. If you were granted the right since, sign in again.",
+                span(age)
+            )
+        })
+    }
+
+    pub fn view(&self) -> AccessView {
+        AccessView {
+            username: self.access.username.clone(),
+            held: roomkey_access::holdings(&self.access),
+            confirmed_at: self.confirmed_at,
+            last_change: self.last_change.as_deref().cloned(),
+        }
+    }
+}
+
+/// Counts only, such as "Gained 1 role and 3 permissions.": names are the server's text.
+pub fn summarise(change: &AccessChange) -> String {
+    let sentence = |verb: &str, held: &Holdings| {
+        let counts = [
+            (held.roles.len(), "role"),
+            (held.licenses.len(), "licence"),
+            (held.permissions.len(), "permission"),
+        ];
+        let mut parts: Vec<String> = counts
+            .iter()
+            .filter(|(count, _)| *count > 0)
+            .map(|(count, noun)| format!("{count} {noun}{}", if *count == 1 { "" } else { "s" }))
+            .collect();
+        let last = parts.pop()?;
+        let and = if parts.is_empty() { "" } else { " and " };
+        Some(format!("{verb} {}{and}{last}.", parts.join(", ")))
+    };
+    let sentences = [
+        sentence("Gained", &change.gained),
+        sentence("Lost", &change.lost),
+    ];
+    sentences
+        .into_iter()
+        .flatten()
+        .collect::<Vec<_>>()
+        .join(" ")
+}

@@ -1,0 +1,160 @@
+//! What the user sees of one session: its view, rights and activity, and its copy on the clipboard.
+
+use std::sync::Arc;
+
+use roomkey_protocol::words::time_after;
+use roomkey_protocol::{Access, Activity, Api, Level, Page, Secret, State, UnixMs, now};
+use roomkey_session::{Status, View};
+
+use super::activity::ActivityLog;
+use super::rights::{self, Rights};
+use crate::machine::{Machine, notices};
+
+/// A session's part of the snapshot.
+#[derive(Clone)]
+pub struct Summary {
+    pub view: View,
+    pub api: Option<Api>,
+    pub access_confirmed_at: Option<UnixMs>,
+    pub activity_at: Option<UnixMs>,
+}
+
+pub struct Shown {
+    machine: Arc<Machine>,
+    id: String,
+    view: View,
+    api: Option<Api>,
+    rights: Option<Rights>,
+    activity: ActivityLog,
+    /// The token last copied, and the text that holds it.
+    copy: Option<(Secret, Secret)>,
+}
+
+impl Shown {
+    pub fn new(machine: Arc<Machine>, status: Status<'_>, rights: Option<Rights>) -> Self {
+        let id = status.profile.id.clone();
+        Self {
+            activity: ActivityLog::load(&machine.files, &id),
+            machine,
+            id,
+            view: status.view,
+            api: status.api,
+            rights,
+            copy: None,
+        }
+    }
+
+    pub fn summary(&self) -> Summary {
+        Summary {
+            view: self.view.clone(),
+            api: self.api,
+            access_confirmed_at: self.rights.as_ref().map(|rights| rights.confirmed_at),
+            activity_at: self.activity.newest(),
+        }
+    }
+
+    pub fn state(&self) -> State {
+        self.view.state
+    }
+
+    pub fn rights(&self) -> Option<&Rights> {
+        self.rights.as_ref()
+    }
+
+    pub fn activity(&self) -> Vec<Activity> {
+        self.activity.lines()
+    }
+
+    pub fn follow(&mut self, status: Status<'_>) {
+        let token = status.token.filter(|_| status.view.token.is_some());
+        if self
+            .copy
+            .as_ref()
+            .is_some_and(|(copied, _)| Some(copied) != token)
+        {
+            self.clear_clipboard();
+        }
+        if (&self.view, self.api) == (&status.view, status.api) {
+            return;
+        }
+        self.api = status.api;
+        let before = std::mem::replace(&mut self.view, status.view);
+        self.machine.mark_changed();
+        let code = |view: &View| view.problem.as_ref().map(|problem| problem.code);
+        match (&self.view.problem, self.view.state) {
+            (Some(problem), state) if code(&before) != code(&self.view) => {
+                let level = if state == State::Retrying {
+                    Level::Warning
+                } else {
+                    Level::Error
+                };
+                self.note(level, problem.cause.clone());
+            }
+            (None, State::Active) if before.state == State::Retrying => {
+                self.note(Level::Ok, "The server answers again.");
+            }
+            _ => {}
+        }
+    }
+
+    /// Has the clipboard cleared of `text` when `token` stops being good.
+    pub fn note_copy(&mut self, token: Secret, text: Secret, good_until: UnixMs) {
+        self.copy = Some((token, text));
+        let until = time_after(now(), good_until);
+        self.note(
+            Level::Info,
+            format!("Copied the token, good until {until}."),
+        );
+    }
+
+    pub fn note(&mut self, level: Level, text: impl Into<String>) {
+        self.activity
+            .add(&self.machine.files, &self.id, level, text.into());
+        self.machine.mark_changed();
+    }
+
+    pub fn forget_rights(&mut self) {
+        if self.rights.take().is_some() {
+            Rights::save(None, &self.machine.files, &self.id);
+        }
+    }
+
+    /// A reply that says nothing of the user leaves what we know as it is.
+    pub fn learn_rights(&mut self, status: &Status<'_>, access: Option<Access>, with_token: bool) {
+        let Some(access) = access else {
+            if let Some(rights) = self.rights.as_mut().filter(|_| with_token) {
+                rights.note_not_repeated();
+            }
+            return;
+        };
+        let (rights, change) = Rights::confirm(self.rights.take(), status.account.into(), access);
+        // A check comes every minute, and mostly has nothing worth a write.
+        if with_token || change.is_some() {
+            Rights::save(Some(&rights), &self.machine.files, &self.id);
+        }
+        self.rights = Some(rights);
+        self.machine.mark_changed();
+        if let Some(change) = change {
+            let summary = rights::summarise(&change);
+            self.note(Level::Info, format!("Access changed. {summary}"));
+            let (name, body) = (
+                &status.profile.name,
+                format!("{summary} Open Roomkey to see which."),
+            );
+            let notice = notices::about(name, Page::Access, Level::Info, "access changed", body);
+            self.machine.notify(notice);
+        }
+    }
+
+    fn clear_clipboard(&mut self) {
+        if let Some(((_, text), desktop)) = self.copy.take().zip(self.machine.desktop.as_ref()) {
+            desktop.clear_clipboard(&text);
+        }
+    }
+}
+
+impl Drop for Shown {
+    fn drop(&mut self) {
+        self.clear_clipboard();
+    }
+}

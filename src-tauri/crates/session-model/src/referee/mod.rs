@@ -1,0 +1,9 @@
+//! Judges what the rules do against what really happened. It shares no logic with them.
+
+mod findings;
+mod secrets;
+mod tokens;
+
+pub use findings::{Findings, Lapse, Tally, Violation};
+pub use secrets::SecretReferee;
+pub use tokens::TokenReferee;

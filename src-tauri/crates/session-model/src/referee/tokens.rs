@@ -1,0 +1,284 @@
+//! Watches one profile's tokens, promises, waits and notifications.
+
+use std::mem::discriminant;
+
+use roomkey_protocol::Failure;
+use roomkey_session::{GATEWAY_HOLD, Millis, News, Reply, Ticket, Want};
+
+use super::{Findings, Lapse, Violation};
+use crate::callers::{Caller, Callers};
+use crate::network::{Errand, Sending};
+use crate::server::{Server, Switches, TokenId, token_id};
+use crate::{HOUR, SECOND};
+
+struct Promise {
+    want: Want,
+    program: Option<Ticket>,
+    until: Millis,
+    /// False once the user has asked for what replaces it.
+    binds: bool,
+}
+
+#[derive(Default)]
+pub struct TokenReferee {
+    /// The newest token that the profile has taken.
+    pub token: Option<TokenId>,
+    pub paused: bool,
+    promises: Vec<Promise>,
+    /// The furthest that a copy or a caller who named a time was promised.
+    longest_asked_for: Millis,
+    refused: bool,
+    /// Nothing has gone wrong since the token was asked for, so the rules know its age.
+    calm: bool,
+    /// When the last request was sent, unless something has gone wrong since.
+    calm_request: Option<Millis>,
+    /// The clock was set back while no keeper ran, and the server has not been heard since.
+    blind: bool,
+    last_failure: Millis,
+    retry_after: Millis,
+    had_last_try: bool,
+    news_since_recovery: Vec<News>,
+    forgot_news: bool,
+}
+
+impl TokenReferee {
+    pub fn disturb(&mut self) {
+        (self.calm, self.calm_request) = (false, None);
+    }
+
+    /// A request that has had its time is one more failure, and the newest word on waiting.
+    pub fn overdue(&mut self, now: Millis) {
+        self.last_failure = now;
+        self.disturb();
+        self.retry_after = 0;
+    }
+
+    pub fn killed(&mut self, clock_set_back: bool, files_are_behind: bool) {
+        (self.calm, self.retry_after, self.had_last_try) = (false, 0, false);
+        self.blind |= clock_set_back;
+        if files_are_behind {
+            self.promises.clear();
+            // What it last told is forgotten, so any one notification may come next.
+            self.news_since_recovery.clear();
+            self.forgot_news = true;
+        }
+    }
+
+    pub fn asked(&mut self, want: Want) {
+        for promise in &mut self.promises {
+            promise.binds &=
+                want != Want::Refresh && (want, promise.want) != (Want::Copy, Want::Copy);
+        }
+    }
+
+    pub fn signing_out(&mut self) {
+        self.promises.clear();
+    }
+
+    pub fn program_ended(&mut self, ticket: Ticket) {
+        self.promises.retain(|it| it.program != Some(ticket));
+    }
+
+    pub fn is_promised(&self, now: Millis) -> bool {
+        self.promises.iter().any(|it| it.binds && now < it.until)
+    }
+
+    pub fn handed_out(
+        &mut self,
+        caller: &Caller,
+        (token, until): (TokenId, Millis),
+        server: &Server,
+        life: Millis,
+        findings: &mut Findings,
+    ) {
+        let (want, now, issued) = (caller.want, findings.now, &server.tokens[token]);
+        if want == Want::Refresh {
+            return;
+        }
+        findings.tally.hand_outs += 1;
+        let killed = issued.ended_by_roomkey && now >= issued.ends;
+        let could_know = killed || self.refused || (now >= issued.expires && !self.blind);
+        findings.require(!could_know, Violation::DeadTokenHandedOut);
+        findings.require(
+            until <= issued.expires || self.blind,
+            Violation::PromiseOutlastsToken,
+        );
+        let until = until.min(issued.expires);
+        match want {
+            _ if self.blind => return self.promises.clear(),
+            Want::Call | Want::Refresh => return,
+            Want::Token => {
+                // `iat` is rounded down.
+                let limit = self
+                    .longest_asked_for
+                    .max(issued.expires + SECOND - life / 4);
+                findings.expect(
+                    until <= limit || !self.calm || self.paused,
+                    Lapse::MarginUsedUp,
+                );
+            }
+            Want::Copy => self.longest_asked_for = self.longest_asked_for.max(until),
+            Want::AtLeast(asked) => {
+                self.longest_asked_for = self.longest_asked_for.max(until);
+                findings.require(until - now >= asked, Violation::PromiseShorterThanAsked);
+            }
+        }
+        let is_replaced = |old: &Promise| match want {
+            Want::Copy => old.want == Want::Copy,
+            _ => caller.program.or(old.program).is_none() && old.want == want && old.until <= until,
+        };
+        self.promises.retain(|old| !is_replaced(old));
+        self.promises.push(Promise {
+            want,
+            program: caller.program,
+            until,
+            binds: true,
+        });
+    }
+
+    pub fn refused(&self, caller: &Caller, failure: &Failure, findings: &mut Findings) {
+        let untried = self.last_failure < caller.asked_at && failure.code.is_outage();
+        findings.expect(
+            caller.want != Want::Refresh || !untried,
+            Lapse::RefreshRefusedUntried,
+        );
+    }
+
+    /// A caller is told to wait until then for others who have the token.
+    pub fn told_to_wait(&self, until: Millis, callers: &Callers, findings: &mut Findings) {
+        let is_slow = self.token.is_some_and(|token| callers.has_slow_call(token));
+        let is_promised = self.promises.iter().any(|it| it.until >= until - SECOND);
+        findings.expect(
+            is_promised || is_slow || !self.calm,
+            Lapse::WaitForAnEndedProgram,
+        );
+    }
+
+    pub fn sending(
+        &mut self,
+        sending: &Sending,
+        callers: &Callers,
+        server: &Server,
+        findings: &mut Findings,
+    ) {
+        let now = findings.now;
+        self.calm_request = Some(now);
+        let demanded = callers.wants_of(sending.profile).contains(&Want::Refresh);
+        let by_user = sending.by_user || matches!(sending.errand, Errand::LogOut(_)) || demanded;
+        if !by_user && now < self.retry_after {
+            let has_token = matches!(sending.errand, Errand::Refresh { .. } | Errand::Check(_));
+            findings.require(
+                has_token && !self.had_last_try,
+                Violation::RetryAfterIgnored,
+            );
+            self.had_last_try = true;
+        }
+        let token_lives = self.token.is_some_and(|token| server.is_live(token, now));
+        let breaks_promise = token_lives && self.is_promised(now);
+        match sending.errand {
+            Errand::Refresh {
+                token, may_wait, ..
+            } => {
+                findings.tally.refreshes += 1;
+                findings.require(!breaks_promise || demanded, Violation::PromiseBroken);
+                self.asked(Want::Refresh);
+                let again = may_wait > GATEWAY_HOLD && callers.has_slow_call(token);
+                findings.expect(!again, Lapse::HeldAgainForTheSameCall);
+            }
+            Errand::SignIn(_) if !sending.by_user => {
+                findings.require(!breaks_promise, Violation::PromiseBroken);
+            }
+            _ => {}
+        }
+    }
+
+    /// The server has just acted on a request, which may be another profile's.
+    pub fn acted(
+        &self,
+        sending: &Sending,
+        callers: &Callers,
+        server: &Server,
+        switches: &Switches,
+        findings: &mut Findings,
+    ) {
+        let now = findings.now;
+        let Some(token) = self.token.filter(|token| server.tokens[*token].ends == now) else {
+            return;
+        };
+        let on_its_own = match sending.errand {
+            Errand::Refresh { token: old, .. } => old == token,
+            // A server that ends sessions although it allows several cannot be foreseen.
+            Errand::SignIn(_) => !sending.by_user && !switches.multi_session,
+            _ => false,
+        };
+        if on_its_own && server.tokens[token].ended_by_roomkey {
+            findings.require(!self.is_promised(now), Violation::PromiseBroken);
+            let brief = GATEWAY_HOLD.min(switches.life / 40);
+            let mut killed = callers.calls.iter().filter(|call| call.token == token);
+            let spared = killed.all(|call| call.ends - call.began > brief || call.ends <= now);
+            let is_refresh = matches!(sending.errand, Errand::Refresh { .. });
+            findings.expect(spared || !is_refresh, Lapse::CallKilledByRefresh);
+        }
+    }
+
+    /// `taken` says that the rules took the reply as news of their token.
+    pub fn heard(
+        &mut self,
+        sending: &Sending,
+        reply: &Reply,
+        taken: bool,
+        findings: &mut Findings,
+    ) {
+        let by_user = sending.by_user || matches!(sending.errand, Errand::LogOut(_));
+        match (reply, &sending.errand) {
+            (Reply::Granted(granted), _) if taken => {
+                let is_recent = |sent| findings.now - sent < granted.life.whole() / 10;
+                let told = std::mem::take(&mut self.news_since_recovery);
+                *self = Self {
+                    token: Some(token_id(&granted.token)),
+                    paused: self.paused,
+                    calm: self.calm_request.is_some_and(is_recent),
+                    news_since_recovery: if by_user { Vec::new() } else { told },
+                    forgot_news: self.forgot_news && !by_user,
+                    ..Self::default()
+                };
+            }
+            (Reply::Confirmed { .. }, Errand::Check(_)) => {
+                (self.blind, self.retry_after) = (false, 0)
+            }
+            (Reply::Confirmed { .. }, Errand::Probe) => self.retry_after = 0,
+            (Reply::Refused(_), Errand::Refresh { token, .. } | Errand::Check(token)) => {
+                self.refused |= self.token == Some(*token);
+                self.retry_after = 0;
+            }
+            (Reply::Outage { retry_after, .. }, _) => {
+                findings.tally.failed_requests += 1;
+                self.last_failure = findings.now;
+                self.calm = false;
+                if !by_user && sending.token().is_none_or(|it| Some(it) == self.token) {
+                    self.retry_after = findings.now + retry_after.unwrap_or(0).min(HOUR);
+                }
+            }
+            _ => self.calm = false,
+        }
+    }
+
+    /// At most: failing, lost, given up, and then one recovery.
+    pub fn told(&mut self, news: &News, findings: &mut Findings) {
+        let told = &mut self.news_since_recovery;
+        let alike = told
+            .iter()
+            .filter(|old| discriminant(*old) == discriminant(news));
+        let fine = match news {
+            News::Failing(_) => told.is_empty(),
+            News::Lost(..) => alike.count() < 2,
+            News::Recovered => !told.is_empty(),
+        };
+        let excused = std::mem::take(&mut self.forgot_news);
+        findings.require(fine || excused, Violation::NotificationStorm);
+        match news {
+            News::Recovered => told.clear(),
+            _ => told.push(news.clone()),
+        }
+    }
+}

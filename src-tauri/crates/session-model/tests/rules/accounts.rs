@@ -1,0 +1,164 @@
+//! Secrets and sessions that belong to an account, whichever of its profiles uses them.
+
+use roomkey_protocol::{AutoSignIn, Code, Reason, SavedSecret, State};
+use roomkey_session::{Call, Want};
+use roomkey_session_model::{
+    Event, FailedSignIn, HOUR, Incident, MINUTE, Obstruction, SECOND, SecondSignIn,
+};
+
+use crate::story::Story;
+
+const NIGHT: Event = Event::Sleep(9 * HOUR);
+const RESTART: Event = Event::Restart {
+    down: SECOND,
+    set_clock: 0,
+};
+
+fn user_does(story: &mut Story, incident: Incident) {
+    story.befall(incident);
+    story.pass(SECOND);
+}
+
+fn signs_in_to(story: &mut Story, profile: usize) {
+    story.choose(profile);
+    story.happen(Event::SignIn);
+    story.pass(3 * SECOND);
+}
+
+#[test]
+fn an_old_key_is_sent_once_if_rejected_and_twice_if_that_cannot_be_told() {
+    for (reply, failures) in [(FailedSignIn::Refused, 1), (FailedSignIn::ServerError, 2)] {
+        let mut story = Story::with_profiles(2, |switches| switches.failed_sign_in = reply);
+        story.happen(Event::RegenerateKey);
+        for round in 0..6 {
+            story.choose(round % 2);
+            user_does(&mut story, Incident::SendOldKey);
+            story.happen(RESTART);
+        }
+        assert_eq!(story.failed_sign_ins(), failures);
+        signs_in_to(&mut story, 0);
+        assert_eq!(story.failed_sign_ins(), 0);
+    }
+}
+
+#[test]
+fn two_password_typos_and_the_right_password_leave_the_saved_key() {
+    let mut story = Story::new();
+    user_does(&mut story, Incident::MistypePassword);
+    user_does(&mut story, Incident::MistypePassword);
+    assert_eq!(story.view().saved_secret, SavedSecret::Withheld);
+    user_does(&mut story, Incident::SignInWithPassword { remember: false });
+    assert_eq!(story.view().saved_secret, SavedSecret::Usable);
+}
+
+#[test]
+fn a_pasted_token_clears_no_strikes() {
+    let mut story = Story::new();
+    user_does(&mut story, Incident::MistypePassword);
+    user_does(&mut story, Incident::MistypePassword);
+    user_does(&mut story, Incident::Paste { colleague: false });
+    assert_eq!(story.view().saved_secret, SavedSecret::Withheld);
+}
+
+#[test]
+fn no_try_is_spent_while_something_else_answers_for_control_room() {
+    for stand_in in [Obstruction::Balancer, Obstruction::Firewall] {
+        let mut story = Story::with(|switches| switches.multi_session = true);
+        story.befall(Incident::Obstruction(stand_in, HOUR));
+        story.pass(HOUR - SECOND);
+        assert!(story.auto_sign_ins().is_empty());
+        story.pass(2 * MINUTE);
+        assert_eq!(story.state(), (State::Active, None));
+    }
+}
+
+#[test]
+fn a_success_clears_the_strikes_of_every_profile_for_good() {
+    let mut story = Story::with_profiles(2, |switches| switches.multi_session = true);
+    story.choose(1);
+    user_does(&mut story, Incident::MistypePassword);
+    user_does(&mut story, Incident::MistypePassword);
+    signs_in_to(&mut story, 0);
+    story.happen(RESTART);
+    story.happen(NIGHT);
+    story.pass(SECOND);
+    assert_eq!(story.state(), (State::Active, None));
+}
+
+#[test]
+fn a_full_disk_only_puts_an_automatic_sign_in_off() {
+    let mut story = Story::with(|switches| switches.multi_session = true);
+    story.befall(Incident::DiskFull(9 * HOUR + 10 * MINUTE));
+    story.happen(NIGHT);
+    assert_eq!(story.refusal(Want::Token), Code::Storage);
+    story.pass(9 * MINUTE);
+    assert!(story.auto_sign_ins().is_empty());
+    story.pass(3 * MINUTE);
+    assert_eq!(story.state(), (State::Active, None));
+}
+
+#[test]
+fn a_typo_does_not_cost_a_multi_session_user_their_other_session() {
+    let mut story = Story::with_profiles(2, |switches| switches.multi_session = true);
+    story.choose(1);
+    user_does(&mut story, Incident::MistypePassword);
+    user_does(&mut story, Incident::SignInWithPassword { remember: true });
+    story.choose(0);
+    assert_eq!(story.promise(Want::Token), 5 * MINUTE);
+    assert!(story.auto_sign_ins().is_empty());
+}
+
+#[test]
+fn a_sign_in_to_a_twin_ends_the_session_at_once_and_is_named() {
+    let mut story = Story::with_profiles(2, |_| {});
+    story.choose(1);
+    story.happen(Event::SignIn);
+    story.choose(0);
+    let failure = story.ask(Want::Token).result.unwrap_err();
+    assert_eq!(
+        story.state(),
+        (State::SigninNeeded, Some(Reason::Displaced))
+    );
+    assert!(failure.next.contains("\"profile-1\""), "{failure}");
+}
+
+#[test]
+fn no_automatic_sign_in_takes_the_session_from_a_twin() {
+    for setting in [AutoSignIn::Safe, AutoSignIn::Always] {
+        let mut story = Story::with_profiles(2, |switches| switches.auto_sign_in = setting);
+        story.happen(NIGHT);
+        signs_in_to(&mut story, 1);
+        story.happen(NIGHT);
+        story.pass(SECOND);
+        let served = [0, 1].map(|profile| {
+            story.choose(profile);
+            story.ask(Want::Token).result
+        });
+        let refusals: Vec<_> = served.into_iter().filter_map(Result::err).collect();
+        assert_eq!(refusals.len(), 1);
+        assert!(refusals[0].next.contains("one session"), "{}", refusals[0]);
+    }
+}
+
+#[test]
+fn twins_do_not_fight_on_a_server_that_ends_sessions_although_it_allows_several() {
+    let mut story = Story::with_profiles(2, |switches| {
+        (switches.multi_session, switches.second_sign_in) = (true, SecondSignIn::Displaces)
+    });
+    signs_in_to(&mut story, 1);
+    story.happen(RESTART);
+    story.pass(5 * HOUR);
+    assert!(story.times_of(|call| call == Call::AutoSignIn).is_empty());
+}
+
+#[test]
+fn a_colleagues_nameless_token_does_not_inherit_the_saved_key() {
+    for (colleague, saved) in [(false, SavedSecret::Usable), (true, SavedSecret::None)] {
+        let mut story = Story::with(|switches| switches.token_only_refresh = true);
+        user_does(&mut story, Incident::Paste { colleague });
+        assert_eq!(
+            (story.view().state, story.view().saved_secret),
+            (State::Active, saved)
+        );
+    }
+}

@@ -1,0 +1,309 @@
+//! All profiles, and the accounts they share: whether a secret is sent, kept or erased, and whose
+//! a token is.
+
+mod effects;
+mod failed;
+mod identity;
+mod keyring;
+mod orders;
+mod profile;
+mod reply;
+mod saved;
+mod sign_in;
+mod stored;
+mod strikes;
+mod tries;
+mod turns;
+mod twins;
+mod words;
+
+use roomkey_protocol::{Failure, Profile, Route, Secret};
+
+pub use effects::{Effects, Request};
+pub use failed::FAILED_SECRETS;
+pub use identity::{Whose, account_of};
+pub use keyring::KeyringSecrets;
+pub use profile::Status;
+pub use reply::{Granted, Reply};
+pub use sign_in::SignInOrder;
+pub use stored::SessionFile;
+pub use strikes::AccountsFile;
+
+use crate::promises::Program;
+use crate::session::Flight;
+use crate::time::TICK;
+use crate::{Call, Millis, Now, Session, Ticket, Want};
+use orders::Order;
+use profile::ProfileState;
+use tries::Tries;
+use turns::Turns;
+
+/// The rules for everything that one keeper holds. `C` stands for a caller and comes back with its
+/// answer. Profiles are named by their ids; an event for one that is not open does nothing.
+///
+/// Call [`Accounts::advance`], report at most one event, and call [`Accounts::settle`]. Do so again
+/// no later than [`Accounts::next_tick`].
+pub struct Accounts<C> {
+    now: Now,
+    profiles: Vec<ProfileState<C>>,
+    turns: Turns,
+    tickets: Ticket,
+    seeds: fastrand::Rng,
+}
+
+impl<C: Clone> Accounts<C> {
+    /// `file` is the default if there is none, or it cannot be read. `seed` drives all chance.
+    pub fn new(now: Now, file: AccountsFile, seed: u64) -> Self {
+        let mut seeds = fastrand::Rng::with_seed(seed);
+        Self {
+            now,
+            profiles: Vec::new(),
+            turns: Turns::new(Tries::new(file), seeds.u64(..)),
+            tickets: Ticket::default(),
+            seeds,
+        }
+    }
+
+    /// Lets every session see the clocks, so that no event meets a twin that is behind the times.
+    pub fn advance(&mut self, now: Now) {
+        self.now = now;
+        for profile in self.profiles.iter_mut().filter(|it| it.is_started()) {
+            profile.session.tick(now);
+        }
+        self.turns.inform(now, &mut self.profiles);
+    }
+
+    /// Stores what has changed, and only then acts on it: a promise or a sign-in that is not yet
+    /// on disk could be forgotten by a kill.
+    pub fn settle(&mut self, effects: &mut impl Effects<C>) {
+        let (now, profiles, turns) = (self.now, &mut self.profiles, &mut self.turns);
+        loop {
+            turns.inform(now, profiles);
+            if turns.advance(now, profiles) {
+                continue;
+            }
+            turns.tries.store(effects);
+            profiles.iter_mut().for_each(|it| it.store(effects));
+            if !turns.stop_unrecorded(now, profiles) {
+                break;
+            }
+        }
+        turns.send(profiles, &mut self.tickets, effects);
+        for profile in profiles.iter_mut() {
+            profile.act(&mut self.tickets, effects);
+        }
+        let open = profiles.len();
+        profiles.retain(|profile| !profile.session.closing || profile.is_busy());
+        if profiles.len() < open {
+            self.settle(effects);
+        }
+    }
+
+    /// The steady time by which [`Accounts::advance`] is due; None if only an event can change things.
+    pub fn next_tick(&self) -> Option<Millis> {
+        let retry = self.storage_problem().map(|_| self.now.steady + TICK);
+        let started = self.profiles.iter().filter(|it| it.is_started());
+        let sessions = started.filter_map(|profile| profile.session.next_tick());
+        sessions.chain(retry).min()
+    }
+
+    /// Why a state file is behind, if one is. The write is tried again at each tick.
+    pub fn storage_problem(&self) -> Option<&Failure> {
+        let mut profiles = self.profiles.iter();
+        let of_profiles = profiles.find_map(|profile| profile.stored().problem());
+        of_profiles.or(self.turns.tries.strikes.problem())
+    }
+
+    pub fn statuses(&self) -> impl Iterator<Item = Status<'_>> {
+        self.profiles.iter().map(ProfileState::status)
+    }
+
+    pub fn status(&self, id: &str) -> Option<Status<'_>> {
+        self.find(id).map(ProfileState::status)
+    }
+
+    /// Its state file could not be read. If it can be later, open the profile again.
+    pub fn is_unreadable(&self, id: &str) -> bool {
+        self.find(id).is_some_and(|it| it.stored().is_unreadable())
+    }
+
+    /// Starts a profile afresh from its state file. It takes orders at once, but does nothing and
+    /// takes no callers before [`Accounts::read_keyring`].
+    pub fn open(
+        &mut self,
+        profile: Profile,
+        check_every: Option<Millis>,
+        file: Result<Option<SessionFile>, Failure>,
+    ) {
+        self.turns.forget_profile(&profile.id);
+        self.profiles.retain(|it| it.profile().id != profile.id);
+        let opened = ProfileState::new(self.now, profile, check_every, file);
+        if let Some(record) = opened.stored().record() {
+            let (account, id) = (opened.stored().account(), &opened.profile().id);
+            self.turns.tries.strikes.add_record(account, id, record);
+        }
+        self.profiles.push(opened);
+    }
+
+    /// Returns false if the profile must be opened instead: it is not open, or has been edited to
+    /// another account, for which none of its secrets may be used.
+    #[must_use]
+    pub fn configure(&mut self, profile: &Profile, check_every: Option<Millis>) -> bool {
+        let open = self.find_mut(&profile.id);
+        open.filter(|open| open.stored().account() == account_of(profile))
+            .map(|open| open.configure(profile.clone(), check_every))
+            .is_some()
+    }
+
+    /// The user has edited how the server is reached. `proxy_password` is as in a [`SignInOrder`].
+    pub fn set_connection(&mut self, edited: &Profile, proxy_password: Option<Secret>) {
+        if let Some(profile) = self.find_mut(&edited.id) {
+            profile.set_connection(edited, proxy_password);
+        }
+    }
+
+    /// The profile goes once no reply is awaited that could hold its only live token.
+    pub fn close(&mut self, id: &str) {
+        let now = self.now;
+        if let Some(profile) = self.find_mut(id) {
+            profile.close(now);
+        }
+    }
+
+    /// The keyring has been read, has failed, or has changed. Report [`FAILED_SECRETS`] first.
+    pub fn read_keyring(&mut self, id: &str, secrets: KeyringSecrets) {
+        let (now, seed) = (self.now, self.seeds.u64(..));
+        if id == FAILED_SECRETS {
+            self.turns.tries.failed.read(&secrets);
+        } else if let Some(profile) = self.find_mut(id) {
+            profile.read_keyring(now, secrets, seed);
+        }
+    }
+
+    pub fn ask(&mut self, id: &str, who: C, want: Want) {
+        self.with_session(id, |session, now| session.ask(now, who, want));
+    }
+
+    /// Asks for a program whose end will be reported with the ticket.
+    pub fn ask_for_program(&mut self, id: &str, who: C, want: Want, name: String) -> Ticket {
+        let ticket = self.tickets.issue();
+        let program = Some(Program { ticket, name });
+        self.with_session(id, |session, now| session.ask_for(now, who, want, program));
+        ticket
+    }
+
+    pub fn program_ended(&mut self, id: &str, program: Ticket) {
+        self.with_session(id, |session, now| session.note_program_ended(now, program));
+    }
+
+    /// Follows a [`Reply::HeldBack`] to a refresh of this token.
+    pub fn slow_calls_ended(&mut self, id: &str, token: &Secret) {
+        if self.find(id).is_some_and(|it| it.has_token(token)) {
+            self.with_session(id, Session::note_calls_ended);
+        }
+    }
+
+    /// Forgets callers that gave up, so that nothing is refreshed or signed in for them.
+    pub fn drop_callers(&mut self, gone: impl Fn(&C) -> bool) {
+        for profile in &mut self.profiles {
+            if profile.session.callers.iter().any(|it| gone(&it.who)) {
+                profile.session.drop_callers(self.now, &gone);
+            }
+        }
+    }
+
+    pub fn set_paused(&mut self, id: &str, paused: bool) {
+        self.with_session(id, |session, now| session.set_paused(now, paused));
+    }
+
+    /// Someone saw the token refused, so it is checked before it is handed out again.
+    pub fn suspect(&mut self, id: &str) {
+        self.with_session(id, Session::suspect);
+    }
+
+    /// Ends in [`Effects::signed_in`], unless the profile is closed or opened first.
+    pub fn sign_in(&mut self, id: &str, order: SignInOrder) -> Ticket {
+        self.order(id, Order::SignIn(Box::new(order)))
+    }
+
+    /// Ends in [`Effects::signed_out`], unless the profile is closed or opened first.
+    pub fn sign_out(&mut self, id: &str) -> Ticket {
+        self.order(id, Order::SignOut)
+    }
+
+    /// A refresh has had its `patience`. `failure` is what its time-out would say.
+    pub fn overdue(&mut self, id: &str, ticket: Ticket, failure: Failure) {
+        self.with_session(id, |session, now| {
+            if session
+                .flight
+                .as_ref()
+                .is_some_and(|it| it.ticket == Some(ticket))
+            {
+                session.stop_waiting(now, failure);
+            }
+        });
+    }
+
+    /// Reports how a request ended; the first three values are its own. Returns whose token the profile has, if the reply brought or
+    /// confirmed it.
+    pub fn reply(&mut self, id: &str, ticket: Ticket, from: &Route, reply: Reply) -> Option<Whose> {
+        let now = self.now;
+        if self.turns.awaits(ticket) {
+            return self.turns.reply(now, ticket, reply, &mut self.profiles);
+        }
+        let profile = self.profiles.iter_mut().find(|it| it.profile().id == id)?;
+        let is_it = |flight: &&Flight| flight.ticket == Some(ticket);
+        let flight = profile.session.flight.as_ref();
+        let logging_out = flight.is_some_and(|flight| flight.call == Call::LogOut);
+        let in_flight = flight.filter(is_it).is_some();
+        let overdue = !logging_out && profile.session.overdue.iter().any(|it| is_it(&it));
+
+        let is_good = matches!(reply, Reply::Granted(_) | Reply::Confirmed { .. });
+        if let Reply::Granted(granted) = &reply {
+            if !in_flight && !overdue {
+                profile.discard_token(now, granted.token.clone(), from);
+                return None;
+            }
+            profile.take_token(granted);
+            self.turns
+                .tries
+                .learn_of(profile.stored().account(), granted);
+        }
+        if in_flight {
+            if logging_out {
+                profile
+                    .orders
+                    .note_log_out(!matches!(reply, Reply::Outage { .. }));
+            }
+            profile.session.finish(now, reply.into_outcome());
+        } else if overdue {
+            profile
+                .session
+                .finish_overdue(now, ticket, reply.into_outcome());
+        }
+        (is_good && !logging_out && (in_flight || overdue)).then_some(Whose::SameUser)
+    }
+
+    fn order(&mut self, id: &str, order: Order) -> Ticket {
+        let ticket = self.tickets.issue();
+        if let Some(profile) = self.find_mut(id).filter(|it| !it.session.closing) {
+            profile.orders.queue(ticket, order);
+        }
+        ticket
+    }
+
+    fn with_session(&mut self, id: &str, event: impl FnOnce(&mut Session<C>, Now)) {
+        let now = self.now;
+        if let Some(profile) = self.find_mut(id).filter(|it| it.is_started()) {
+            event(&mut profile.session, now);
+        }
+    }
+
+    fn find(&self, id: &str) -> Option<&ProfileState<C>> {
+        self.profiles.iter().find(|it| it.profile().id == id)
+    }
+
+    fn find_mut(&mut self, id: &str) -> Option<&mut ProfileState<C>> {
+        self.profiles.iter_mut().find(|it| it.profile().id == id)
+    }
+}

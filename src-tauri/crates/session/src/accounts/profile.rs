@@ -1,0 +1,491 @@
+//! One profile: its session, its token and its saved secret.
+
+use roomkey_protocol::{
+    Api, Credentials, Failure, Handout, Method, Profile, Reason, Route, Secret, Slot, Wait,
+};
+
+use super::orders::{Order, Orders};
+use super::saved::Saved;
+use super::sign_in::{ByUser, SignIn};
+use super::stored::Stored;
+use super::strikes::Account;
+use super::{Effects, Granted, KeyringSecrets, Request, SessionFile, SignInOrder};
+use super::{account_of, words};
+use crate::session::{Phase, Twins};
+use crate::{
+    Attempt, Call, Effect, Millis, Now, Policy, Record, STRIKE_LIMIT, Session, Ticket, View,
+};
+
+/// How a profile stands, for showing it and for letting gateway calls through.
+#[non_exhaustive]
+pub struct Status<'a> {
+    pub profile: &'a Profile,
+    pub account: &'a str,
+    pub route: &'a Route,
+    pub view: View,
+    pub api: Option<Api>,
+    /// The token, while it is worth keeping.
+    pub token: Option<&'a Secret>,
+    /// The steady time up to which calls may use the token without asking.
+    pub open_to_calls_until: Option<Millis>,
+}
+
+pub(super) struct ProfileState<C> {
+    pub session: Session<C>,
+    pub orders: Orders,
+    profile: Profile,
+    check_every: Option<Millis>,
+    route: Route,
+    token: Option<Secret>,
+    stored: Stored,
+    /// Kept in the state file too, for a keyring that missed the news.
+    saved_rejected: bool,
+    /// False until the keyring has been read or has failed. The session is a forecast until then.
+    started: bool,
+    /// Tokens that nobody is to use, each with the way to its server.
+    to_end: Vec<(Route, Secret)>,
+}
+
+impl<C: Clone> ProfileState<C> {
+    pub fn new(
+        now: Now,
+        profile: Profile,
+        check_every: Option<Millis>,
+        file: Result<Option<SessionFile>, Failure>,
+    ) -> Self {
+        let stored = Stored::new(account_of(&profile), file);
+        let policy = Policy {
+            auto_sign_in: profile.auto_sign_in,
+            check_every,
+            has_secret: false,
+        };
+        Self {
+            session: session_from(now, policy, 0, &stored, true),
+            route: route_to(&profile, None),
+            saved_rejected: stored.record().is_some_and(Record::is_rejected),
+            profile,
+            check_every,
+            token: None,
+            stored,
+            started: false,
+            orders: Orders::default(),
+            to_end: Vec::new(),
+        }
+    }
+
+    pub fn profile(&self) -> &Profile {
+        &self.profile
+    }
+
+    pub fn stored(&self) -> &Stored {
+        &self.stored
+    }
+
+    pub fn is_started(&self) -> bool {
+        self.started
+    }
+
+    pub fn has_token(&self, token: &Secret) -> bool {
+        self.token.as_ref() == Some(token)
+    }
+
+    /// The same user of the same server, however the name is spelled.
+    pub fn is_twin_of(&self, other: &Self) -> bool {
+        let (ours, theirs) = (&self.stored, &other.stored);
+        let same_name = ours.account() == theirs.account() && !self.profile.user.is_empty();
+        let same_id = || ours.user_id.is_some() && ours.user_id == theirs.user_id;
+        same_name || (same_id() && self.profile.url == other.profile.url)
+    }
+
+    /// Whether stopping now could lose a token, or leave a session open.
+    pub fn is_busy(&self) -> bool {
+        let flight = self.session.flight.as_ref();
+        flight.is_some_and(|flight| flight.call != Call::Check)
+            || !self.session.overdue.is_empty()
+            || self.session.has_order()
+    }
+
+    pub fn status(&self) -> Status<'_> {
+        let mut view = self.session.view();
+        view.problem = view.problem.map(|it| self.stored.blame_keyring(it));
+        Status {
+            profile: &self.profile,
+            account: self.stored.account(),
+            route: &self.route,
+            view,
+            api: self.stored.api,
+            token: self.token.as_ref().filter(|_| self.session.holds_token()),
+            open_to_calls_until: self.session.open_to_calls_until(),
+        }
+    }
+
+    pub fn read_keyring(&mut self, now: Now, secrets: KeyringSecrets, seed: u64) {
+        self.stored.read_keyring(secrets);
+        let token_may_be_back = self.stored.awaits_keyring()
+            && self.stored.keyring_is_read()
+            && self.session.flight.is_none();
+        if !self.started || token_may_be_back {
+            self.token = self.stored.recall_token();
+            let closing = self.session.closing;
+            self.session =
+                session_from(now, self.policy(), seed, &self.stored, self.token.is_some());
+            (self.session.closing, self.started) = (closing, true);
+        }
+        self.follow_route();
+    }
+
+    pub fn configure(&mut self, profile: Profile, check_every: Option<Millis>) {
+        (self.profile, self.check_every) = (profile, check_every);
+        self.session.closing = false;
+        self.follow_route();
+    }
+
+    /// Takes a change of the way to the server that the user made through Roomkey.
+    pub fn set_connection(&mut self, edited: &Profile, proxy_password: Option<Secret>) {
+        let password = self.proxy_password_for(edited, proxy_password);
+        let another_proxy = edited.connection.proxy != self.profile.connection.proxy;
+        if another_proxy || password.as_ref() != self.stored.proxy_password() {
+            self.stored.keep(Slot::ProxyPassword, password);
+        }
+        self.profile.connection.clone_from(&edited.connection);
+        self.follow_route();
+    }
+
+    /// A saved proxy password is never sent to another proxy. An empty one clears it.
+    fn proxy_password_for(&self, edited: &Profile, typed: Option<Secret>) -> Option<Secret> {
+        let same_proxy = edited.connection.proxy == self.profile.connection.proxy;
+        let kept = self.stored.proxy_password().filter(|_| same_proxy);
+        typed
+            .or(kept.cloned())
+            .filter(|password| !password.expose().is_empty())
+    }
+
+    fn follow_route(&mut self) {
+        let route = route_to(&self.profile, self.stored.proxy_password().cloned());
+        if route != self.route {
+            self.route = route;
+            self.session.retry_soon();
+        }
+    }
+
+    fn policy(&self) -> Policy {
+        Policy {
+            auto_sign_in: self.profile.auto_sign_in,
+            check_every: self.check_every,
+            has_secret: self.stored.saved().is_some(),
+        }
+    }
+
+    /// Tells the session how its account stands. Returns whether that is news to it.
+    pub fn learn(&mut self, account: Account, saved_rejected: bool, twins: Option<Twins>) -> bool {
+        self.saved_rejected |= saved_rejected;
+        let strikes = if self.stored.is_unreadable() {
+            account.strikes.max(STRIKE_LIMIT)
+        } else {
+            account.strikes
+        };
+        let (policy, session) = (self.policy(), &mut self.session);
+        let news = (strikes, self.saved_rejected, account.multi_session, policy);
+        let tries = &mut session.tries;
+        let known = (
+            tries.strikes,
+            tries.rejected,
+            session.multi_session,
+            session.policy,
+        );
+        (
+            tries.strikes,
+            tries.rejected,
+            session.multi_session,
+            session.policy,
+        ) = news;
+        let changed = twins.is_some() || news != known;
+        if let Some(twins) = twins {
+            session.twins = twins;
+        }
+        changed
+    }
+
+    /// The saved secret has worked for another profile.
+    pub fn clear_rejection(&mut self) {
+        self.saved_rejected = false;
+        if let Phase::Lost(reason @ Reason::Rejected) = &mut self.session.phase {
+            *reason = Reason::Expired;
+        }
+    }
+
+    pub fn saved_is_rejected(&self) -> bool {
+        self.saved_rejected
+    }
+
+    pub fn close(&mut self, now: Now) {
+        self.session.closing = true;
+        self.orders.drop_waiting();
+        self.session.drop_callers(now, |_| true);
+    }
+
+    /// Begins the user's next order if the last is done. Returns it if it is a sign-in.
+    pub fn begin_order(&mut self, now: Now) -> Option<SignIn> {
+        while self.started && !self.session.has_order() {
+            if self.orders.end_sign_out() {
+                self.token = None;
+            }
+            match self.orders.take_next()? {
+                (ticket, Order::SignOut) => self.begin_sign_out(now, ticket),
+                (ticket, Order::SignIn(order)) => match self.prepare_sign_in(now, ticket, *order) {
+                    Ok(sign_in) => return Some(sign_in),
+                    Err(failure) => self.orders.end_sign_in(ticket, Err(failure)),
+                },
+            }
+        }
+        None
+    }
+
+    fn begin_sign_out(&mut self, now: Now, ticket: Ticket) {
+        self.orders
+            .begin_sign_out(ticket, !self.stored.awaits_keyring());
+        self.stored.claim(account_of(&self.profile));
+        self.stored.save_secret(None, false);
+        self.stored.keep(Slot::Token, None);
+        self.saved_rejected = false;
+        self.session.sign_out(now);
+    }
+
+    fn prepare_sign_in(
+        &mut self,
+        now: Now,
+        ticket: Ticket,
+        order: SignInOrder,
+    ) -> Result<SignIn, Failure> {
+        let (mut profile, mut remember) = (order.profile, order.remember);
+        let same_account = account_of(&profile) == self.stored.account();
+        let saved = self.stored.saved().filter(|_| same_account);
+        let uses_saved = order.secret.is_none();
+        let secret = match (order.secret, saved) {
+            (Some(secret), _) => secret,
+            (None, None) => return Err(words::nothing_saved()),
+            (None, Some(saved)) => {
+                (profile.method, remember) = (saved.method, true);
+                saved.secret.clone()
+            }
+        };
+        let credentials = Credentials {
+            user: profile.user.clone(),
+            method: profile.method,
+            secret,
+            mfa_code: order.mfa_code,
+            multi_session: None,
+        };
+        let has_code = credentials.mfa_code.is_some();
+        let attempt = match saved {
+            _ if !same_account || profile.method == Method::Token => Attempt::Unrelated,
+            Some(saved) if saved.is_in(&credentials) && !has_code => Attempt::Saved,
+            _ => Attempt::Typed,
+        };
+        let route = route_to(
+            &profile,
+            self.proxy_password_for(&profile, order.proxy_password),
+        );
+        let api = self.stored.api.filter(|_| profile.url == self.profile.url);
+        let mut sign_in = SignIn::new(&profile, route, api, credentials);
+        sign_in.by_user = Some(ByUser {
+            order: ticket,
+            attempt,
+            uses_saved,
+            // Sent later without its one-time code, the secret would only count as a failure.
+            remember: remember && !has_code && profile.method != Method::Token,
+            retry: order.retry,
+            profile,
+        });
+        self.session.sign_in(now, attempt);
+        Ok(sign_in)
+    }
+
+    /// The sign-in that the session has asked for by itself.
+    pub fn automatic_sign_in(&self) -> Option<SignIn> {
+        let saved = self.stored.saved()?;
+        let credentials = Credentials {
+            user: self.profile.user.clone(),
+            method: saved.method,
+            secret: saved.secret.clone(),
+            mfa_code: None,
+            multi_session: None,
+        };
+        let (route, api) = (self.route.clone(), self.stored.api);
+        Some(SignIn::new(&self.profile, route, api, credentials))
+    }
+
+    /// The user's sign-in worked: its account, route and secret are now the profile's.
+    pub fn adopt(&mut self, sign_in: &SignIn, by_user: &ByUser, user: String, new_stamp: &str) {
+        let profile = Profile {
+            user,
+            ..by_user.profile.clone()
+        };
+        let (account, credentials) = (account_of(&profile), &sign_in.credentials);
+        let same_account = account == self.stored.account();
+        let old = self.stored.saved().filter(|_| same_account).cloned();
+        let spare_unread = same_account && !(self.saved_rejected && by_user.remember);
+        let keep = match old {
+            Some(old) if by_user.remember && old.is_in(credentials) => {
+                self.saved_rejected = false;
+                Some(old)
+            }
+            _ if by_user.remember => {
+                self.saved_rejected = false;
+                let (method, secret) = (credentials.method, credentials.secret.clone());
+                Some(Saved::new(&account, new_stamp, method, secret))
+            }
+            // An API key cannot be looked up again, so signing in another way leaves it be.
+            old => old.filter(|old| old.method != credentials.method),
+        };
+        let is_pasted = credentials.method == Method::Token;
+        if let Some(old) = self.token.clone()
+            && self.session.holds_token()
+            && !same_account
+            && !is_pasted
+        {
+            self.to_end.push((self.route.clone(), old));
+        }
+        // A pasted token proves nothing of the secret that a lost file may have warned of.
+        self.saved_rejected |= is_pasted && self.stored.is_unreadable();
+        let unread = !self.stored.keyring_is_read();
+        self.saved_rejected &= same_account && (keep.is_some() || unread);
+        self.stored.claim(account);
+        self.stored.save_secret(keep, spare_unread);
+        if sign_in.route.proxy_password.as_ref() != self.stored.proxy_password() {
+            self.stored
+                .keep(Slot::ProxyPassword, sign_in.route.proxy_password.clone());
+        }
+        self.stored.user_id = None;
+        (self.profile, self.route) = (profile, sign_in.route.clone());
+        self.orders
+            .end_sign_in(by_user.order, Ok(self.profile.clone()));
+    }
+
+    pub fn take_token(&mut self, granted: &Granted) {
+        self.token = Some(granted.token.clone());
+        self.stored.api = Some(granted.api);
+        if granted.user_id.is_some() {
+            self.stored.user_id.clone_from(&granted.user_id);
+        }
+    }
+
+    /// A refresh that nobody listened for any more has brought a token.
+    pub fn discard_token(&mut self, now: Now, token: Secret, from: &Route) {
+        if self.session.is_signed_out() {
+            self.to_end.push((from.clone(), token));
+        } else if self.started {
+            // It may have replaced ours, on a server that had just given us one for the same token.
+            self.session.suspect(now);
+        }
+    }
+
+    pub fn store(&mut self, effects: &mut impl Effects<C>) {
+        let id = &self.profile.id;
+        if self.started {
+            let token = self.token.as_ref().filter(|_| self.session.holds_token());
+            let write = |file: &SessionFile, durable| effects.write_session(id, file, durable);
+            self.stored.store(self.session.record(), token, write);
+        }
+        for (slot, value) in self.stored.take_keyring_changes() {
+            effects.keep(id, slot, value);
+        }
+    }
+
+    /// Passes on all that the session has decided, but for sign-ins, which take turns.
+    pub fn act(&mut self, tickets: &mut Ticket, effects: &mut impl Effects<C>) {
+        let id = &self.profile.id;
+        while let Some(effect) = self.session.next_effect() {
+            match effect {
+                Effect::Send(_) => {}
+                Effect::Answer(caller, answer) => {
+                    let handout = answer.and_then(|promise| {
+                        Ok(Handout {
+                            profile: self.profile.name.clone(),
+                            url: self.profile.url.clone(),
+                            token: self.token.clone().ok_or_else(crate::signed_out)?,
+                            good_until: promise.good_until,
+                            expires_at: promise.expires_at,
+                        })
+                    });
+                    let handout = handout.map_err(|it| self.stored.blame_keyring(it));
+                    effects.answer(id, caller, handout, &self.route);
+                }
+                Effect::Waiting(caller, until) => {
+                    let obstacle = self.session.obstacles.pop_front();
+                    let yields = obstacle.as_ref().is_some_and(|it| it.yields_to_refresh());
+                    let wait = Wait::new(until, obstacle.map(|it| it.sentence()), yields);
+                    effects.explain_wait(caller, wait);
+                }
+                // The keyring has a notice of its own, and the session may yet come back with it.
+                Effect::Notify(_) if self.stored.awaits_keyring() => {}
+                Effect::Notify(news) => {
+                    let expires_at = self.session.view().token.map(|times| times.expires_at);
+                    effects.notify(&self.profile, &news, expires_at);
+                }
+            }
+        }
+        self.use_token(tickets, effects);
+        self.orders.answer(&self.profile.id, effects);
+    }
+
+    fn use_token(&mut self, tickets: &mut Ticket, effects: &mut impl Effects<C>) {
+        let request = |ticket, route| Request {
+            ticket,
+            id: &self.profile.id,
+            route,
+            api: self.stored.api,
+            limit: self.session.life.patience(),
+            by_user: false,
+        };
+        for (route, token) in &self.to_end {
+            effects.log_out(request(tickets.issue(), route), token);
+        }
+        let unsent = self
+            .session
+            .flight
+            .as_ref()
+            .filter(|it| it.ticket.is_none());
+        let ticket = unsent.zip(self.token.as_ref()).and_then(|(flight, token)| {
+            let request = request(tickets.issue(), &self.route);
+            match flight.call {
+                Call::Refresh { may_wait } => {
+                    let (patience, limit) = self.session.refresh_limits();
+                    effects.refresh(Request { limit, ..request }, token, may_wait, patience);
+                }
+                Call::Check => effects.check(request, token),
+                Call::LogOut => effects.log_out(request, token),
+                Call::AutoSignIn | Call::UserSignIn(_) => return None,
+            }
+            Some(request.ticket)
+        });
+        self.to_end.clear();
+        if let Some(flight) = &mut self.session.flight {
+            flight.ticket = flight.ticket.or(ticket);
+        }
+    }
+}
+
+fn session_from<C: Clone>(
+    now: Now,
+    policy: Policy,
+    seed: u64,
+    stored: &Stored,
+    has_token: bool,
+) -> Session<C> {
+    let unreadable = stored.is_unreadable().then(Record::unreadable);
+    let mut session = match stored.record().or(unreadable.as_ref()) {
+        Some(record) => Session::recall(now, policy, seed, record, has_token),
+        None => Session::new(now, policy, seed),
+    };
+    session.in_account = true;
+    session
+}
+
+fn route_to(profile: &Profile, proxy_password: Option<Secret>) -> Route {
+    Route {
+        url: profile.url.clone(),
+        connection: profile.connection.clone(),
+        proxy_password,
+    }
+}

@@ -1,0 +1,73 @@
+//! How the profiles of one account bear on each other.
+
+use super::profile::ProfileState;
+use super::sign_in::{SignIn, Stage};
+use crate::session::Twins;
+
+/// What the twins of this profile are doing, unless its session knows already.
+pub(super) fn news_for<C: Clone>(
+    index: usize,
+    profiles: &[ProfileState<C>],
+    sign_ins: &[SignIn],
+) -> Option<Twins> {
+    let profile = &profiles[index];
+    let (mut signed_in, mut being_checked) = (None, false);
+    for (_, twin) in (profiles.iter().enumerate())
+        .filter(|(other, twin)| *other != index && twin.is_twin_of(profile))
+    {
+        if twin.session.has_session_to_lose() {
+            signed_in = Some(twin.profile().name.as_str());
+        }
+        being_checked |=
+            twin.session.is_being_checked() || (!twin.is_started() && twin.session.holds_token());
+    }
+    let signing_in = (sign_ins.iter())
+        .find(|it| it.stage >= Stage::ToSend && may_displace(it, profile, profiles))
+        .map(|it| owner(it, profiles).map_or("", |at| profiles[at].profile().name.as_str()));
+
+    let known = &profile.session.twins;
+    let is_known = (known.signed_in.as_deref(), known.signing_in.as_deref())
+        == (signed_in, signing_in)
+        && known.being_checked == being_checked;
+    (!is_known).then(|| Twins {
+        signing_in: signing_in.map(str::to_owned),
+        signed_in: signed_in.map(str::to_owned),
+        being_checked,
+    })
+}
+
+/// The place of the profile that is signing in.
+pub(super) fn owner<C: Clone>(sign_in: &SignIn, profiles: &[ProfileState<C>]) -> Option<usize> {
+    (profiles.iter()).position(|profile| sign_in.is_of(&profile.profile().id))
+}
+
+/// Whether the sign-in of another profile can end this one's session.
+pub(super) fn may_displace<C: Clone>(
+    sign_in: &SignIn,
+    profile: &ProfileState<C>,
+    profiles: &[ProfileState<C>],
+) -> bool {
+    let is_for = |it: &ProfileState<C>| {
+        it.stored().account() == sign_in.account && !sign_in.credentials.user.is_empty()
+    };
+    let signer = owner(sign_in, profiles).map(|at| &profiles[at]);
+    !sign_in.is_of(&profile.profile().id)
+        && (is_for(profile)
+            || signer.is_some_and(|signer| is_for(signer) && signer.is_twin_of(profile))
+            || profile.has_token(&sign_in.credentials.secret))
+}
+
+/// The name and id of each user of this server whom a profile has signed in as.
+pub(super) fn users_of<'a, C: Clone>(
+    url: &str,
+    first: usize,
+    profiles: &'a [ProfileState<C>],
+) -> Vec<(&'a str, &'a str)> {
+    let named = [&profiles[first]]
+        .into_iter()
+        .chain(profiles)
+        .filter(|it| it.profile().url == url && !it.profile().user.is_empty());
+    named
+        .filter_map(|it| Some((it.profile().user.as_str(), it.stored().user_id.as_deref()?)))
+        .collect()
+}
