@@ -24,6 +24,12 @@ export default defineConfig(
     },
   },
   {
+    files: ["scripts/page-watch.js"],
+    languageOptions: { sourceType: "script" },
+    // This rule fails on a file that is not a module.
+    rules: { "svelte/no-inner-declarations": "off" },
+  },
+  {
     files: ["**/*.svelte", "**/*.svelte.ts"],
     languageOptions: { parserOptions: { parser: ts.parser } },
   },

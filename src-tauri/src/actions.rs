@@ -1,14 +1,23 @@
-//! What a click in the menu, or the shortcut, does, and how the user learns the outcome.
+//! What a click in the menu or on a notification, or the shortcut, does, and how the user learns the outcome.
 
 use std::sync::Arc;
 
 use roomkey_keeper::Notice;
 use roomkey_protocol::words::time_after;
-use roomkey_protocol::{Answer, Command, CopyWhat, Destination, Level, Page, now};
+use roomkey_protocol::{
+    Answer, Code, Command, CopyWhat, Destination, Level, Method, Page, Profile, SignIn, State, now,
+};
+use tokio::sync::mpsc::UnboundedReceiver;
 
 use crate::menu::{Action, title};
 use crate::notifications::{self, Kind};
 use crate::shell::Shell;
+
+pub async fn follow_clicks(shell: Arc<Shell>, mut clicks: UnboundedReceiver<Destination>) {
+    while let Some(destination) = clicks.recv().await {
+        perform(&shell, Action::Show(Some(destination)));
+    }
+}
 
 /// Returns at once, so that it can be called from the event loop.
 pub fn perform(shell: &Arc<Shell>, action: Action) {
@@ -50,11 +59,24 @@ pub fn perform(shell: &Arc<Shell>, action: Action) {
                     .ask("become the default", |_| Command::UseProfile { profile })
                     .await;
             }
-            Action::Show(destination) => shell.desktop.show(destination),
+            Action::Show(destination) => {
+                match destination.as_ref().and_then(|it| page_for(&shell, it)) {
+                    Some(profile) => on(Some(profile.name)).sign_in_on_page(profile.method).await,
+                    None => shell.desktop.show(destination),
+                }
+            }
             Action::SetDemoOutage(on) => crate::demo::set_outage(&shell, on),
             Action::Quit => shell.keeper.stop(),
         }
     });
+}
+
+/// The profile whose sign-in page this leads to, with no stop at our own window.
+fn page_for(shell: &Shell, destination: &Destination) -> Option<Profile> {
+    let view = shell.profile(destination.profile.as_ref()?)?;
+    let needs_user = matches!(view.state, State::SigninNeeded | State::SignedOut);
+    (destination.page == Page::Session && needs_user && view.profile.method.is_web())
+        .then_some(view.profile)
 }
 
 /// The menu has closed by the time a click's outcome is known, so a notification tells it. As an
@@ -79,6 +101,28 @@ impl Click<'_> {
             let receipt = self.notice(Level::Ok, headline, body);
             // The menu shows the same time, so a failure here needs no window.
             let _ = notifications::show(self.shell, receipt, Kind::Receipt).await;
+        }
+    }
+
+    async fn sign_in_on_page(&self, method: Method) {
+        let sign_in = SignIn {
+            profile: self.profile.clone(),
+            method: Some(method),
+            ..SignIn::default()
+        };
+        match self
+            .shell
+            .keeper
+            .command(Command::SignIn(sign_in.into()))
+            .await
+        {
+            Ok(_) => {
+                let receipt = self.notice(Level::Ok, "signed in", "The session is active.".into());
+                let _ = notifications::show(self.shell, receipt, Kind::Receipt).await;
+            }
+            // The user closed the page, or has one open.
+            Err(failure) if failure.code == Code::SignedOut => {}
+            Err(failure) => self.warn("could not sign in", failure.to_string()).await,
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use roomkey_keeper::Keeper;
 use roomkey_protocol::{self as protocol, Code, Command, Failure, Home, Secret, SignIn};
-use roomkey_simulator::{API_KEY, Simulator, Switches, USER, User};
+use roomkey_simulator::{API_KEY, Simulator, Switches, USER, User, WebApp};
 use tempfile::TempDir;
 
 use crate::shell::Shell;
@@ -29,6 +29,9 @@ impl Demo {
         dev.edit_user(USER, as_on_dev);
         let prod = Simulator::start(Switches::default()).map_err(failure)?;
         prod.edit_user(USER, as_on_prod);
+        for server in [&dev, &prod] {
+            server.serve_web_app(WebApp::default()).map_err(failure)?;
+        }
         Ok(Self {
             servers: [(DEV, dev), (PROD, prod)],
             outage: AtomicBool::new(false),
@@ -137,6 +140,6 @@ fn failure(error: std::io::Error) -> Failure {
     Failure::new(
         Code::Internal,
         format!("The demo could not start: {error}."),
-        "It needs a temporary folder and two free ports on 127.0.0.1.",
+        "It needs a temporary folder and four free ports on 127.0.0.1.",
     )
 }

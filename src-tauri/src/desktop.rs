@@ -2,34 +2,53 @@
 
 use std::sync::Arc;
 
-use roomkey_keeper::Notice;
-use roomkey_protocol::{Destination, Failure, Finding, Level, Secret};
+use roomkey_keeper::{Notice, SignInPage};
+use roomkey_protocol::{Destination, Failure, Finding, Home, Level, PageRequest, Secret};
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 
 use crate::clipboard::Clipboard;
 use crate::platform;
+use crate::sign_in_page::Opener;
 
 pub struct Desktop {
     pub clipboard: Clipboard,
+    sign_in_pages: Opener,
     notices: UnboundedSender<Notice>,
     windows: UnboundedSender<Option<Destination>>,
+    clicks: UnboundedSender<Destination>,
 }
 
 pub struct Requests {
     pub notices: UnboundedReceiver<Notice>,
     pub windows: UnboundedReceiver<Option<Destination>>,
+    pub clicks: UnboundedReceiver<Destination>,
 }
 
 impl Desktop {
-    pub fn new() -> (Arc<Self>, Requests) {
+    pub fn new(home: &Home) -> (Arc<Self>, Requests) {
         let (notice_sender, notices) = unbounded_channel();
         let (window_sender, windows) = unbounded_channel();
+        let (click_sender, clicks) = unbounded_channel();
         let desktop = Self {
             clipboard: Clipboard::default(),
+            sign_in_pages: Opener::new(home),
             notices: notice_sender,
             windows: window_sender,
+            clicks: click_sender,
         };
-        (Arc::new(desktop), Requests { notices, windows })
+        (
+            Arc::new(desktop),
+            Requests {
+                notices,
+                windows,
+                clicks,
+            },
+        )
+    }
+
+    /// The user has clicked a notification that leads there.
+    pub fn note_click(&self, destination: Destination) {
+        let _ = self.clicks.send(destination);
     }
 
     /// Opens or raises the window. With no destination, an open window stays where it is.
@@ -53,6 +72,10 @@ impl roomkey_keeper::Desktop for Desktop {
 
     fn open_window(&self) {
         self.show(None);
+    }
+
+    fn open_sign_in_page(&self, request: &PageRequest) -> Result<Box<dyn SignInPage>, Failure> {
+        self.sign_in_pages.open(request)
     }
 
     fn findings(&self) -> Vec<Finding> {

@@ -12,7 +12,7 @@ use tauri::{App, Manager, RunEvent};
 use crate::demo::Demo;
 use crate::desktop::{Desktop, Requests};
 use crate::shell::Shell;
-use crate::{commands, platform};
+use crate::{commands, platform, sign_in_page};
 
 /// Keeps an Automation 360 Control Room session alive, from the tray.
 ///
@@ -26,6 +26,8 @@ struct Arguments {
     /// Try Roomkey against a simulated Control Room, apart from your own profiles
     #[arg(long)]
     demo: bool,
+    #[arg(long = sign_in_page::ARGUMENT, hide = true)]
+    sign_in_page: bool,
 }
 
 /// The whole program. It must be called first in `main`, before any thread starts.
@@ -44,7 +46,7 @@ pub fn run() -> ExitCode {
         Err(failure) => {
             tracing::error!("{failure}");
             // A dialog would keep a script that started us waiting.
-            if arguments.hidden {
+            if arguments.hidden || arguments.sign_in_page {
                 eprintln!("{failure}");
             } else {
                 platform::tell(&failure.to_string());
@@ -64,10 +66,20 @@ fn launch(arguments: &Arguments) -> Result<(), Failure> {
         .build()
         .map_err(cannot_start)?;
     tauri::async_runtime::set(runtime.handle().clone());
-    let result = keep_sessions(arguments);
+    let result = if arguments.sign_in_page {
+        build(tauri::Builder::default()).map(sign_in_page::run)
+    } else {
+        keep_sessions(arguments)
+    };
     // A task may be waiting for the event loop, which has ended.
     runtime.shutdown_background();
     result
+}
+
+fn build(builder: tauri::Builder<tauri::Wry>) -> Result<App, Failure> {
+    builder
+        .build(tauri::generate_context!())
+        .map_err(cannot_start)
 }
 
 fn keep_sessions(arguments: &Arguments) -> Result<(), Failure> {
@@ -78,12 +90,11 @@ fn keep_sessions(arguments: &Arguments) -> Result<(), Failure> {
     };
     roomkey_keeper::start_logging(&home);
     log_panics();
-    let mut app = tauri::Builder::default()
-        .invoke_handler(tauri::generate_handler![commands::keeper, commands::shell])
-        .build(tauri::generate_context!())
-        .map_err(cannot_start)?;
+    let builder = tauri::Builder::default()
+        .invoke_handler(tauri::generate_handler![commands::keeper, commands::shell]);
+    let mut app = build(builder)?;
 
-    let (desktop, requests) = Desktop::new();
+    let (desktop, requests) = Desktop::new(&home);
     let keeper = match Keeper::start(Options {
         home: home.clone(),
         desktop: Some(desktop.clone()),

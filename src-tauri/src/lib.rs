@@ -12,6 +12,7 @@ pub mod menu;
 mod notifications;
 mod shell;
 mod shortcut;
+mod sign_in_page;
 mod tray;
 mod window;
 

@@ -1,4 +1,4 @@
-//! Shows notifications, and follows a click on one into the window.
+//! Shows notifications, and passes on a click on one.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -72,7 +72,7 @@ fn send(shell: &Arc<Shell>, notice: Notice, kind: Kind) -> oneshot::Receiver<Res
                 if wait {
                     platform::wait_for_click(handle, |response: &NotificationResponse| {
                         if !matches!(response, NotificationResponse::Closed(_)) {
-                            shell.desktop.show(Some(notice.destination));
+                            shell.desktop.note_click(notice.destination);
                         }
                     });
                 }

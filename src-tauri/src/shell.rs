@@ -10,7 +10,7 @@ use tauri::async_runtime::spawn;
 use crate::demo::Demo;
 use crate::desktop::{Desktop, Requests};
 use crate::menu::TrayView;
-use crate::{notifications, platform, shortcut, tray, window};
+use crate::{actions, notifications, platform, shortcut, tray, window};
 
 pub struct Shell {
     pub app: AppHandle,
@@ -45,6 +45,7 @@ impl Shell {
         platform::watch_desktop(self);
         spawn(window::open_on_request(self.clone(), requests.windows));
         spawn(notifications::deliver(self.clone(), requests.notices));
+        spawn(actions::follow_clicks(self.clone(), requests.clicks));
         spawn(self.clone().follow_snapshots());
 
         // However the keeper is stopped (Quit, `roomkey quit`, a signal), the app ends after it.

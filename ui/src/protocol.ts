@@ -106,7 +106,7 @@ export type Level = "ok" | "info" | "warning" | "error";
 
 export type License = { name: string, description: string | null, };
 
-export type Method = "api_key" | "password" | "token";
+export type Method = "api_key" | "password" | "token" | "web" | "web_as_windows_user";
 
 /**
  * Which program holds the sessions.
@@ -248,7 +248,11 @@ new_profile?: boolean,
 /**
  * As the user typed or pasted it.
  */
-url?: string, user?: string, method?: Method,
+url?: string, user?: string,
+/**
+ * A web method opens the sign-in page, and the answer waits for it.
+ */
+method?: Method,
 /**
  * With `None`, the saved secret is used, unless it is withheld.
  */

@@ -20,7 +20,7 @@ struct Safeguard {
     finding: &'static str,
 }
 
-const SAFEGUARDS: [Safeguard; 21] = [
+const SAFEGUARDS: [Safeguard; 22] = [
     Safeguard {
         name: "A rejected secret is not sent again",
         file: "accounts/tries.rs",
@@ -167,6 +167,13 @@ const SAFEGUARDS: [Safeguard; 21] = [
         code: "let id = granted.user_id.as_deref();",
         undone: "let id: Option<&str> = None;",
         finding: "TokenTakenForAnotherUsers",
+    },
+    Safeguard {
+        name: "The sign-in page changes no profile's user",
+        file: "accounts/twins.rs",
+        code: "ordered.method.is_web() &&",
+        undone: "false &&",
+        finding: "PageChangedTheUser",
     },
 ];
 

@@ -3,6 +3,7 @@
 use std::io::{Read, Write};
 use std::os::unix::net::UnixStream;
 use std::path::Path;
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 
@@ -100,6 +101,21 @@ impl Desktop {
         self.press("alt+F4")?;
         eventually("the window to go", || {
             self.xdotool(&["getwindowname", &window.0]).err().map(drop)
+        })
+    }
+
+    /// Presses Enter in the window whose title starts so, until it has gone or has another title.
+    pub fn submit_form_on(&self, title: &str) -> Result<()> {
+        let window = self.wait_for_window(title)?;
+        eventually(&format!("the form on {title:?} to be sent"), || {
+            // Its title is set before its page can take a key.
+            std::thread::sleep(Duration::from_millis(700));
+            if self.window(title).is_some() {
+                self.xdotool(&["windowactivate", &window.0, "sleep", "0.2", "key", "Return"])
+                    .ok()?;
+                std::thread::sleep(Duration::from_millis(300));
+            }
+            self.window(title).is_none().then_some(())
         })
     }
 

@@ -95,10 +95,13 @@ impl Page {
         ));
     }
 
-    /// Fills in the sign-in form and presses Enter.
+    /// Fills in the sign-in form, with an API key unless another secret is chosen, and presses Enter.
     #[track_caller]
     pub fn sign_in(&self, url: &str, user: &str, secret: &str) {
         self.fill("url", url);
+        if self.run("return !document.getElementById('secret')") == true {
+            self.click("API key");
+        }
         self.fill("user", user);
         self.fill("secret", secret);
         self.press(&[key::ENTER]);

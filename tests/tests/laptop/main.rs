@@ -15,6 +15,7 @@ mod replies;
 mod rig;
 mod secrets;
 mod security_page;
+mod sign_in_page;
 mod sleep;
 mod slow_servers;
 mod switches;

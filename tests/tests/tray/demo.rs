@@ -39,6 +39,11 @@ fn the_demo_starts_signed_in_shows_an_outage_and_touches_no_real_profile() -> Re
     run_in(&app, &demo_home, &["can", "deploy"]).succeeds();
     run_in(&app, &demo_home, &["can", "deploy", "--profile", "prod"]).exits(1);
 
+    std::thread::scope(|scope| {
+        scope.spawn(|| run_in(&app, &demo_home, &["login", "--web"]).succeeds());
+        app.desktop.submit_form_on("localhost:")
+    })?;
+
     tray.click("Cause an outage")?;
     app.desktop
         .wait_for_notification("dev: refresh failed (demo)")?;

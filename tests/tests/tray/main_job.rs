@@ -23,6 +23,10 @@ fn a_session_begun_in_the_window_is_refreshed_copied_kept_resumed_and_reported_o
     let signed_out_icon = tray.icon()?;
 
     let window = app.wait_for_page()?;
+    // From the address to the ways of signing in, on to the API key, and back.
+    for key in ["shift+Tab", "Right", "Tab"] {
+        app.desktop.press(key)?;
+    }
     let form = format!("{}/#/login\t{USER}\t{API_KEY}", app.server.url());
     app.desktop.type_text(&form)?;
     app.desktop.press("Return")?;

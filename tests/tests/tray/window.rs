@@ -34,6 +34,8 @@ fn there_is_a_web_process_only_while_the_window_is_open() -> Result<()> {
 fn a_dark_window_never_flashes_white_as_it_opens() -> Result<()> {
     let app = App::signed_in(Parts::ALL, LONG)?;
     app.change_settings(|settings| settings.theme = Theme::Dark)?;
+    // The tray hears of a change up to 40 ms later, which is sooner than a hand could click.
+    std::thread::sleep(std::time::Duration::from_millis(500));
     app.tray()?.click("Open")?;
     std::thread::scope(|scope| {
         let page = scope.spawn(|| app.wait_for_page());

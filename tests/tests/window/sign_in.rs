@@ -14,6 +14,7 @@ fn each_failure_of_a_first_sign_in_has_its_own_words_and_the_form_keeps_what_was
     let (page, server) = (&app.page, &app.server);
     assert_eq!(page.run("return document.activeElement.id"), "url");
     page.shows("may sign you out of Control Room in your browser");
+    page.click("API key");
     page.click("Where do I get an API key?");
     page.shows("Generate API-Key");
 
@@ -148,4 +149,52 @@ fn a_lost_session_comes_back_with_the_saved_key_and_a_rejected_one_is_resent_onl
     page.click("Send it again");
     page.shows_in("#state", "Signed in");
     assert_eq!(server.counters().failed_sign_ins, 1);
+}
+
+#[test]
+fn the_page_is_offered_first_needs_only_the_address_and_is_remembered() {
+    let app = App::first_run();
+    let (page, server) = (&app.page, &app.server);
+    server.serve_web_app(Default::default()).unwrap();
+    page.shows("Open the sign-in page");
+    page.lacks("#user, #secret");
+    app.assert_accessible();
+    page.fill("url", &server.url());
+    page.press(&[key::ENTER]);
+    page.shows("Waiting for the page");
+    let window = app.desktop.wait_for_window("localhost:").unwrap();
+    app.desktop.close(&window).unwrap();
+    page.shows_in("#sign-in-failure", "with nobody signed in");
+    assert_eq!(page.value("url"), server.url());
+
+    page.click("Open the sign-in page");
+    app.desktop.submit_form_on("localhost:").unwrap();
+    page.shows_in("#state", "Signed in");
+    app.profile("default", |view| view.profile.method == Method::Web);
+    app.home.run(&["logout"]).succeeds();
+    page.shows("Open the sign-in page");
+    app.assert_page_got_no_secret(&[]);
+}
+
+#[test]
+fn a_key_that_was_rejected_elsewhere_is_sent_only_on_request() {
+    let app = App::first_run();
+    let (page, server) = (&app.page, &app.server);
+    server.edit_user(USER, |user| user.api_key_expired = true);
+    let login = [
+        "login",
+        "--url",
+        &server.url(),
+        "--user",
+        USER,
+        "--api-key-stdin",
+    ];
+    app.home.pipe(&login, API_KEY).exits(4);
+    server.edit_user(USER, |user| user.api_key_expired = false);
+
+    page.sign_in(&server.url(), USER, API_KEY);
+    page.shows_in("#secret-note", "not sent");
+    page.click("Sign in");
+    page.click("Send it again");
+    page.shows_in("#state", "Signed in");
 }

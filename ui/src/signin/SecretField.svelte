@@ -1,5 +1,10 @@
 <script lang="ts" module>
-  export const SECRET_NAMES = { api_key: "API key", password: "password", token: "token" };
+  export const SECRET_NAMES = {
+    web: "token",
+    api_key: "API key",
+    password: "password",
+    token: "token",
+  };
 </script>
 
 <script lang="ts">
@@ -34,8 +39,7 @@
       <p>
         In Control Room, open <strong>My settings</strong> and choose
         <strong>Generate API-Key</strong>. A new key cancels your old one. If the button is missing,
-        ask an administrator for a role with the Generate API-Key permission. With single sign-on,
-        this is the way in.
+        ask an administrator for a role with the Generate API-Key permission.
       </p>
     </details>
   {:else if draft.method === "token"}

@@ -20,10 +20,13 @@
   const { profile }: { profile?: ProfileView } = $props();
 
   const METHODS = [
+    { value: "web", label: "Sign-in page" },
     { value: "api_key", label: "API key" },
     { value: "password", label: "Password" },
     { value: "token", label: "Pasted token" },
   ] as const;
+
+  const ON_WINDOWS = navigator.userAgent.includes("Windows");
 
   let draft = $state(untrack(() => newDraft(profile)));
   let failure = $state.raw<Failure>();
@@ -36,14 +39,19 @@
   const adding = $derived(!profile && taken.length > 0);
   const saved = $derived(savedSecret(draft, profile));
   const retriesSaved = $derived(saved === "withheld" && draft.secrets[draft.method] === "");
-  const hidden = $derived([!adding && "name", draft.method === "token" && "user"]);
+  const onPage = $derived(draft.method === "web");
+  const asksUser = $derived(draft.method === "api_key" || draft.method === "password");
+  const hidden = $derived([!adding && "name", !asksUser && "user", onPage && "secret"]);
   const field = $derived.by(() => {
     const id = failure && fieldOf(failure.code);
     return id && !hidden.includes(id) ? id : undefined;
   });
   const failureIn = (id: string) => (field === id ? failure : undefined);
 
-  onMount(() => document.getElementById(profile ? "secret" : "url")?.focus());
+  onMount(() => {
+    const first = !profile ? "url" : onPage ? "sign-in" : "secret";
+    document.getElementById(first)?.focus();
+  });
 
   async function signIn(retry = false) {
     if (busy) return;
@@ -60,7 +68,7 @@
       failure = asFailure(error);
       // The second is a secret that failed before this form was opened, and was not sent.
       const withheld = failure.code === "secret_needed" && Boolean(request.secret);
-      if (failure.code === "rejected" || withheld) lastFailed = credentials(request);
+      if (!onPage && (failure.code === "rejected" || withheld)) lastFailed = credentials(request);
       await pointAtFailure();
     } finally {
       busy = false;
@@ -121,7 +129,7 @@
         <div><Button action={allowHttp}>Allow plain http and sign in</Button></div>
       {/if}
     </Field>
-    {#if draft.method !== "token"}
+    {#if asksUser}
       <Field
         id="user"
         label="User name"
@@ -131,8 +139,21 @@
       />
     {/if}
   </div>
-  <SecretField bind:draft {saved} failure={failureIn("secret")} />
-  {#if needsCode}
+  {#if onPage}
+    <p class="hint">
+      Control Room’s own page opens in a window. Sign in there as you always do, with single sign-on
+      or a one-time code. Roomkey keeps only the token.
+    </p>
+    {#if ON_WINDOWS}
+      <label class="tick">
+        <input type="checkbox" bind:checked={draft.windowsAccount} />
+        Use my Windows account, for device policies. No other account can then be chosen
+      </label>
+    {/if}
+  {:else}
+    <SecretField bind:draft {saved} failure={failureIn("secret")} />
+  {/if}
+  {#if needsCode && !onPage}
     <Field
       id="code"
       label="One-time code"
@@ -160,7 +181,11 @@
 
   {#if failure && !field}
     <div id="sign-in-failure" tabindex="-1">
-      <Notice level="error" title={failure.cause} detail={failure.next}>
+      <Notice
+        level={failure.code === "signed_out" ? "info" : "error"}
+        title={failure.cause}
+        detail={failure.next}
+      >
         <TrustCertificate {failure} {trust} />
       </Notice>
     </div>
@@ -178,8 +203,13 @@
   {/if}
 
   <div class="line wrap">
-    <button class="button primary big grow" aria-busy={busy}>
-      {#if busy}<LoaderCircle /> Signing in…{:else}Sign in{/if}
+    <button id="sign-in" class="button primary big grow" class:long={onPage} aria-busy={busy}>
+      {#if busy}
+        <LoaderCircle />
+        {onPage ? "Waiting for the page…" : "Signing in…"}
+      {:else}
+        {onPage ? "Open the sign-in page" : "Sign in"}
+      {/if}
     </button>
     {#if retriesSaved}
       <Button kind="big" action={() => signIn(true)}>
@@ -208,6 +238,9 @@
     }
     .primary {
       max-width: 160px;
+    }
+    .primary.long {
+      max-width: 220px;
     }
   }
   summary {

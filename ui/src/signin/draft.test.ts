@@ -20,6 +20,7 @@ test("a password is sent with its spaces, and is not remembered unless ticked", 
 test("a password typed earlier is not sent as an API key", () => {
   const draft = newDraft();
   draft.secrets.password = "typed before the change of mind";
+  draft.method = "api_key";
   expect(toSignIn(draft, undefined, [])).toMatchObject({ method: "api_key", secret: "" });
 });
 
@@ -57,4 +58,13 @@ test("signing in again changes the connection only if the form did", () => {
   expect(toSignIn(draft, saved, ["dev"]).connection).toBeUndefined();
   draft.connection.pin = "ab";
   expect(toSignIn(draft, saved, ["dev"]).connection?.pin).toBe("ab");
+});
+
+test("a new profile starts on the sign-in page, and an old one with the way it last used", () => {
+  expect(toSignIn(newDraft(), undefined, [])).toMatchObject({ method: "web", secret: undefined });
+  const onWindows = { ...saved, method: "web_as_windows_user" } as ProfileView;
+  expect(toSignIn(newDraft(onWindows), onWindows, [])).toMatchObject({
+    method: "web_as_windows_user",
+    user: undefined,
+  });
 });

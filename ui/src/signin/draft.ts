@@ -2,19 +2,25 @@
 import { connectionDraft, toConnection, type ConnectionDraft } from "../profile/connection";
 import type { Code, Method, ProfileView, SavedSecret, SignIn } from "../protocol";
 
+/** What the form offers. The Windows account is an option of the first. */
+export type Way = Exclude<Method, "web_as_windows_user">;
+
 export interface Draft {
   name: string;
   url: string;
   user: string;
-  method: Method;
+  method: Way;
+  windowsAccount: boolean;
   /** One per method, so that a password is never sent as a key after a change of mind. */
-  secrets: Record<Method, string>;
-  remember: Record<Method, boolean>;
+  secrets: Record<Way, string>;
+  remember: Record<Way, boolean>;
   code: string;
   production: boolean;
   connection: ConnectionDraft;
   firstConnection: string;
 }
+
+const wayOf = (method: Method): Way => (method === "web_as_windows_user" ? "web" : method);
 
 export function newDraft(profile?: ProfileView): Draft {
   const passwordSaved = profile?.method === "password" && profile.saved_secret !== "none";
@@ -23,9 +29,10 @@ export function newDraft(profile?: ProfileView): Draft {
     name: "",
     url: profile?.url ?? "",
     user: profile?.user ?? "",
-    method: profile?.method ?? "api_key",
-    secrets: { api_key: "", password: "", token: "" },
-    remember: { api_key: true, password: passwordSaved, token: false },
+    method: wayOf(profile?.method ?? "web"),
+    windowsAccount: profile?.method === "web_as_windows_user",
+    secrets: { web: "", api_key: "", password: "", token: "" },
+    remember: { web: false, api_key: true, password: passwordSaved, token: false },
     code: "",
     production: false,
     connection,
@@ -37,7 +44,7 @@ export function newDraft(profile?: ProfileView): Draft {
 export function savedSecret(draft: Draft, profile?: ProfileView): SavedSecret {
   const same =
     profile?.url === draft.url && profile.user === draft.user && profile.method === draft.method;
-  return same ? profile.saved_secret : "none";
+  return same && draft.method !== "web" ? profile.saved_secret : "none";
 }
 
 /** A free profile name from the first label of the address. */
@@ -53,6 +60,7 @@ export function suggestName(url: string, taken: string[]): string {
 export function toSignIn(draft: Draft, profile: ProfileView | undefined, taken: string[]): SignIn {
   const { method } = draft;
   const typed = draft.secrets[method];
+  const onPage = method === "web";
   const adding = !profile && taken.length > 0;
   // Left out if untouched, so that a form left open does not undo a change made meanwhile.
   const keepsConnection = profile && JSON.stringify(draft.connection) === draft.firstConnection;
@@ -60,11 +68,11 @@ export function toSignIn(draft: Draft, profile: ProfileView | undefined, taken: 
     profile: adding ? draft.name.trim() || suggestName(draft.url, taken) : profile?.name,
     new_profile: adding,
     url: draft.url,
-    user: method === "token" ? undefined : draft.user,
-    method,
-    secret: typed === "" && savedSecret(draft, profile) !== "none" ? undefined : typed,
+    user: method === "token" || onPage ? undefined : draft.user,
+    method: onPage && draft.windowsAccount ? "web_as_windows_user" : method,
+    secret: onPage || (typed === "" && savedSecret(draft, profile) !== "none") ? undefined : typed,
     remember: draft.remember[method],
-    mfa_code: draft.code || undefined,
+    mfa_code: (!onPage && draft.code) || undefined,
     production: adding ? draft.production : undefined,
     ...(keepsConnection ? {} : toConnection(draft.connection)),
   };

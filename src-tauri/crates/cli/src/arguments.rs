@@ -181,6 +181,12 @@ pub struct Login {
     #[arg(long, value_name = "NAME")]
     pub user: Option<String>,
 
+    /// Sign in on Control Room's own page, as with single sign-on or a one-time code
+    #[arg(long, group = "secret", conflicts_with_all = ["remember", "retry_saved", "mfa_code"])]
+    pub web: bool,
+    /// With --web: use the account that is signed in to Windows, for device policies
+    #[arg(long, requires = "web", hide = !cfg!(windows))]
+    pub windows_account: bool,
     /// Read an API key from stdin
     #[arg(long, group = "secret")]
     pub api_key_stdin: bool,

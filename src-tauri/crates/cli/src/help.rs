@@ -30,6 +30,7 @@ pub const LOGIN: &str = sections!(
   Most accounts may hold one session, so signing in here can sign your browser out."
     "Examples" "
   roomkey login
+  roomkey login --web --url cr.example.com
   roomkey login --profile prod --url cr.example.com --user developer --api-key-stdin < key.txt
   roomkey login --ca-file company-ca.cer --proxy proxy.example.com:8080 --proxy-user developer"
 );

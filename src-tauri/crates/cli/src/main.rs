@@ -12,6 +12,7 @@ use std::process::ExitCode;
 
 use clap::parser::ValueSource;
 use clap::{CommandFactory, FromArgMatches};
+use roomkey_protocol::Code;
 
 use arguments::Arguments;
 
@@ -29,5 +30,13 @@ fn main() -> ExitCode {
         } else {
             commands::run(arguments)
         };
-    outcome.unwrap_or_else(|failure| problem::report(&failure, profile.as_deref()))
+    outcome.unwrap_or_else(|failure| {
+        let needs_sign_in = failure.code.exit_code() == Code::SignedOut.exit_code();
+        let method = needs_sign_in.then(|| commands::method_of(profile.as_deref()));
+        problem::report(
+            &failure,
+            profile.as_deref(),
+            method.flatten().unwrap_or_default(),
+        )
+    })
 }

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use roomkey_protocol::words::command_line;
-use roomkey_protocol::{Code, Failure};
+use roomkey_protocol::{Code, Failure, Method};
 
 use crate::terminal::{Page, bold, dim, failed};
 
@@ -13,19 +13,21 @@ pub fn usage(cause: impl Into<String>, next: impl Into<String>) -> Failure {
     Failure::new(Code::BadInput, cause, next)
 }
 
-pub fn report(failure: &Failure, profile: Option<&str>) -> ExitCode {
+pub fn report(failure: &Failure, profile: Option<&str>, method: Method) -> ExitCode {
     let mut page = failed(&failure.cause);
-    advise(&mut page, failure, profile);
+    advise(&mut page, failure, profile, method);
     page.tell();
     ExitCode::from(failure.code.exit_code())
 }
 
 /// A failure's own next step suits the window too, so the command for it is added here.
-pub fn advise(page: &mut Page, failure: &Failure, profile: Option<&str>) {
+pub fn advise(page: &mut Page, failure: &Failure, profile: Option<&str>, method: Method) {
     for line in failure.next.lines() {
         page.line(["  ", line]);
     }
-    if let Some(command) = next_command(failure).filter(|_| !failure.next.contains("`roomkey ")) {
+    if let Some(command) =
+        next_command(failure, method).filter(|_| !failure.next.contains("`roomkey "))
+    {
         let about_one_profile = !command.starts_with("profile ");
         let command = command_line(&command, profile.filter(|_| about_one_profile));
         let lead = match failure.fingerprint {
@@ -36,13 +38,22 @@ pub fn advise(page: &mut Page, failure: &Failure, profile: Option<&str>) {
     }
 }
 
-fn next_command(failure: &Failure) -> Option<String> {
+/// The command that signs in the way that a profile last did.
+pub fn login_command(method: Method) -> &'static str {
+    match method {
+        Method::Web => "login --web",
+        Method::WebAsWindowsUser => "login --web --windows-account",
+        _ => "login",
+    }
+}
+
+fn next_command(failure: &Failure, method: Method) -> Option<String> {
     if let Some(fingerprint) = &failure.fingerprint {
         return Some(format!("login --pin {fingerprint}"));
     }
     let command = match failure.code {
         Code::SignedOut | Code::Expired | Code::Displaced | Code::Rejected | Code::SecretNeeded => {
-            "login"
+            login_command(method)
         }
         Code::CodeNeeded => "login --mfa-code CODE",
         Code::InsecureAddress => "login --allow-http",

@@ -29,7 +29,7 @@ impl Client {
         known: Option<Api>,
         timeout: Duration,
     ) -> Result<Grant, Fault> {
-        if credentials.method == Method::Token {
+        if credentials.method.takes_token() {
             return self.renew(&credentials.secret, known, timeout, true).await;
         }
         let deadline = Instant::now() + timeout;

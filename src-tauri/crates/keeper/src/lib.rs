@@ -15,6 +15,6 @@ mod process;
 mod profiles;
 mod sessions;
 
-pub use machine::desktop::{Desktop, Notice};
+pub use machine::desktop::{Desktop, Notice, SignInPage};
 pub use machine::logging::start_logging;
 pub use process::{Keeper, Options, StartError};

@@ -12,6 +12,7 @@ mod home;
 mod profile;
 mod secret;
 mod shell;
+mod sign_in_page;
 mod snapshot;
 mod wire;
 pub mod words;
@@ -25,6 +26,7 @@ pub use home::*;
 pub use profile::*;
 pub use secret::*;
 pub use shell::*;
+pub use sign_in_page::*;
 pub use snapshot::*;
 pub use wire::*;
 

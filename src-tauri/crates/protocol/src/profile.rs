@@ -40,6 +40,21 @@ pub enum Method {
     ApiKey,
     Password,
     Token,
+    /// On Control Room's own page, in a window of the tray app.
+    Web,
+    /// The same, as the account that is signed in to Windows.
+    WebAsWindowsUser,
+}
+
+impl Method {
+    pub fn is_web(self) -> bool {
+        matches!(self, Self::Web | Self::WebAsWindowsUser)
+    }
+
+    /// Whether the secret is a token, which a refresh takes over.
+    pub fn takes_token(self) -> bool {
+        self == Self::Token || self.is_web()
+    }
 }
 
 /// When Roomkey may use a saved secret without being told to.

@@ -46,6 +46,10 @@ pub enum Incident {
     Paste {
         colleague: bool,
     },
+    /// Someone signs in on the sign-in page: the user, or a colleague.
+    SignInOnPage {
+        colleague: bool,
+    },
     /// A script asks for a token again and again.
     Poll {
         every: Millis,

@@ -1,7 +1,7 @@
 //! Each request's way to the server and back.
 
 use fastrand::Rng;
-use roomkey_protocol::{Api, Code, Credentials, Delivery, Failure, Method};
+use roomkey_protocol::{Api, Code, Credentials, Delivery, Failure};
 use roomkey_session::{Granted, Life, Millis, Reply, Ticket};
 
 use crate::server::{FailedSignIn, Server, Switches, TokenId, USERS, date, token_id, token_text};
@@ -76,7 +76,7 @@ impl Sending {
     /// What it sends that can count as a failed sign-in.
     pub fn credentials(&self) -> Option<&Credentials> {
         match &self.errand {
-            Errand::SignIn(credentials) if credentials.method != Method::Token => Some(credentials),
+            Errand::SignIn(credentials) if !credentials.method.takes_token() => Some(credentials),
             _ => None,
         }
     }
@@ -289,9 +289,7 @@ fn answer(server: &mut Server, switches: &Switches, exchange: &Exchange, now: Mi
     match &exchange.sending.errand {
         Errand::Probe => Reply::Confirmed { server_time },
         Errand::Refresh { token, .. } => refresh(*token),
-        Errand::SignIn(pasted) if pasted.method == Method::Token => {
-            refresh(token_id(&pasted.secret))
-        }
+        Errand::SignIn(pasted) if pasted.method.takes_token() => refresh(token_id(&pasted.secret)),
         Errand::SignIn(credentials) => match server.sign_in(credentials, now) {
             Some(token) => granted(token, server, true),
             None if switches.failed_sign_in == FailedSignIn::Refused => refused(),

@@ -194,7 +194,10 @@ fn any_incident(rng: &mut Rng, life: Millis) -> Incident {
         59..63 => Incident::Paste {
             colleague: rng.bool(),
         },
-        63..71 => Incident::Poll {
+        63..66 => Incident::SignInOnPage {
+            colleague: rng.bool(),
+        },
+        66..71 => Incident::Poll {
             every: rng.i64(life / 200..life / 8),
             lasts: span(rng, life),
         },

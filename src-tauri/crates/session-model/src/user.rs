@@ -17,9 +17,9 @@ pub fn profile(index: usize, switches: &Switches) -> Profile {
 
 pub fn order(profile: &Profile, method: Method, secret: Secret, remember: bool) -> SignInOrder {
     let mut order = SignInOrder::default();
-    // Nobody types a name beside a pasted token.
+    // Nobody types a name beside a token.
     let user = match method {
-        Method::Token => profile.user.clone(),
+        _ if method.takes_token() => profile.user.clone(),
         _ => USERS[0].into(),
     };
     order.profile = Profile {

@@ -207,11 +207,8 @@ impl World {
             Incident::SignInWithPassword { remember } => {
                 self.sign_in(Method::Password, Secret::new(PASSWORD), remember, true);
             }
-            Incident::Paste { colleague } => {
-                if let Some(token) = self.server.browser_sign_in(colleague.into(), now) {
-                    self.sign_in(Method::Token, token_text(token), false, false);
-                }
-            }
+            Incident::Paste { colleague } => self.take_from_browser(Method::Token, colleague),
+            Incident::SignInOnPage { colleague } => self.take_from_browser(Method::Web, colleague),
             Incident::Poll { every, lasts } => {
                 self.callers.poll(chosen, Want::Token, every, now, lasts)
             }
@@ -295,6 +292,12 @@ impl World {
             lasts,
             program,
         });
+    }
+
+    fn take_from_browser(&mut self, method: Method, colleague: bool) {
+        if let Some(token) = self.server.browser_sign_in(colleague.into(), self.now) {
+            self.sign_in(method, token_text(token), false, false);
+        }
     }
 
     fn mistype(&mut self, method: Method) {

@@ -10,6 +10,7 @@ mod callers;
 mod event;
 mod news;
 mod outcome;
+mod page;
 mod promises;
 mod record;
 mod schedule;
@@ -25,6 +26,7 @@ pub use accounts::{
     SessionFile, SignInOrder, Status, Whose, account_of,
 };
 pub use event::{Attempt, Call, Effect, News, Outcome, Policy, Promise, Ticket, Want};
+pub use page::{PAGE_LIMIT, PageWatch};
 pub use record::Record;
 pub use schedule::GATEWAY_HOLD;
 pub use session::Session;

@@ -7,6 +7,7 @@ use bytes::Bytes;
 use http_body_util::{BodyExt, Limited};
 use hyper::Request;
 use hyper::body::Incoming;
+use hyper::http::request::Parts;
 use jiff::fmt::rfc2822::DateTimePrinter;
 use serde_json::json;
 use tokio::time::sleep;
@@ -15,7 +16,7 @@ use crate::authentication::{self, Outcome};
 use crate::endpoint::{self, Api};
 use crate::reply::{self, Reply};
 use crate::world::{Shared, World};
-use crate::{Endpoint, Fault, Seen, resources};
+use crate::{Endpoint, Fault, Seen, resources, web};
 
 const LARGEST_BODY: usize = 16 << 20;
 
@@ -31,14 +32,7 @@ pub(crate) async fn respond(shared: Shared, request: Request<Incoming>) -> io::R
         let whole = Limited::new(body, LARGEST_BODY).collect().await;
         (whole.map_err(io::Error::other)?.to_bytes(), None)
     };
-    let request = Seen {
-        at: Instant::now(),
-        endpoint,
-        method: head.method.to_string(),
-        target: head.uri.to_string(),
-        headers: head.headers,
-        body,
-    };
+    let request = seen(head, endpoint, body);
     let fault = {
         let mut world = shared.lock();
         world.note(&request);
@@ -60,7 +54,36 @@ pub(crate) async fn respond(shared: Shared, request: Request<Incoming>) -> io::R
     Ok(dated(reply, &shared.lock()))
 }
 
+/// The provider's requests are not Control Room's, so they meet no log and no fault.
+pub(crate) async fn respond_as_provider(
+    shared: Shared,
+    request: Request<Incoming>,
+) -> io::Result<Reply> {
+    let (head, body) = request.into_parts();
+    let body = Limited::new(body, LARGEST_BODY).collect().await;
+    let request = seen(
+        head,
+        Endpoint::Page,
+        body.map_err(io::Error::other)?.to_bytes(),
+    );
+    Ok(web::answer_for_provider(&mut shared.lock(), &request))
+}
+
+fn seen(head: Parts, endpoint: Endpoint, body: Bytes) -> Seen {
+    Seen {
+        at: Instant::now(),
+        endpoint,
+        method: head.method.to_string(),
+        target: head.uri.to_string(),
+        headers: head.headers,
+        body,
+    }
+}
+
 fn handle(world: &mut World, api: Api, request: &Seen) -> Outcome {
+    if let Some(page) = web::answer_for_app(world, request) {
+        return Ok(page);
+    }
     match request.endpoint {
         Endpoint::SignIn => authentication::sign_in(world, api, request),
         Endpoint::Refresh => authentication::refresh(world, api, request),

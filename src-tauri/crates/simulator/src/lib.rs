@@ -30,6 +30,8 @@ mod simulator;
 mod switches;
 mod token;
 mod user;
+mod web;
+mod web_app;
 mod world;
 
 pub use certificate::Certificate;
@@ -43,3 +45,4 @@ pub use simulator::Simulator;
 pub use switches::*;
 pub use token::public_key;
 pub use user::{API_KEY, PASSWORD, Permission, USER, User};
+pub use web_app::{Renewal, WebApp};

@@ -26,18 +26,25 @@ pub(crate) enum Order {
 /// An order, and where to send the port once it has been carried out.
 type Message = (Order, Sender<io::Result<u16>>);
 
+/// Which of the two origins a port serves.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Site {
+    ControlRoom,
+    IdentityProvider,
+}
+
 pub(crate) struct Listener(UnboundedSender<Message>);
 
 impl Listener {
     /// The port stays closed until [`Order::Listen`].
-    pub fn spawn(port: u16, shared: Shared) -> io::Result<Self> {
+    pub fn spawn(port: u16, site: Site, shared: Shared) -> io::Result<Self> {
         let (orders, inbox) = unbounded_channel();
         let runtime = tokio::runtime::Builder::new_current_thread()
             .enable_all()
             .build()?;
         std::thread::Builder::new()
             .name("simulator".into())
-            .spawn(move || runtime.block_on(run(port, shared, inbox)))?;
+            .spawn(move || runtime.block_on(run(port, site, shared, inbox)))?;
         Ok(Self(orders))
     }
 
@@ -56,7 +63,7 @@ impl Drop for Listener {
     }
 }
 
-async fn run(port: u16, shared: Shared, mut inbox: UnboundedReceiver<Message>) {
+async fn run(port: u16, site: Site, shared: Shared, mut inbox: UnboundedReceiver<Message>) {
     let mut port = Port {
         number: port,
         open: None,
@@ -67,7 +74,7 @@ async fn run(port: u16, shared: Shared, mut inbox: UnboundedReceiver<Message>) {
         tokio::select! {
             stream = port.accept() => {
                 while connections.try_join_next().is_some() {}
-                connections.spawn(serve(stream, shared.clone()));
+                connections.spawn(serve(stream, site, shared.clone()));
             }
             message = inbox.recv() => {
                 let Some((order, done)) = message else { return };
@@ -128,8 +135,15 @@ impl Port {
     }
 }
 
-async fn serve(stream: TcpStream, shared: Shared) {
+async fn serve(stream: TcpStream, site: Site, shared: Shared) {
     let _ = stream.set_nodelay(true);
+    if site == Site::IdentityProvider {
+        let service = service_fn(|request| dispatch::respond_as_provider(shared.clone(), request));
+        let _ = http1::Builder::new()
+            .serve_connection(TokioIo::new(stream), service)
+            .await;
+        return;
+    }
     let certificate = {
         let mut world = shared.lock();
         world.counters.connections += 1;

@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::{Parser, ValueEnum};
 use roomkey_simulator::{
     API_KEY, Certificate, FailedLogin, OldToken, OwnUser, PASSWORD, Quirks, RefreshReply,
-    SecondLogin, ServerAge, Simulator, Switches, TokenForm, Ttl, USER, Unexpected,
+    SecondLogin, ServerAge, Simulator, Switches, TokenForm, Ttl, USER, Unexpected, WebApp,
 };
 
 /// A stand-in for an Automation 360 Control Room, on 127.0.0.1.
@@ -81,6 +81,8 @@ struct Arguments {
     clock_offset: i32,
     #[command(flatten)]
     quirks: Quirks,
+    #[command(flatten)]
+    web_app: WebApp,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -142,6 +144,8 @@ fn start(arguments: &Arguments) -> Result<Simulator, String> {
         std::fs::write(file, certificate.ca_pem())
             .map_err(|error| format!("Cannot write {}: {error}.", file.display()))?;
     }
+    let web_app = server.serve_web_app(arguments.web_app);
+    web_app.map_err(|error| format!("Cannot start the identity provider: {error}."))?;
     server.quirk(|quirks| *quirks = arguments.quirks);
     server.edit_user(USER, |user| user.multi_session = arguments.multi_session);
     let details = serde_json::json!({

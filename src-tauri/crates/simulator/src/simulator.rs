@@ -1,13 +1,14 @@
 //! The handle that tests and the demo hold.
 
 use std::io;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::Duration;
 
 use crate::fault::Faults;
-use crate::listener::{Listener, Order};
+use crate::listener::{Listener, Order, Site};
+use crate::web_app::Web;
 use crate::world::{Shared, World};
-use crate::{Certificate, Counters, Endpoint, Fault, Quirks, Seen, Switches, User, token};
+use crate::{Certificate, Counters, Endpoint, Fault, Quirks, Seen, Switches, User, WebApp, token};
 
 /// A running server on 127.0.0.1. Dropping it closes the port.
 ///
@@ -15,6 +16,7 @@ use crate::{Certificate, Counters, Endpoint, Fault, Quirks, Seen, Switches, User
 pub struct Simulator {
     shared: Shared,
     listener: Listener,
+    provider: Mutex<Option<Listener>>,
     port: u16,
 }
 
@@ -34,11 +36,12 @@ impl Simulator {
         // Otherwise the first sign-in would spend part of its token's life waiting for the key.
         LazyLock::force(&token::KEY);
         let shared = Shared::new(switches, tls.cloned());
-        let listener = Listener::spawn(port, shared.clone())?;
+        let listener = Listener::spawn(port, Site::ControlRoom, shared.clone())?;
         let port = listener.order(Order::Listen)?;
         Ok(Self {
             shared,
             listener,
+            provider: Mutex::default(),
             port,
         })
     }
@@ -80,6 +83,21 @@ impl Simulator {
 
     pub fn switch(&self, change: impl FnOnce(&mut Switches)) {
         change(&mut self.shared.lock().switches);
+    }
+
+    /// Serves a web app at the root, with an identity provider. Returns that provider's origin.
+    pub fn serve_web_app(&self, settings: WebApp) -> io::Result<String> {
+        let provider = Listener::spawn(0, Site::IdentityProvider, self.shared.clone())?;
+        let provider_url = format!("http://localhost:{}", provider.order(Order::Listen)?);
+        let web = Web {
+            settings,
+            app_url: self.url(),
+            provider_url: provider_url.clone(),
+            tickets: Default::default(),
+        };
+        self.shared.lock().web = Some(web);
+        *self.provider.lock().unwrap_or_else(PoisonError::into_inner) = Some(provider);
+        Ok(provider_url)
     }
 
     pub fn quirk(&self, change: impl FnOnce(&mut Quirks)) {

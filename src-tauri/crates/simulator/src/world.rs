@@ -8,6 +8,7 @@ use jiff::{SignedDuration, Timestamp};
 
 use crate::fault::Faults;
 use crate::sessions::{Dead, Session, Sessions};
+use crate::web_app::Web;
 use crate::{Certificate, Counters, Quirks, Seen, Switches, USER, User, token};
 
 const LOG_LENGTH: usize = 10_000;
@@ -24,6 +25,7 @@ impl Shared {
             certificate,
             users: vec![User::new(USER)],
             sessions: Sessions::default(),
+            web: None,
             faults: Faults::default(),
             counters: Counters::default(),
             in_flight: 0,
@@ -45,6 +47,7 @@ pub(crate) struct World {
     pub certificate: Option<Certificate>,
     pub users: Vec<User>,
     pub sessions: Sessions,
+    pub web: Option<Web>,
     pub faults: Faults,
     pub counters: Counters,
     pub in_flight: u64,

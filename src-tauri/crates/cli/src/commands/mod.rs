@@ -17,12 +17,26 @@ mod token;
 
 use std::process::ExitCode;
 
-use roomkey_protocol::{Code, Home};
+use roomkey_protocol::{Code, Home, Method};
 
 use crate::arguments::{Action, Arguments};
 use crate::link::Link;
 use crate::problem::Result;
 use crate::terminal::caution;
+
+/// How the profile last signed in, if a keeper runs and knows.
+pub fn method_of(profile: Option<&str>) -> Option<Method> {
+    let link = Link {
+        home: Home::find().ok()?,
+        profile: None,
+        may_start: false,
+    };
+    Some(
+        lookup::find(&link.snapshot().ok()?, profile)?
+            .profile
+            .method,
+    )
+}
 
 pub fn run(arguments: Arguments) -> Result {
     let (profile, may_start) = (arguments.profile(), !arguments.no_start);

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::lookup;
 use crate::link::Link;
-use crate::problem::{Result, advise};
+use crate::problem::{Result, advise, login_command};
 use crate::terminal::{Page, Text, bad, bold, data, dim, good, plain, time, warn};
 
 #[derive(Serialize)]
@@ -60,7 +60,7 @@ pub fn run(link: &Link, json: bool) -> Result<()> {
     }
     for condition in snapshot.conditions.iter().filter(matters) {
         notes.line([""]).line([warn("! "), plain(&condition.cause)]);
-        advise(&mut notes, condition, None);
+        advise(&mut notes, condition, None, Default::default());
     }
     notes.tell();
     Ok(())
@@ -139,10 +139,10 @@ fn describe(page: &mut Page, snapshot: &Snapshot, view: &ProfileView) {
     let name = (!is_default).then_some(profile.name.as_str());
     for problem in view.problem.iter().chain(&view.gateway_problem) {
         page.line([plain("  "), warn(&problem.cause)]);
-        advise(page, problem, name);
+        advise(page, problem, name, profile.method);
     }
     let command = match view.state {
-        State::SignedOut => "login",
+        State::SignedOut => login_command(profile.method),
         State::Paused => "resume",
         _ => return,
     };

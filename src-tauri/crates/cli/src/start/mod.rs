@@ -6,7 +6,7 @@ mod os;
 
 use std::env;
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use roomkey_protocol::words::TOKEN_VARIABLE;
@@ -24,15 +24,35 @@ pub fn keeper(home: &Home) -> Result<()> {
     if another_comes_up(home)? {
         return Ok(());
     }
+    let (this, tray) = programs()?;
+    if wants_tray() && launch(home, &tray, "--hidden").is_ok() {
+        return Ok(());
+    }
+    launch(home, &this, "agent")
+}
+
+/// Returns false if there is no desktop to start it on, or it does not come up.
+pub fn tray_over_agent(home: &Home, has_taken_over: impl Fn() -> Result<bool>) -> Result<bool> {
+    let (_, tray) = programs()?;
+    let spawn = || os::spawn_detached(&tray, "--hidden", environment(home)).ok();
+    let Some(mut child) = wants_tray().then(spawn).flatten() else {
+        return Ok(false);
+    };
+    let outcome = poll(|| match (child.has_ended(), has_taken_over()) {
+        (false, Ok(false)) => None,
+        (_, outcome) => Some(outcome),
+    });
+    outcome.unwrap_or(Ok(false))
+}
+
+/// This one, and the tray app.
+fn programs() -> Result<(PathBuf, PathBuf)> {
     let this = env::current_exe().map_err(|error| not_started(&error.to_string()))?;
     // macOS gives the path of a link to us, and the tray app stands beside the real file.
     #[cfg(unix)]
     let this = this.canonicalize().unwrap_or(this);
     let tray = this.with_file_name(format!("roomkey-tray{}", env::consts::EXE_SUFFIX));
-    if wants_tray() && launch(home, &tray, "--hidden").is_ok() {
-        return Ok(());
-    }
-    launch(home, &this, "agent")
+    Ok((this, tray))
 }
 
 /// After a keeper has agreed to quit: waits until it has let go of the home. Holding the turn

@@ -1,15 +1,17 @@
-//! A bare connection to the server, for the gateway and for `doctor`.
+//! A bare connection to the server, for the gateway, the sign-in page and `doctor`.
 
 use std::error::Error;
+use std::sync::Arc;
 use std::time::Duration;
 
 use http::{HeaderMap, HeaderValue, Uri, header};
 use hyper_util::client::legacy::connect::{HttpConnector, proxy::Tunnel};
 use roomkey_protocol::Failure;
+use rustls::ClientConfig;
 use rustls::pki_types::ServerName;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
-use tokio_rustls::TlsConnector;
+use tokio_rustls::{TlsConnector, client::TlsStream};
 use tower_service::Service;
 
 use super::{CONNECT_TIMEOUT, Link, Plan, USER_AGENT, proxy::host_and_port};
@@ -37,11 +39,32 @@ impl Link {
 
     pub(crate) async fn dial_within(&self, limit: Duration) -> Result<Channel, Failure> {
         let plan = self.plan()?;
-        self.greet_proxy(&plan, limit).await?;
-        tokio::time::timeout(limit, open(&plan))
+        self.within(limit, &plan, open(&plan)).await
+    }
+
+    /// The server's certificate as DER, once it has passed the route's checks. None for plain http.
+    pub async fn certificate(&self) -> Result<Option<Vec<u8>>, Failure> {
+        let plan = self.plan()?;
+        let Some(tls) = &plan.tls else {
+            return Ok(None);
+        };
+        let connecting = secure(&plan, tls);
+        let stream = self.within(CONNECT_TIMEOUT, &plan, connecting).await?;
+        let chain = stream.get_ref().1.peer_certificates().unwrap_or_default();
+        Ok(chain.first().map(|leaf| leaf.to_vec()))
+    }
+
+    async fn within<T>(
+        &self,
+        limit: Duration,
+        plan: &Plan,
+        connecting: impl Future<Output = Result<T, Trouble>>,
+    ) -> Result<T, Failure> {
+        self.greet_proxy(plan, limit).await?;
+        tokio::time::timeout(limit, connecting)
             .await
-            .map_err(|_| self.timed_out(&plan))?
-            .map_err(|error| self.not_connected(&plan, &*error))
+            .map_err(|_| self.timed_out(plan))?
+            .map_err(|error| self.not_connected(plan, &*error))
     }
 }
 
@@ -64,20 +87,28 @@ pub(super) async fn connect(address: &str) -> Result<TcpStream, Trouble> {
 }
 
 async fn open(plan: &Plan) -> Result<Channel, Trouble> {
+    if let Some(tls) = &plan.tls {
+        return Ok(Channel {
+            stream: Box::new(secure(plan, tls).await?),
+            absolute_form: false,
+            proxy_authorization: None,
+        });
+    }
     let server = host_and_port(&plan.server);
     let hop = plan.way.proxy.as_ref();
-    let authorization = hop.and_then(|hop| hop.authorization.clone());
+    Ok(Channel {
+        stream: Box::new(connect(hop.map_or(&server, |hop| &hop.address)).await?),
+        absolute_form: hop.is_some(),
+        proxy_authorization: hop.and_then(|hop| hop.authorization.clone()),
+    })
+}
 
-    let Some(tls) = &plan.tls else {
-        return Ok(Channel {
-            stream: Box::new(connect(hop.map_or(&server, |hop| &hop.address)).await?),
-            absolute_form: hop.is_some(),
-            proxy_authorization: authorization,
-        });
-    };
-    let socket = match hop {
+async fn secure(plan: &Plan, tls: &Arc<ClientConfig>) -> Result<TlsStream<TcpStream>, Trouble> {
+    let server = host_and_port(&plan.server);
+    let socket = match &plan.way.proxy {
         None => connect(&server).await?,
         Some(hop) => {
+            let authorization = hop.authorization.clone();
             let mut headers =
                 HeaderMap::from_iter([(header::USER_AGENT, HeaderValue::from_static(USER_AGENT))]);
             headers.extend(authorization.map(|value| (header::PROXY_AUTHORIZATION, value)));
@@ -89,9 +120,5 @@ async fn open(plan: &Plan) -> Result<Channel, Trouble> {
     let host = plan.server.host_str().unwrap_or_default();
     let name = ServerName::try_from(host.trim_matches(['[', ']']).to_owned())?;
     let secured = TlsConnector::from(tls.clone()).connect(name, socket);
-    Ok(Channel {
-        stream: Box::new(plan.handshaking(secured).await.ok_or("no thread")??),
-        absolute_form: false,
-        proxy_authorization: None,
-    })
+    Ok(plan.handshaking(secured).await.ok_or("no thread")??)
 }

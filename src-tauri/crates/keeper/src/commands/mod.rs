@@ -5,6 +5,7 @@ mod copy;
 mod doctor;
 mod edits;
 mod gateway;
+mod page;
 pub mod removal;
 mod rights;
 mod sign_in;
@@ -18,7 +19,7 @@ pub use context::Context;
 
 use crate::sessions::{Shown, Waits};
 
-/// `waits` hears why a command that needs a token is held up.
+/// `waits` hears why a command that needs a token is held up. It is closed when the caller leaves.
 pub async fn run(
     context: &Context,
     command: Command,
@@ -29,7 +30,7 @@ pub async fn run(
     let done = |()| Answer::Done;
     match command {
         Command::Snapshot => Ok(Answer::Snapshot(snapshot::once_read(context).await)),
-        Command::SignIn(request) => sign_in::run(context, *request).await,
+        Command::SignIn(request) => sign_in::run(context, *request, waits).await,
         Command::SignOut { profile } => {
             let on_server = sessions.sign_out(&id(profile)?).await?;
             context.machine.flush_keyring().await;

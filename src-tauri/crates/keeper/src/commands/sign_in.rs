@@ -1,5 +1,6 @@
 //! A sign-in by the user: checks what was typed, and saves the profile only if it works.
 
+use futures_util::future::OptionFuture;
 use roomkey_control_room::{clean_address, clean_code, clean_connection, clean_secret, clean_user};
 use roomkey_protocol::{Answer, Code, Failure, Method, Profile, SignIn};
 use roomkey_session::SignInOrder;
@@ -7,11 +8,17 @@ use roomkey_store::{check_profile_name, new_profile_id};
 
 use super::context::Context;
 use super::edits::name_taken;
-use super::removal;
+use super::{page, removal};
+use crate::machine::stopping;
+use crate::sessions::Waits;
 
 const FIRST_PROFILE: &str = "default";
 
-pub async fn run(context: &Context, request: SignIn) -> Result<Answer, Failure> {
+pub async fn run(
+    context: &Context,
+    mut request: SignIn,
+    waits: Option<Waits>,
+) -> Result<Answer, Failure> {
     let name = match &request.profile {
         Some(name) => check_profile_name(name)?,
         None => match context.profiles.lock().find(None) {
@@ -20,26 +27,26 @@ pub async fn run(context: &Context, request: SignIn) -> Result<Answer, Failure> 
             Err(failure) => return Err(failure),
         },
     };
+    if request.method.is_some_and(Method::is_web) {
+        // Before the turn is taken, which would keep other sign-ins waiting for minutes.
+        let (before, _) = profile_before(context, &name, &request)?;
+        let order = order(&before, request.clone())?;
+        let caller_left = OptionFuture::from(waits.as_ref().map(Waits::closed));
+        request.secret = Some(tokio::select! {
+            token = page::token(context, &order) => token?,
+            Some(()) = caller_left => return Err(stopping()),
+        });
+        // The token is this server's, whatever has become of the profile meanwhile.
+        (request.url, request.connection) =
+            (Some(order.profile.url), Some(order.profile.connection));
+    }
     let turn = context.profiles.lock().sign_in_turn(&name);
     let _turn = turn.lock().await;
 
-    let (known, check_seconds) = {
-        let mut profiles = context.profiles.lock();
-        profiles.check_writable()?;
-        let known = profiles.named(&name).map(|entry| entry.profile.clone());
-        (known, profiles.settings().check_seconds)
-    };
-    let is_new = known.is_none();
-    if !is_new && request.new_profile == Some(true) {
-        return Err(name_taken(&name));
-    }
-    let before = known.unwrap_or_else(|| Profile {
-        id: new_profile_id(),
-        name,
-        ..Profile::default()
-    });
+    let (before, is_new) = profile_before(context, &name, &request)?;
     let (order, sessions, id) = (order(&before, request)?, &context.sessions, &before.id);
     if is_new {
+        let check_seconds = context.profiles.lock().settings().check_seconds;
         sessions.configure(&order.profile, check_seconds);
     }
 
@@ -56,6 +63,31 @@ pub async fn run(context: &Context, request: SignIn) -> Result<Answer, Failure> 
         profile: profile.name,
         user: profile.user,
     })
+}
+
+/// Also says whether it is a new one.
+fn profile_before(
+    context: &Context,
+    name: &str,
+    request: &SignIn,
+) -> Result<(Profile, bool), Failure> {
+    let mut profiles = context.profiles.lock();
+    profiles.check_writable()?;
+    match profiles.named(name) {
+        Some(_) if request.new_profile == Some(true) => Err(name_taken(name)),
+        Some(known) => Ok((known.profile.clone(), false)),
+        None => {
+            let (id, name) = (new_profile_id(), name.to_owned());
+            Ok((
+                Profile {
+                    id,
+                    name,
+                    ..Profile::default()
+                },
+                true,
+            ))
+        }
+    }
 }
 
 /// Writes only what a sign-in decides, since the rest may have been edited meanwhile.
@@ -104,8 +136,13 @@ fn order(before: &Profile, request: SignIn) -> Result<SignInOrder, Failure> {
     )?;
     profile.method = request.method.unwrap_or(before.method);
     profile.production = request.production.unwrap_or(before.production);
-    let user = request.user.as_ref().unwrap_or(&before.user);
-    let names_its_user = profile.method == Method::Token && user.trim().is_empty();
+    // Who signs in on another server's page has nothing to do with this one's user.
+    let moves = profile.method.is_web() && profile.url != before.url;
+    let user = request
+        .user
+        .as_deref()
+        .unwrap_or(if moves { "" } else { &before.user });
+    let names_its_user = profile.method.takes_token() && user.trim().is_empty();
     profile.user = if names_its_user {
         String::new()
     } else {

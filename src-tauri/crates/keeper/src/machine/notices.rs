@@ -1,7 +1,7 @@
 //! The words of each notification: which profile, why, and what to do.
 
 use roomkey_protocol::words::time_after;
-use roomkey_protocol::{Destination, Failure, Level, Page, Reason, UnixMs, now};
+use roomkey_protocol::{Destination, Failure, Level, Page, Profile, Reason, UnixMs, now};
 use roomkey_session::News;
 
 use super::desktop::Notice;
@@ -30,7 +30,7 @@ pub fn about_machine(title: &str, failure: &Failure) -> Notice {
     }
 }
 
-pub fn about_session(profile: &str, news: &News, expires_at: Option<UnixMs>) -> Notice {
+pub fn about_session(profile: &Profile, news: &News, expires_at: Option<UnixMs>) -> Notice {
     let (level, headline, body) = match news {
         News::Failing(failure) => {
             let lasts = expires_at
@@ -48,7 +48,11 @@ pub fn about_session(profile: &str, news: &News, expires_at: Option<UnixMs>) -> 
                 Reason::Displaced => "signed out by Control Room",
                 Reason::Rejected => "sign-in rejected",
             };
-            (Level::Error, headline, failure.to_string())
+            let click = match profile.method.is_web() {
+                true => " Click here to open the sign-in page.",
+                false => "",
+            };
+            (Level::Error, headline, format!("{failure}{click}"))
         }
         News::Recovered => (
             Level::Ok,
@@ -56,5 +60,5 @@ pub fn about_session(profile: &str, news: &News, expires_at: Option<UnixMs>) -> 
             "The session is active again. There is nothing to do.".to_owned(),
         ),
     };
-    about(profile, Page::Session, level, headline, body)
+    about(&profile.name, Page::Session, level, headline, body)
 }

@@ -86,7 +86,10 @@ async fn attend<T, F: Future<Output = Result<T, Failure>>>(
             biased;
             result = &mut work => return result,
             Some(wait) = announced.recv() => wait,
-            () = responder.closed(), if withdrawable => return Err(stopping()),
+            () = responder.closed() => {
+                announced.close();
+                return if withdrawable { Err(stopping()) } else { work.await };
+            }
             () = tokio::time::sleep(SIGN_OF_LIFE) => Wait::new(now(), None, false),
         };
         responder.announce(&wait).await;

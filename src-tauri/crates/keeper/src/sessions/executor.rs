@@ -225,7 +225,7 @@ impl Effects<Caller> for Executor {
     }
 
     fn notify(&mut self, profile: &Profile, news: &News, expires_at: Option<UnixMs>) {
-        let notice = notices::about_session(&profile.name, news, expires_at);
+        let notice = notices::about_session(profile, news, expires_at);
         self.machine.notify(notice);
     }
 

@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use futures_util::future::OptionFuture;
 use parking_lot::Mutex;
-use roomkey_protocol::{Code, Failure, Handout, Level, Profile, Secret, Slot, State};
+use roomkey_protocol::{Code, Failure, Handout, Level, Profile, Route, Secret, Slot, State};
 use roomkey_session::{
     Accounts, FAILED_SECRETS, KeyringSecrets, Millis, SessionFile, SignInOrder, Ticket, Want,
     Whose, account_of,
@@ -300,6 +300,18 @@ impl Sessions {
 
     pub fn suspect(&self, id: &str) {
         self.apply(|running| running.rules.suspect(id));
+    }
+
+    pub fn suspect_all_on(&self, url: &str) {
+        self.apply(|Running { rules, .. }| {
+            let there = rules.statuses().filter(|status| status.profile.url == url);
+            let ids: Vec<String> = there.map(|status| status.profile.id.clone()).collect();
+            ids.iter().for_each(|id| rules.suspect(id));
+        });
+    }
+
+    pub fn route_for(&self, order: &SignInOrder) -> Route {
+        self.running.lock().rules.route_for(order)
     }
 
     pub fn note_copy(&self, id: &str, copied: Handout, text: Secret) {

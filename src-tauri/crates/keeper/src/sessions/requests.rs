@@ -4,7 +4,7 @@ use std::pin::pin;
 use std::sync::Arc;
 
 use roomkey_control_room::{Client, Fault, Grant, refuses_several_sessions, user_id};
-use roomkey_protocol::{Access, Api, Credentials, Failure, Method, Route, Secret};
+use roomkey_protocol::{Access, Api, Credentials, Failure, Route, Secret};
 use roomkey_session::{GATEWAY_HOLD, Granted, Millis, Reply, Request, Ticket};
 use tokio::sync::mpsc;
 use tokio::time::timeout;
@@ -73,7 +73,7 @@ impl Outgoing {
         } else {
             "Signed in again with the saved secret."
         };
-        self.report_grant(result, 0, activity, credentials.method == Method::Token);
+        self.report_grant(result, 0, activity, credentials.method.takes_token());
     }
 
     pub async fn refresh(

@@ -28,6 +28,7 @@ pub enum Lapse {
     TrySpentOnAnOutage,
     SeveralSessionsNotAskedFor,
     TokenTakenForAnotherUsers,
+    PageChangedTheUser,
     RefreshRefusedUntried,
     MarginUsedUp,
     WaitForAnEndedProgram,

@@ -157,8 +157,11 @@ impl SecretReferee {
         let fine = named_right || now_is.user.is_empty() || !comparable;
         findings.expect(fine, Lapse::TokenTakenForAnotherUsers);
 
+        let moved = method.is_web() && comparable && user != Some(0);
+        findings.expect(!moved, Lapse::PageChangedTheUser);
+
         let saved = &mut self.profiles[profile].saved;
-        if order.remember && method != Method::Token {
+        if order.remember && !method.takes_token() {
             *saved = secret.map(|secret| (method, secret));
         } else {
             saved.take_if(|(old, _)| *old == method || user != Some(0));

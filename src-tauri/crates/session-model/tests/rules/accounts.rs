@@ -162,3 +162,20 @@ fn a_colleagues_nameless_token_does_not_inherit_the_saved_key() {
         );
     }
 }
+
+#[test]
+fn a_token_of_an_unnamed_user_is_not_handed_out_during_any_sign_in_to_its_server() {
+    let mut story = Story::with_profiles(2, |switches| switches.token_only_refresh = true);
+    for (profile, colleague) in [(0, true), (1, true), (1, false)] {
+        story.choose(profile);
+        user_does(&mut story, Incident::Paste { colleague });
+    }
+    story.choose(0);
+    story.happen(Event::SignIn);
+    story.choose(1);
+    story.refusal(Want::Token);
+    assert_eq!(
+        story.state(),
+        (State::SigninNeeded, Some(Reason::Displaced))
+    );
+}

@@ -3,6 +3,7 @@
 mod accounts;
 mod clocks;
 mod outages;
+mod page;
 mod promises;
 mod seeded;
 mod signing_in;

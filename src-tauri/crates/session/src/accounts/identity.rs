@@ -39,9 +39,10 @@ pub(super) fn owner_of_pasted(granted: &Granted, assumed: &str, known: &[(&str, 
         .iter()
         .find(|(name, known)| Some(*known) == id && !is_assumed_name(name));
     let owner = match (granted.username.as_deref(), is_assumed) {
+        (_, Some(true)) => assumed,
         (Some(name), Some(false)) => name,
         (Some(name), _) if !is_same_name(assumed, name) => name,
-        (Some(_), _) | (None, Some(true)) => assumed,
+        (Some(_), _) => assumed,
         (None, Some(false)) => by_id.map_or("", |(name, _)| name),
         (None, None) => by_id.map_or(assumed, |(name, _)| name),
     };

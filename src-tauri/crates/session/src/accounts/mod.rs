@@ -34,7 +34,7 @@ use crate::session::Flight;
 use crate::time::TICK;
 use crate::{Call, Millis, Now, Session, Ticket, Want};
 use orders::Order;
-use profile::ProfileState;
+use profile::{ProfileState, route_to};
 use tries::Tries;
 use turns::Turns;
 
@@ -120,6 +120,14 @@ impl<C: Clone> Accounts<C> {
 
     pub fn status(&self, id: &str) -> Option<Status<'_>> {
         self.find(id).map(ProfileState::status)
+    }
+
+    /// The way to the server that this sign-in would take.
+    pub fn route_for(&self, order: &SignInOrder) -> Route {
+        match self.find(&order.profile.id) {
+            Some(profile) => profile.route_for(order),
+            None => route_to(&order.profile, order.proxy_password.clone()),
+        }
     }
 
     /// Its state file could not be read. If it can be later, open the profile again.

@@ -1,7 +1,7 @@
 //! One profile: its session, its token and its saved secret.
 
 use roomkey_protocol::{
-    Api, Credentials, Failure, Handout, Method, Profile, Reason, Route, Secret, Slot, Wait,
+    Api, Credentials, Failure, Handout, Profile, Reason, Route, Secret, Slot, Wait,
 };
 
 use super::orders::{Order, Orders};
@@ -151,6 +151,12 @@ impl<C: Clone> ProfileState<C> {
         self.follow_route();
     }
 
+    /// The way that a sign-in would take.
+    pub fn route_for(&self, order: &SignInOrder) -> Route {
+        let password = self.proxy_password_for(&order.profile, order.proxy_password.clone());
+        route_to(&order.profile, password)
+    }
+
     /// A saved proxy password is never sent to another proxy. An empty one clears it.
     fn proxy_password_for(&self, edited: &Profile, typed: Option<Secret>) -> Option<Secret> {
         let same_proxy = edited.connection.proxy == self.profile.connection.proxy;
@@ -257,6 +263,7 @@ impl<C: Clone> ProfileState<C> {
         ticket: Ticket,
         order: SignInOrder,
     ) -> Result<SignIn, Failure> {
+        let route = self.route_for(&order);
         let (mut profile, mut remember) = (order.profile, order.remember);
         let same_account = account_of(&profile) == self.stored.account();
         let saved = self.stored.saved().filter(|_| same_account);
@@ -278,14 +285,10 @@ impl<C: Clone> ProfileState<C> {
         };
         let has_code = credentials.mfa_code.is_some();
         let attempt = match saved {
-            _ if !same_account || profile.method == Method::Token => Attempt::Unrelated,
+            _ if !same_account || profile.method.takes_token() => Attempt::Unrelated,
             Some(saved) if saved.is_in(&credentials) && !has_code => Attempt::Saved,
             _ => Attempt::Typed,
         };
-        let route = route_to(
-            &profile,
-            self.proxy_password_for(&profile, order.proxy_password),
-        );
         let api = self.stored.api.filter(|_| profile.url == self.profile.url);
         let mut sign_in = SignIn::new(&profile, route, api, credentials);
         sign_in.by_user = Some(ByUser {
@@ -293,7 +296,7 @@ impl<C: Clone> ProfileState<C> {
             attempt,
             uses_saved,
             // Sent later without its one-time code, the secret would only count as a failure.
-            remember: remember && !has_code && profile.method != Method::Token,
+            remember: remember && !has_code && !profile.method.takes_token(),
             retry: order.retry,
             profile,
         });
@@ -338,7 +341,7 @@ impl<C: Clone> ProfileState<C> {
             // An API key cannot be looked up again, so signing in another way leaves it be.
             old => old.filter(|old| old.method != credentials.method),
         };
-        let is_pasted = credentials.method == Method::Token;
+        let is_pasted = credentials.method.takes_token();
         if let Some(old) = self.token.clone()
             && self.session.holds_token()
             && !same_account
@@ -373,11 +376,16 @@ impl<C: Clone> ProfileState<C> {
     /// A refresh that nobody listened for any more has brought a token.
     pub fn discard_token(&mut self, now: Now, token: Secret, from: &Route) {
         if self.session.is_signed_out() {
-            self.to_end.push((from.clone(), token));
+            self.end_session(token, from);
         } else if self.started {
             // It may have replaced ours, on a server that had just given us one for the same token.
             self.session.suspect(now);
         }
+    }
+
+    /// Has the server end a session that no profile is to have.
+    pub fn end_session(&mut self, token: Secret, from: &Route) {
+        self.to_end.push((from.clone(), token));
     }
 
     pub fn store(&mut self, effects: &mut impl Effects<C>) {
@@ -482,7 +490,7 @@ fn session_from<C: Clone>(
     session
 }
 
-fn route_to(profile: &Profile, proxy_password: Option<Secret>) -> Route {
+pub(super) fn route_to(profile: &Profile, proxy_password: Option<Secret>) -> Route {
     Route {
         url: profile.url.clone(),
         connection: profile.connection.clone(),

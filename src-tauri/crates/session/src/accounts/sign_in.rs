@@ -1,6 +1,6 @@
 //! One sign-in, from the order to the reply.
 
-use roomkey_protocol::{Api, Credentials, Method, Profile, Route, Secret};
+use roomkey_protocol::{Api, Credentials, Profile, Route, Secret};
 
 use super::failed::Mark;
 use super::tries::Try;
@@ -77,7 +77,7 @@ impl SignIn {
         let mark = || Mark::new(&account, *method, secret, mfa_code.as_ref());
         Self {
             id: Some(profile.id.clone()),
-            counted_as: (*method != Method::Token).then(|| Try::new(&account, mark())),
+            counted_as: (!method.takes_token()).then(|| Try::new(&account, mark())),
             account,
             route,
             api,

@@ -1,7 +1,7 @@
 //! The sign-ins of all profiles. Those of one account take turns, and each is judged anew when
 //! its turn comes, since the one before may have used up a try or taken the account's one session.
 
-use roomkey_protocol::{Code, Delivery, Failure, Method};
+use roomkey_protocol::{Code, Delivery, Failure};
 
 use super::failed::Verdict;
 use super::identity::owner_of_pasted;
@@ -284,6 +284,17 @@ impl Turns {
 
         let at = owner(sign_in, profiles)?;
         if let Reply::Granted(granted) = &reply {
+            if let Some(failure) = twins::stranger_on_page(sign_in, granted, at, profiles) {
+                profiles[at].end_session(granted.token.clone(), &sign_in.route);
+                fail(
+                    now,
+                    sign_in,
+                    &mut profiles[at],
+                    Some(failure),
+                    Outcome::HeldBack,
+                );
+                return None;
+            }
             let whose = self.take_grant(sign_in, granted, at, profiles);
             self.inform_one(at, profiles);
             profiles[at].session.finish(now, reply.into_outcome());
@@ -314,7 +325,7 @@ impl Turns {
     ) -> Whose {
         let before = profiles[at].stored();
         let (account_before, id_before) = (before.account().to_owned(), before.user_id.clone());
-        let is_pasted = sign_in.credentials.method == Method::Token;
+        let is_pasted = sign_in.credentials.method.takes_token();
         if let Some(by_user) = &sign_in.by_user {
             let mut user = by_user.profile.user.clone();
             if is_pasted {

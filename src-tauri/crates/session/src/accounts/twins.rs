@@ -1,7 +1,12 @@
-//! How the profiles of one account bear on each other.
+//! Which profiles are the same user, and how they bear on each other.
 
+use roomkey_protocol::Failure;
+
+use super::identity::owner_of_pasted;
 use super::profile::ProfileState;
+use super::reply::Granted;
 use super::sign_in::{SignIn, Stage};
+use super::words;
 use crate::session::Twins;
 
 /// What the twins of this profile are doing, unless its session knows already.
@@ -51,8 +56,13 @@ pub(super) fn may_displace<C: Clone>(
         it.stored().account() == sign_in.account && !sign_in.credentials.user.is_empty()
     };
     let signer = owner(sign_in, profiles).map(|at| &profiles[at]);
+    // A token whose user nobody has named may be anyone's.
+    let is_unnamed = profile.profile().user.is_empty()
+        && profile.profile().url == sign_in.route.url
+        && sign_in.counted_as.is_some();
     !sign_in.is_of(&profile.profile().id)
         && (is_for(profile)
+            || is_unnamed
             || signer.is_some_and(|signer| is_for(signer) && signer.is_twin_of(profile))
             || profile.has_token(&sign_in.credentials.secret))
 }
@@ -70,4 +80,28 @@ pub(super) fn users_of<'a, C: Clone>(
     named
         .filter_map(|it| Some((it.profile().user.as_str(), it.stored().user_id.as_deref()?)))
         .collect()
+}
+
+/// An identity provider may sign in whoever it last saw, so the page changes no profile's user.
+pub(super) fn stranger_on_page<C: Clone>(
+    sign_in: &SignIn,
+    granted: &Granted,
+    at: usize,
+    profiles: &[ProfileState<C>],
+) -> Option<Failure> {
+    let ordered = &sign_in.by_user.as_ref()?.profile;
+    let stored = profiles[at].stored();
+    let known_id = stored
+        .user_id
+        .as_ref()
+        .filter(|_| stored.account() == sign_in.account);
+    let other_id = known_id
+        .zip(granted.user_id.as_ref())
+        .is_some_and(|(ours, its)| ours != its);
+    let other_name = || {
+        let known = users_of(&ordered.url, at, profiles);
+        !ordered.user.is_empty() && owner_of_pasted(granted, &ordered.user, &known) != ordered.user
+    };
+    (ordered.method.is_web() && (other_id || other_name()))
+        .then(|| words::another_user(&ordered.user))
 }

@@ -45,6 +45,20 @@ pub(super) fn wanted_code() -> Failure {
     )
 }
 
+pub(super) fn another_user(expected: &str) -> Failure {
+    let expected = match expected {
+        "" => "this profile's user",
+        named => named,
+    };
+    Failure::new(
+        Code::Rejected,
+        format!(
+            "Someone other than {expected} signed in on the page. That session was not kept, and nothing was changed."
+        ),
+        "Sign in as the same user, or add a profile for the other.",
+    )
+}
+
 pub(super) fn cannot_count(storage: &Failure) -> Failure {
     let cause = format!(
         "Roomkey signs in by itself only when it can write the try down. {}",
@@ -57,6 +71,6 @@ fn name_of(method: Method) -> &'static str {
     match method {
         Method::ApiKey => "API key",
         Method::Password => "password",
-        Method::Token => "token",
+        Method::Token | Method::Web | Method::WebAsWindowsUser => "token",
     }
 }

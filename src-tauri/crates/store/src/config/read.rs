@@ -101,7 +101,10 @@ fn profile(mut fields: Fields, earlier: &[Profile]) -> Result<Profile, Mistake> 
         id: id(&mut fields, earlier)?,
         url: required(&mut fields, "url")?,
         user: fields.text("user")?.unwrap_or_default(),
-        method: fields.choice("method", r#""api_key", "password" or "token""#)?,
+        method: fields.choice(
+            "method",
+            r#""api_key", "password", "token", "web" or "web_as_windows_user""#,
+        )?,
         production: fields.flag("production")?.unwrap_or_default(),
         auto_sign_in: fields.choice("auto_sign_in", r#""safe", "always" or "never""#)?,
         connection: Connection {

@@ -2,6 +2,7 @@
 
 mod connection;
 mod piped;
+mod web;
 
 use roomkey_control_room::{clean_address, clean_code, clean_secret, clean_user};
 use roomkey_protocol::words::{command_line, shell_word};
@@ -16,18 +17,22 @@ use crate::link::{Link, unexpected};
 use crate::problem::{Result, usage};
 use crate::terminal::{Page, caution, dim, done, prompt};
 
-const METHODS: [(Method, (&str, &str)); 3] = [
+const METHODS: [(Method, (&str, &str)); 4] = [
     (
         Method::ApiKey,
-        (
-            "API key",
-            "Control Room: My settings > Generate API-Key. Works with SSO",
-        ),
+        ("API key", "Control Room: My settings > Generate API-Key"),
     ),
     (Method::Password, ("Password", "")),
     (
         Method::Token,
         ("Token", "from a browser, which is then signed out"),
+    ),
+    (
+        Method::Web,
+        (
+            "Control Room's page",
+            "single sign-on or a one-time code, in a window",
+        ),
     ),
 ];
 
@@ -45,6 +50,7 @@ pub fn run(link: &Link, options: &Login) -> Result<()> {
     let snapshot = link.snapshot()?;
     let known = profile_to_update(link, &snapshot)?;
     let mut sign_in = gather(link, options, known.map(|view| &view.profile), piped)?;
+    sign_in.method = sign_in.method.or(web::method(options, known));
     let answer = send(link, &mut sign_in, options, known);
     congratulate(
         link,
@@ -140,19 +146,29 @@ fn send(
             "Most accounts may hold one session, so signing in can sign your browser out.";
         Page::default().line([dim(warning)]).tell();
     }
+    let is_web = |sign_in: &SignIn| sign_in.method.is_some_and(Method::is_web);
     let is_typed = known.is_none() || sign_in.method.is_some();
-    if can_ask && is_typed && sign_in.secret.is_none() {
+    if can_ask && is_typed && sign_in.secret.is_none() && !is_web(sign_in) {
         ask_for_credentials(sign_in, options, known)?;
     }
-    if sign_in.user.is_none() && known.is_none() && sign_in.method != Some(Method::Token) {
+    if sign_in.user.is_none() && known.is_none() && !sign_in.method.is_some_and(Method::takes_token)
+    {
         return Err(missing("a user name", "--user"));
     }
     loop {
+        if is_web(sign_in) {
+            // The keeper knows whom to expect, and expects nobody on another server.
+            sign_in.user.take_if(|_| options.user.is_none());
+            web::require_tray(link)?;
+            let note = "Sign in on the page that opens. Ctrl+C closes it.";
+            Page::default().line([note]).tell();
+        }
         let failure = match link.command("Signing in", Command::SignIn(Box::new(sign_in.clone()))) {
             Err(failure) if can_ask => failure,
             answer => return answer,
         };
         match (failure.code, &failure.fingerprint) {
+            (Code::SecretNeeded, _) if is_web(sign_in) => return Err(failure),
             (Code::SecretNeeded, _) if sign_in.secret.is_none() && !options.retry_saved => {
                 if is_withheld(known) {
                     caution(format!("{} --retry-saved sends it anyway.", failure.cause));
@@ -198,6 +214,10 @@ fn ask_for_credentials(
         }
     };
     let (method, (name, _)) = METHODS[chosen];
+    sign_in.method = Some(method);
+    if method.is_web() {
+        return Ok(());
+    }
     if method != Method::Token && options.user.is_none() {
         sign_in.user = Some(prompt::text(
             "User name:",
@@ -208,7 +228,6 @@ fn ask_for_credentials(
     // The keeper cleans it; checking here only lets a slip be corrected on the spot.
     let check = |typed: &Secret| clean_secret(method, typed).map(|_| typed.clone());
     sign_in.secret = Some(prompt::secret(&format!("{name}:"), check)?);
-    sign_in.method = Some(method);
     if method == Method::Password && !options.remember {
         let question = "Save it in the keyring, so that Roomkey can sign in again by itself?";
         sign_in.remember = Some(prompt::confirm(question)?);
@@ -234,13 +253,20 @@ fn with_next_command(
         (_, Some(fingerprint)) => {
             format!("If the fingerprint is right, repeat `roomkey login` with --pin {fingerprint}")
         }
+        (Code::SecretNeeded | Code::SignedOut | Code::Rejected, _)
+            if sign_in.method.is_some_and(Method::is_web) =>
+        {
+            "Repeat `roomkey login --web` to open the page again.".to_owned()
+        }
         (Code::SecretNeeded, _) if sign_in.secret.is_some() => {
             "To send it again, repeat `roomkey login` with --retry-saved.".to_owned()
         }
         (Code::SecretNeeded, _) if is_withheld(known) => {
             repeat("--api-key-stdin or --password-stdin, or with --retry-saved")
         }
-        (Code::SecretNeeded, _) => repeat("--api-key-stdin, --password-stdin or --token-stdin"),
+        (Code::SecretNeeded, _) => {
+            repeat("--web, --api-key-stdin, --password-stdin or --token-stdin")
+        }
         (Code::CodeNeeded, _) => repeat("--mfa-code CODE"),
         (code, _) if code.is_outage() => {
             let url = sign_in.url.as_deref().unwrap_or_default();

@@ -1,0 +1,121 @@
+//! Which token to take from Control Room's own sign-in page, and when to give up.
+
+use roomkey_protocol::words::span;
+use roomkey_protocol::{Code, Failure, PageSight, Secret};
+
+use crate::time::{MINUTE, Millis, Now, SECOND};
+
+/// How long the user has.
+pub const PAGE_LIMIT: Millis = 10 * MINUTE;
+/// A token that is not valid may become so, as when a one-time code is entered.
+const LONGEST_PAUSE: Millis = 4 * SECOND;
+
+const OTHER_WAYS: &str = "Try again, or sign in with an API key or a pasted token.";
+
+/// Watches one page, from when it is opened.
+#[derive(Debug)]
+pub struct PageWatch {
+    origin: String,
+    began: Now,
+    has_left: bool,
+    has_returned: bool,
+    turned_down: Option<TurnedDown>,
+}
+
+#[derive(Debug)]
+struct TurnedDown {
+    token: Secret,
+    pause: Millis,
+    until: Millis,
+    /// None if the server itself said no.
+    outage: Option<Failure>,
+}
+
+impl PageWatch {
+    /// `origin` is the profile's address.
+    pub fn new(now: Now, origin: String) -> Self {
+        Self {
+            origin,
+            began: now,
+            has_left: false,
+            has_returned: false,
+            turned_down: None,
+        }
+    }
+
+    /// The token to ask the server about now, if the sight has one.
+    pub fn candidate(&mut self, now: Now, sight: PageSight) -> Option<Secret> {
+        if sight.origin != self.origin {
+            self.has_left |= sight.origin.starts_with("http");
+            self.has_returned = false;
+            return None;
+        }
+        self.has_returned = self.has_left;
+        let rests = |token: &Secret| {
+            let known = self.turned_down.as_ref();
+            known.is_some_and(|known| known.token == *token && now.steady < known.until)
+        };
+        sight.stored.filter(|token| !rests(token))
+    }
+
+    /// The server did not say that it is valid.
+    pub fn turn_down(&mut self, now: Now, token: Secret, outage: Option<Failure>) {
+        let before = self.turned_down.as_ref().filter(|it| it.token == token);
+        let pause = before.map_or(SECOND, |it| LONGEST_PAUSE.min(it.pause * 2));
+        self.turned_down = Some(TurnedDown {
+            token,
+            pause,
+            until: now.steady + pause,
+            outage,
+        });
+    }
+
+    /// Fails once the time is up by either clock, so that no page waits out a sleep.
+    pub fn check_time(&self, now: Now) -> Result<(), Failure> {
+        let passed = (now.steady - self.began.steady).max(now.wall - self.began.wall);
+        if passed < PAGE_LIMIT {
+            return Ok(());
+        }
+        let ending = format!("The sign-in page was closed after {}", span(PAGE_LIMIT));
+        Err(self.failure(Code::SecretNeeded, &ending))
+    }
+
+    /// The user has closed it. [`Code::SignedOut`] says that nothing else was wrong.
+    pub fn closed(&self) -> Failure {
+        self.failure(Code::SignedOut, "The sign-in page was closed")
+    }
+
+    fn failure(&self, unfinished: Code, ending: &str) -> Failure {
+        let (code, why, next) = match &self.turned_down {
+            Some(TurnedDown {
+                outage: Some(outage),
+                ..
+            }) => {
+                let cause = format!(
+                    "{ending}, and its token could not be checked. {}",
+                    outage.cause
+                );
+                return Failure {
+                    cause,
+                    ..outage.clone()
+                };
+            }
+            Some(_) if self.has_returned || !self.has_left => (
+                Code::SecretNeeded,
+                "and Control Room did not accept the token that it held",
+                OTHER_WAYS,
+            ),
+            None if self.has_returned => (
+                Code::SecretNeeded,
+                "and it had kept no token where Roomkey looks for one",
+                "If you were signed in there, use an API key or a pasted token instead.",
+            ),
+            _ => (
+                unfinished,
+                "with nobody signed in",
+                "Sign in when you are ready.",
+            ),
+        };
+        Failure::new(code, format!("{ending}, {why}. Nothing was changed."), next)
+    }
+}
