@@ -5,7 +5,7 @@ import globals from "globals";
 import ts from "typescript-eslint";
 
 export default defineConfig(
-  { ignores: ["dist"] },
+  { ignores: ["dist", "extension/built"] },
   js.configs.recommended,
   ts.configs.strict,
   svelte.configs.recommended,
@@ -24,7 +24,7 @@ export default defineConfig(
     },
   },
   {
-    files: ["scripts/page-watch.js"],
+    files: ["scripts/page-watch.js", "extension/content.ts"],
     languageOptions: { sourceType: "script" },
     // This rule fails on a file that is not a module.
     rules: { "svelte/no-inner-declarations": "off" },

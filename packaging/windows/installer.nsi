@@ -102,6 +102,8 @@ SectionEnd
 Section "un.Roomkey"
   SectionIn RO
   !insertmacro StopRoomkey
+  nsExec::Exec /TIMEOUT=30000 '"$INSTDIR\roomkey.exe" extension remove'
+  Pop $0
   Call un.RemoveFromPath
   Delete "${SHORTCUT}"
   DeleteRegKey HKCU "${TOAST_KEY}"

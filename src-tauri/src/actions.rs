@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use roomkey_keeper::Notice;
-use roomkey_protocol::words::time_after;
+use roomkey_protocol::words::{NO_PROMISE, time_after};
 use roomkey_protocol::{
     Answer, Code, Command, CopyWhat, Destination, Level, Method, Page, Profile, SignIn, State, now,
 };
@@ -97,7 +97,10 @@ impl Click<'_> {
                 CopyWhat::Header => "header copied",
                 _ => "token copied",
             };
-            let body = format!("It is good until {}.", time_after(now(), until));
+            let body = match until > now() {
+                true => format!("It is good until {}.", time_after(now(), until)),
+                false => NO_PROMISE.to_owned(),
+            };
             let receipt = self.notice(Level::Ok, headline, body);
             // The menu shows the same time, so a failure here needs no window.
             let _ = notifications::show(self.shell, receipt, Kind::Receipt).await;

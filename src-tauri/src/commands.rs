@@ -6,8 +6,11 @@ use std::sync::Arc;
 
 use roomkey_keeper::Notice;
 use roomkey_protocol::{
-    Answer, Code, Command, Destination, Failure, Level, Page, ShellInfo, ShellRequest, Site,
+    Answer, Code, Command, Destination, ExtensionCommand, ExtensionInfo, Failure, Level, Page,
+    ShellInfo, ShellRequest, Site,
 };
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use tauri::State;
 
 use crate::demo::{self, Demo};
@@ -15,9 +18,54 @@ use crate::notifications::{self, Kind};
 use crate::shell::Shell;
 use crate::{autostart, window};
 
+#[derive(Deserialize)]
+#[serde(try_from = "Value")]
+pub enum ForKeeper {
+    Command(Command),
+    Extension(ExtensionCommand),
+}
+
+/// By its tag, so that an error says what is wrong with it.
+impl TryFrom<Value> for ForKeeper {
+    type Error = serde_json::Error;
+
+    fn try_from(value: Value) -> Result<Self, Self::Error> {
+        match value.get("extension") {
+            Some(_) => serde_json::from_value(value).map(Self::Extension),
+            None => serde_json::from_value(value).map(Self::Command),
+        }
+    }
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum FromKeeper {
+    Answer(Answer),
+    Extension(ExtensionInfo),
+}
+
 #[tauri::command]
-pub async fn keeper(shell: State<'_, Arc<Shell>>, command: Command) -> Result<Answer, Failure> {
-    shell.keeper.command(command).await
+pub async fn keeper(
+    shell: State<'_, Arc<Shell>>,
+    command: ForKeeper,
+) -> Result<FromKeeper, Failure> {
+    match command {
+        ForKeeper::Command(command) => shell.keeper.command(command).await.map(FromKeeper::Answer),
+        ForKeeper::Extension(ExtensionCommand::Install) if shell.demo.is_some() => {
+            Err(not_in_demo(Code::Storage))
+        }
+        ForKeeper::Extension(command) => {
+            (shell.keeper.extension(command).await).map(FromKeeper::Extension)
+        }
+    }
+}
+
+fn not_in_demo(code: Code) -> Failure {
+    Failure::new(
+        code,
+        "The demo changes nothing on this computer.",
+        "Start Roomkey without --demo to turn this on.",
+    )
 }
 
 #[tauri::command]
@@ -29,11 +77,7 @@ pub async fn shell(
     match request {
         ShellRequest::Info => destination = shell.page.loaded(),
         ShellRequest::SetAutostart { .. } if shell.demo.is_some() => {
-            return Err(Failure::new(
-                Code::Autostart,
-                "The demo changes nothing on this computer.",
-                "Start Roomkey without --demo to turn this on.",
-            ));
+            return Err(not_in_demo(Code::Autostart));
         }
         ShellRequest::SetAutostart { on } => autostart::set(on)?,
         ShellRequest::TestNotification => {

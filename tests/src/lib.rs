@@ -1,7 +1,9 @@
 //! Rigs that the tests and benchmarks share.
 
+pub mod browser;
 #[cfg(target_os = "linux")]
 pub mod desktop;
+pub mod host;
 pub mod http;
 pub mod programs;
 pub mod python;

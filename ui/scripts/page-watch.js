@@ -70,7 +70,7 @@ function watchPage(origin) {
       if (renewing > 0) return null;
       held ??= [];
       clearTimeout(timer);
-      timer = setTimeout(release, LONGEST_HOLD_MS);
+      timer = window.setTimeout(release, LONGEST_HOLD_MS);
     }
     return localStorage.getItem("authToken");
   }

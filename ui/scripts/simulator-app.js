@@ -28,12 +28,31 @@ async function renew() {
   if (page.renewal === "timer") setTimeout(renew, RENEW_EVERY_MS);
 }
 
+/** Calls and renews in turn, and counts in `home` what it met. @param {HTMLElement} home */
+async function work(home) {
+  for (let [calls, refusals] = [1, 0]; ; calls++) {
+    const call = { method: "POST", headers: headers(), body: "{}" };
+    if ((await fetch("/v2/repository/file/list", call)).status === 401) refusals++;
+    Object.assign(home.dataset, { calls, refusals });
+    if (calls % 10 === 0) await renew();
+    await new Promise((done) => setTimeout(done, 100));
+  }
+}
+
+async function signOut() {
+  await fetch("/v1/authentication/logout", { method: "POST", headers: headers() });
+  localStorage.removeItem(page.key);
+  signIn();
+}
+
 function run() {
-  show("home");
+  const home = show("home");
+  home?.querySelector("button")?.addEventListener("click", signOut);
+  if (home && page.renewal === "working") void work(home);
   if (page.sign_out_on_unload) {
-    const signOut = { method: "POST", keepalive: true };
+    const lastCall = { method: "POST", keepalive: true };
     addEventListener("pagehide", () => {
-      void fetch("/v1/authentication/logout", { ...signOut, headers: headers() });
+      void fetch("/v1/authentication/logout", { ...lastCall, headers: headers() });
     });
   }
   if (page.renewal === "load") void renew();

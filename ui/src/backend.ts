@@ -5,6 +5,8 @@ import type {
   Answer,
   Command,
   Destination,
+  ExtensionCommand,
+  ExtensionInfo,
   Failure,
   ShellInfo,
   ShellRequest,
@@ -28,6 +30,10 @@ export async function ask<K extends keyof Values>(
 /** Sends a command whose result shows in the next snapshot. */
 export async function tell(command: Command): Promise<void> {
   await invoke("keeper", { command });
+}
+
+export function askAboutExtension(command: ExtensionCommand): Promise<ExtensionInfo> {
+  return invoke("keeper", { command });
 }
 
 export function askShell(request: ShellRequest): Promise<ShellInfo> {

@@ -63,6 +63,26 @@ export type Destination = { profile: string | null, page: Page, };
  */
 export type Difference = { only_left: Holdings, only_right: Holdings, };
 
+/**
+ * From the window. Each is answered with an [`ExtensionInfo`].
+ */
+export type ExtensionCommand = { "extension": "info" } | { "extension": "install" } | { "extension": "stop_waiting" } | { "extension": "stop_sharing", profile: string, };
+
+/**
+ * The unpacked copies.
+ */
+export type ExtensionFolders = { chromium: string, firefox: string, };
+
+export type ExtensionInfo = {
+/**
+ * Set once this release's extension is installed.
+ */
+folders: ExtensionFolders | null,
+/**
+ * The extension is connected, which it is while it has a page or its popup open.
+ */
+connected: boolean, sites: Array<SharedSite>, };
+
 export type Failure = { code: Code,
 /**
  * What went wrong, in whole sentences of our own. Never a secret, never a server's text.
@@ -106,7 +126,7 @@ export type Level = "ok" | "info" | "warning" | "error";
 
 export type License = { name: string, description: string | null, };
 
-export type Method = "api_key" | "password" | "token" | "web" | "web_as_windows_user";
+export type Method = "api_key" | "password" | "token" | "web" | "web_as_windows_user" | "browser";
 
 /**
  * Which program holds the sessions.
@@ -218,6 +238,13 @@ copy_shortcut: string | null,
  */
 check_seconds: number, theme: Theme, };
 
+export type SharedSite = { origin: string, profile: string, sharing: Sharing, };
+
+/**
+ * How a profile's session stands with the browser.
+ */
+export type Sharing = "with_page" | "alone" | "checking" | "awaits_sign_in" | "another_user" | "stopped";
+
 export type ShellInfo = { autostart: boolean,
 /**
  * Set when the app runs against its own simulator.
@@ -250,7 +277,7 @@ new_profile?: boolean,
  */
 url?: string, user?: string,
 /**
- * A web method opens the sign-in page, and the answer waits for it.
+ * A web method opens the sign-in page. The answer waits for that, or for the browser.
  */
 method?: Method,
 /**

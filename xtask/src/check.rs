@@ -1,9 +1,12 @@
 //! `cargo xtask test`: the quick checks first, then every test.
 
+use std::fs;
+use std::path::Path;
+
 use anyhow::{Result, ensure};
 
-use crate::setup::{self, BUILD, DESKTOP, TESTS};
-use crate::shell::{Run, WORKSPACE, cargo, npm, run_all};
+use crate::setup::{self, BUILD, DESKTOP, FIREFOX, TESTS};
+use crate::shell::{Run, WORKSPACE, cargo, empty_folder, npm, run_all, target};
 
 pub fn everything() -> Result<()> {
     setup::system(&[BUILD, DESKTOP, TESTS])?;
@@ -14,6 +17,7 @@ pub fn everything() -> Result<()> {
         npm("run lint").run(),
         npm("run check").run(),
         npm("test").run(),
+        extension_is_built(),
         zbus_stays_off_tokio(),
         crate::undo::safeguards_are_found(),
         cargo("clippy --locked --workspace --all-targets --features roomkey-tray/baseline")
@@ -22,6 +26,34 @@ pub fn everything() -> Result<()> {
         tests(),
     ])?;
     eprintln!("All checks and tests passed.");
+    Ok(())
+}
+
+pub fn in_firefox() -> Result<()> {
+    setup::system(&[BUILD, FIREFOX])?;
+    setup::ui()?;
+    cargo(&format!("build {WORKSPACE} --all-targets")).run()?;
+    cargo(&format!(
+        "test {WORKSPACE} --test browser -- --skip chromium_only"
+    ))
+    .env("ROOMKEY_TEST_FIREFOX", "1")
+    .run()
+}
+
+/// Its JavaScript is kept in the repository, so that `roomkey` builds with no Node.js. Compiling it
+/// afresh checks its types too.
+fn extension_is_built() -> Result<()> {
+    let fresh = target("extension");
+    empty_folder(&fresh)?;
+    npm("run extension -- --outDir").arg(&fresh).run()?;
+    for file in fs::read_dir(fresh)? {
+        let file = file?;
+        let kept = fs::read(Path::new("ui/extension/built").join(file.file_name()));
+        ensure!(
+            kept.ok() == Some(fs::read(file.path())?),
+            "ui/extension/built is out of date; run `npm run extension` in ui"
+        );
+    }
     Ok(())
 }
 

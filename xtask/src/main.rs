@@ -32,6 +32,8 @@ enum Task {
     },
     /// Run the lints, the type checks and all tests. No display is needed
     Test,
+    /// Run the browser extension's tests in Firefox; `test` runs them in Chromium
+    TestFirefox,
     /// Undo each safeguard of the rules in turn, and see that the model notices
     TestModel,
     /// Lint the code for another system, from Linux
@@ -43,7 +45,7 @@ enum Task {
     },
     /// Take the screenshots in docs/images
     Screenshots,
-    /// Write the .deb, the Windows installer, the portable zip and checksums to target/dist
+    /// Write the .deb, the Windows installer, the portable zip, the extension and checksums to target/dist
     Package {
         /// Make the packages of one system only
         only: Option<package::System>,
@@ -63,6 +65,7 @@ fn perform(task: Task) -> anyhow::Result<()> {
         Task::Demo => launch::tray(Build::Debug, &["--demo".into()]),
         Task::Run { arguments } => launch::tray(Build::Release, &arguments),
         Task::Test => check::everything(),
+        Task::TestFirefox => check::in_firefox(),
         Task::TestModel => undo::each_in_turn(),
         Task::Check { platform } => cross::lint(platform),
         Task::Bench { name } => bench::run(name.as_deref()),

@@ -16,8 +16,10 @@ pub const DESKTOP: Packages = "adwaita-icon-theme dbus-bin dbus-daemon dunst fon
     gnome-keyring imagemagick libglib2.0-bin libsecret-tools webkit2gtk-driver xclip xdotool \
     xfce4-panel xfconf xfwm4 xvfb";
 pub const TESTS: Packages =
-    "curl fish groff-base libfaketime man-db python3-venv tinyproxy-bin tmux zsh";
+    "chromium curl fish groff-base libfaketime man-db python3-venv tinyproxy-bin tmux zsh";
 pub const BENCHMARKS: Packages = "curl nginx-light openssh-client python3-venv strace wrk";
+pub const FIREFOX: Packages = "firefox-esr";
+pub const ZIP: Packages = "zip";
 pub const DEB: Packages = "dpkg-dev";
 pub const WINDOWS_BUILD: Packages =
     "build-essential g++-mingw-w64-x86-64 gcc-mingw-w64-x86-64 nasm";

@@ -20,7 +20,7 @@ struct Safeguard {
     finding: &'static str,
 }
 
-const SAFEGUARDS: [Safeguard; 22] = [
+const SAFEGUARDS: [Safeguard; 27] = [
     Safeguard {
         name: "A rejected secret is not sent again",
         file: "accounts/tries.rs",
@@ -51,7 +51,7 @@ const SAFEGUARDS: [Safeguard; 22] = [
     },
     Safeguard {
         name: "Typos do not cost the saved key",
-        file: "accounts/profile.rs",
+        file: "accounts/profile/mod.rs",
         code: "old.method != credentials.method",
         undone: "old.method != credentials.method && !self.session.withholds_secret()",
         finding: "SavedSecretErased",
@@ -65,7 +65,7 @@ const SAFEGUARDS: [Safeguard; 22] = [
     },
     Safeguard {
         name: "A success clears the strikes of all the account's profiles",
-        file: "accounts/profile.rs",
+        file: "accounts/profile/mod.rs",
         code: "let tries = &mut session.tries;",
         undone: "let tries = &mut session.tries; let news = (news.0.max(tries.strikes), news.1, news.2, news.3);",
         finding: "GoodSecretWithheld",
@@ -171,9 +171,44 @@ const SAFEGUARDS: [Safeguard; 22] = [
     Safeguard {
         name: "The sign-in page changes no profile's user",
         file: "accounts/twins.rs",
-        code: "ordered.method.is_web() &&",
+        code: "(ordered.method.is_web() || starts_sharing) &&",
         undone: "false &&",
         finding: "PageChangedTheUser",
+    },
+    Safeguard {
+        name: "An open page is left to renew its token",
+        file: "schedule.rs",
+        code: "let due = due.max(self.left_to_page(token));",
+        undone: "",
+        finding: "RefreshedUnderAPage",
+    },
+    Safeguard {
+        name: "Nothing is promised of a page's token",
+        file: "callers.rs",
+        code: "true => Want::Call,",
+        undone: "true => caller.want,",
+        finding: "PromisedWhatAPageControls",
+    },
+    Safeguard {
+        name: "A page is given no token of another session",
+        file: "accounts/browser.rs",
+        code: "self.held.clear();",
+        undone: "",
+        finding: "PageGivenAnotherSession",
+    },
+    Safeguard {
+        name: "A sign-out in the page is not undone",
+        file: "accounts/browser.rs",
+        code: "signs.erased |= page.renewed && page.seen.token.is_none();",
+        undone: "",
+        finding: "SignOutUndone",
+    },
+    Safeguard {
+        name: "Only one profile has the browser's session",
+        file: "accounts/twins.rs",
+        code: "let other = profiles.iter().find(has_it)?;",
+        undone: "let other = profiles.iter().find(has_it).filter(|_| false)?;",
+        finding: "TwoRequestsInFlight",
     },
 ];
 

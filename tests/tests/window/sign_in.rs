@@ -2,6 +2,7 @@ use std::collections::HashSet;
 
 use roomkey_protocol::{Command, Method, SavedSecret, State};
 use roomkey_simulator::{API_KEY, Certificate, PASSWORD, ServerAge, Simulator, Switches, USER};
+use roomkey_tests::host::Host;
 use roomkey_tests::webdriver::key;
 
 use crate::app::App;
@@ -197,4 +198,38 @@ fn a_key_that_was_rejected_elsewhere_is_sent_only_on_request() {
     page.click("Sign in");
     page.click("Send it again");
     page.shows_in("#state", "Signed in");
+}
+
+#[test]
+fn a_session_that_the_browser_ended_can_be_shared_with_it_from_the_form() {
+    let app = App::signed_in();
+    let (page, server) = (&app.page, &app.server);
+    let token = server.browser_sign_in(USER);
+    app.home.run(&["refresh"]).exits(4);
+    page.shows("Was that your browser?");
+    page.click("Share it…");
+    page.shows("Set up the extension");
+    page.click("Set up the extension");
+    page.shows_in("#extension-steps", "Load unpacked");
+    app.assert_accessible();
+    page.click("Share the browser’s session");
+    page.click("Cancel");
+    page.shows_in("#sign-in-failure", "Nothing was changed");
+
+    let mut host = Host::start(&mut app.home.roomkey(&["chrome-extension://test/"]));
+    host.report(1, &server.url(), &token);
+    page.shows_in("#extension-steps", "is connected");
+    page.click("Share the browser’s session");
+    page.shows("Shared with your browser");
+    page.click("Copy token");
+    page.shows_in("#toast", "until the page in your browser replaces it");
+    assert_eq!(app.desktop.clipboard(), Some(token));
+
+    host.send(format!(r#"{{"kind": "copy", "origin": "{}"}}"#, server.url()).as_bytes());
+    while host.hear()["kind"] != "copied" {}
+
+    page.click("Profile");
+    page.click("Stop sharing");
+    app.profile("dev", |view| view.profile.method == Method::ApiKey);
+    app.assert_page_got_no_secret(&[]);
 }

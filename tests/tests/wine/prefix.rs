@@ -55,7 +55,7 @@ impl Prefix {
         self.desktop.home().join("wine")
     }
 
-    fn command(&self, program: &str) -> Command {
+    pub fn command(&self, program: &str) -> Command {
         let mut command = self.desktop.command(tool(program));
         command
             .env("WINEPREFIX", self.root())

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { tell } from "../backend";
+  import { askAboutExtension, tell } from "../backend";
   import Button from "../controls/Button.svelte";
   import Row from "../controls/Row.svelte";
   import Section from "../controls/Section.svelte";
@@ -31,6 +31,12 @@
   const rename = (to: string) =>
     attempt(tell({ command: "rename_profile", profile: profile.name, to }), "Profile renamed");
   const makeDefault = () => attempt(tell({ command: "use_profile", profile: profile.name }));
+
+  const stopSharing = () =>
+    attempt(
+      askAboutExtension({ extension: "stop_sharing", profile: profile.name }),
+      "No longer shared",
+    );
 
   async function remove() {
     const { name } = profile;
@@ -69,6 +75,14 @@
         Sign out
       </Button>{/if}
   </Row>
+  {#if profile.method === "browser"}
+    <Row
+      title="Shared with your browser"
+      hint="If you stop, Roomkey’s next refresh signs the page out."
+    >
+      <Button action={stopSharing}>Stop sharing</Button>
+    </Row>
+  {/if}
   <Row title="Sign in again automatically" hint={AUTO_SIGN_IN_HINTS[profile.auto_sign_in]}>
     <Segments
       label="Sign in again automatically"

@@ -3,6 +3,7 @@
   import { tell } from "../backend";
   import Notice from "../controls/Notice.svelte";
   import type { ProfileView } from "../protocol";
+  import SharingNote from "../sharing/SharingNote.svelte";
   import SignInForm from "../signin/SignInForm.svelte";
   import TrustCertificate from "../signin/TrustCertificate.svelte";
   import { app } from "../state/app.svelte";
@@ -38,6 +39,8 @@
     <TrustCertificate failure={profile.problem} {trust} />
   </Notice>
 {/if}
+
+{#if profile.method === "browser"}<SharingNote {profile} />{/if}
 
 {#if hasSession}
   <TokenCard {profile} />

@@ -3,7 +3,9 @@
   import { clockTime, countdown, exactTime } from "../words";
   import { openPromise, position } from "./timeline";
 
-  const { token, retrying }: { token: TokenTimes; retrying: boolean } = $props();
+  const { token, retrying, shared }: { token: TokenTimes; retrying: boolean; shared: boolean } =
+    $props();
+  const unpromised = $derived(shared ? "Nothing promised" : "No copy in use");
 
   let now = $state(Date.now());
   $effect(() => {
@@ -48,7 +50,7 @@
     </div>
     <div>
       <dt class="hint"><i class="promise"></i> Copies good until</dt>
-      <dd id="good-until" class:none={!promised}>{promised ? time(promised) : "No copy in use"}</dd>
+      <dd id="good-until" class:none={!promised}>{promised ? time(promised) : unpromised}</dd>
     </div>
   </dl>
 </div>

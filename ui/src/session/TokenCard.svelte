@@ -35,7 +35,11 @@
       {/if}
     </div>
     {#if profile.token}
-      <Timeline token={profile.token} retrying={profile.state === "retrying"} />
+      <Timeline
+        token={profile.token}
+        retrying={profile.state === "retrying"}
+        shared={profile.method === "browser"}
+      />
     {/if}
   </div>
   <div class="actions line wrap">

@@ -17,11 +17,14 @@ const COPIED: Record<CopyWhat, string> = {
 export function copy({ name }: ProfileView, what: CopyWhat) {
   return attempt(ask("copied", { command: "copy", profile: name, what }), ({ good_until }) => ({
     title: `${COPIED[what]} copied`,
-    detail:
-      good_until === null
-        ? undefined
-        : `For ${name}, good until ${timeAfter(Date.now(), good_until)}`,
+    detail: good_until === null ? undefined : promiseInWords(name, good_until),
   }));
+}
+
+function promiseInWords(name: string, until: number): string {
+  return until > Date.now()
+    ? `For ${name}, good until ${timeAfter(Date.now(), until)}`
+    : `For ${name}, until the page in your browser replaces it`;
 }
 
 export async function refresh({ name, token }: ProfileView) {
@@ -43,10 +46,11 @@ export async function refresh({ name, token }: ProfileView) {
   }
 }
 
-export async function signOut({ name }: ProfileView) {
+export async function signOut({ name, method }: ProfileView) {
+  const browser = method === "browser" ? " Your browser is signed out too." : "";
   const sure = await agreed({
     title: `Sign out of ${name}?`,
-    body: "Copied tokens stop working, and Roomkey forgets the saved API key or password.",
+    body: `Copied tokens stop working, and Roomkey forgets the saved API key or password.${browser}`,
     action: "Sign out",
     danger: true,
   });

@@ -1,6 +1,7 @@
 <script lang="ts" module>
   export const SECRET_NAMES = {
     web: "token",
+    browser: "token",
     api_key: "API key",
     password: "password",
     token: "token",

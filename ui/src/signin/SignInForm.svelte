@@ -1,7 +1,7 @@
 <!-- @component Signs in to `profile`, or makes a new one. A failure never clears what was typed. -->
 <script lang="ts">
   import { onMount, tick, untrack } from "svelte";
-  import { asFailure, ask } from "../backend";
+  import { asFailure, ask, askAboutExtension } from "../backend";
   import Button from "../controls/Button.svelte";
   import Field from "../controls/Field.svelte";
   import LevelIcon from "../controls/LevelIcon.svelte";
@@ -10,10 +10,20 @@
   import { ChevronRight, LoaderCircle } from "../icons";
   import ConnectionFields from "../profile/ConnectionFields.svelte";
   import type { Failure, ProfileView } from "../protocol";
+  import ExtensionSteps from "../sharing/ExtensionSteps.svelte";
   import { app } from "../state/app.svelte";
   import { agreed } from "../state/question.svelte";
   import { toast } from "../state/toast.svelte";
-  import { credentials, fieldOf, newDraft, savedSecret, suggestName, toSignIn } from "./draft";
+  import {
+    credentials,
+    fieldOf,
+    hasPage,
+    newDraft,
+    savedSecret,
+    suggestName,
+    toSignIn,
+    type Way,
+  } from "./draft";
   import SecretField, { SECRET_NAMES } from "./SecretField.svelte";
   import TrustCertificate from "./TrustCertificate.svelte";
 
@@ -24,7 +34,14 @@
     { value: "api_key", label: "API key" },
     { value: "password", label: "Password" },
     { value: "token", label: "Pasted token" },
+    { value: "browser", label: "Browser" },
   ] as const;
+
+  /** The button's words, at rest and at work. */
+  const PAGE_WORDS: Partial<Record<Way, [string, string]>> = {
+    web: ["Open the sign-in page", "Waiting for the page…"],
+    browser: ["Share the browser’s session", "Waiting for the browser…"],
+  };
 
   const ON_WINDOWS = navigator.userAgent.includes("Windows");
 
@@ -39,7 +56,9 @@
   const adding = $derived(!profile && taken.length > 0);
   const saved = $derived(savedSecret(draft, profile));
   const retriesSaved = $derived(saved === "withheld" && draft.secrets[draft.method] === "");
-  const onPage = $derived(draft.method === "web");
+  const onPage = $derived(hasPage(draft.method));
+  const shares = $derived(draft.method === "browser");
+  const words = $derived(PAGE_WORDS[draft.method] ?? ["Sign in", "Signing in…"]);
   const asksUser = $derived(draft.method === "api_key" || draft.method === "password");
   const hidden = $derived([!adding && "name", !asksUser && "user", onPage && "secret"]);
   const field = $derived.by(() => {
@@ -139,7 +158,9 @@
       />
     {/if}
   </div>
-  {#if onPage}
+  {#if shares}
+    <ExtensionSteps />
+  {:else if onPage}
     <p class="hint">
       Control Room’s own page opens in a window. Sign in there as you always do, with single sign-on
       or a one-time code. Roomkey keeps only the token.
@@ -195,7 +216,12 @@
       <LevelIcon level="warning" /> Roomkey takes this token over, so expect the browser it came from
       to be signed out.
     </p>
-  {:else if profile?.multi_session !== true}
+  {:else if profile?.reason === "displaced" && !shares}
+    <div class="caution hint line">
+      <span class="grow">Was that your browser? Both can use one session.</span>
+      <Button action={() => ([draft.method, failure] = ["browser", undefined])}>Share it…</Button>
+    </div>
+  {:else if profile?.multi_session !== true && !shares}
     <p class="caution hint">
       <LevelIcon level="info" /> Signing in may sign you out of Control Room in your browser: most accounts
       hold one session at a time.
@@ -204,13 +230,14 @@
 
   <div class="line wrap">
     <button id="sign-in" class="button primary big grow" class:long={onPage} aria-busy={busy}>
-      {#if busy}
-        <LoaderCircle />
-        {onPage ? "Waiting for the page…" : "Signing in…"}
-      {:else}
-        {onPage ? "Open the sign-in page" : "Sign in"}
-      {/if}
+      {#if busy}<LoaderCircle />{/if}
+      {words[busy ? 1 : 0]}
     </button>
+    {#if busy && shares}
+      <Button kind="big" action={() => askAboutExtension({ extension: "stop_waiting" })}>
+        Cancel
+      </Button>
+    {/if}
     {#if retriesSaved}
       <Button kind="big" action={() => signIn(true)}>
         Retry the saved {SECRET_NAMES[draft.method]}
@@ -227,6 +254,14 @@
   .card {
     padding: 20px;
   }
+  /* Five ways must fit the narrowest window. */
+  form > :global(.segments) {
+    flex-wrap: wrap;
+  }
+  form > :global(.segments label) {
+    flex: auto;
+    padding-inline: 4px;
+  }
   .account {
     display: grid;
     gap: inherit;
@@ -240,7 +275,7 @@
       max-width: 160px;
     }
     .primary.long {
-      max-width: 220px;
+      max-width: 250px;
     }
   }
   summary {

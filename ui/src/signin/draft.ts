@@ -22,6 +22,9 @@ export interface Draft {
 
 const wayOf = (method: Method): Way => (method === "web_as_windows_user" ? "web" : method);
 
+/** Whether the user signs in on a page, and types no secret here. */
+export const hasPage = (way: Way) => way === "web" || way === "browser";
+
 export function newDraft(profile?: ProfileView): Draft {
   const passwordSaved = profile?.method === "password" && profile.saved_secret !== "none";
   const connection = connectionDraft(profile?.connection);
@@ -31,8 +34,8 @@ export function newDraft(profile?: ProfileView): Draft {
     user: profile?.user ?? "",
     method: wayOf(profile?.method ?? "web"),
     windowsAccount: profile?.method === "web_as_windows_user",
-    secrets: { web: "", api_key: "", password: "", token: "" },
-    remember: { web: false, api_key: true, password: passwordSaved, token: false },
+    secrets: { web: "", browser: "", api_key: "", password: "", token: "" },
+    remember: { web: false, browser: false, api_key: true, password: passwordSaved, token: false },
     code: "",
     production: false,
     connection,
@@ -44,7 +47,7 @@ export function newDraft(profile?: ProfileView): Draft {
 export function savedSecret(draft: Draft, profile?: ProfileView): SavedSecret {
   const same =
     profile?.url === draft.url && profile.user === draft.user && profile.method === draft.method;
-  return same && draft.method !== "web" ? profile.saved_secret : "none";
+  return same && !hasPage(draft.method) ? profile.saved_secret : "none";
 }
 
 /** A free profile name from the first label of the address. */
@@ -60,7 +63,7 @@ export function suggestName(url: string, taken: string[]): string {
 export function toSignIn(draft: Draft, profile: ProfileView | undefined, taken: string[]): SignIn {
   const { method } = draft;
   const typed = draft.secrets[method];
-  const onPage = method === "web";
+  const onPage = hasPage(method);
   const adding = !profile && taken.length > 0;
   // Left out if untouched, so that a form left open does not undo a change made meanwhile.
   const keepsConnection = profile && JSON.stringify(draft.connection) === draft.firstConnection;
@@ -69,7 +72,7 @@ export function toSignIn(draft: Draft, profile: ProfileView | undefined, taken: 
     new_profile: adding,
     url: draft.url,
     user: method === "token" || onPage ? undefined : draft.user,
-    method: onPage && draft.windowsAccount ? "web_as_windows_user" : method,
+    method: method === "web" && draft.windowsAccount ? "web_as_windows_user" : method,
     secret: onPage || (typed === "" && savedSecret(draft, profile) !== "none") ? undefined : typed,
     remember: draft.remember[method],
     mfa_code: (!onPage && draft.code) || undefined,

@@ -1,6 +1,7 @@
 //! `cargo xtask package`: what a release offers for download, in target/dist.
 
 pub mod deb;
+mod extension;
 mod notices;
 pub mod windows;
 
@@ -17,6 +18,8 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 pub enum System {
     Linux,
     Windows,
+    /// The browser extension, which the others come with too
+    Extension,
 }
 
 pub fn make(only: Option<System>) -> Result<()> {
@@ -26,11 +29,11 @@ pub fn make(only: Option<System>) -> Result<()> {
     );
     let dist = target("dist");
     empty_folder(&dist)?;
-    let mut files = Vec::new();
-    if only != Some(System::Windows) {
+    let mut files = extension::make(&dist)?;
+    if only.is_none_or(|it| it == System::Linux) {
         files.push(deb::make(&dist)?);
     }
-    if only != Some(System::Linux) {
+    if only.is_none_or(|it| it == System::Windows) {
         let packages = windows::make(&dist)?;
         files.extend([packages.installer, packages.zip]);
     }

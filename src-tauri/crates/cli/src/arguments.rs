@@ -144,6 +144,10 @@ pub enum Action {
     #[command(subcommand, after_help = help::PROFILE)]
     Profile(ProfileAction),
 
+    /// Install or remove the extension that shares your browser's session
+    #[command(subcommand, after_help = help::EXTENSION)]
+    Extension(ExtensionAction),
+
     /// Check this machine and the way to the server
     #[command(after_help = help::DOCTOR)]
     Doctor {
@@ -187,6 +191,9 @@ pub struct Login {
     /// With --web: use the account that is signed in to Windows, for device policies
     #[arg(long, requires = "web", hide = !cfg!(windows))]
     pub windows_account: bool,
+    /// Share the session of your browser, through the extension
+    #[arg(long, group = "secret", conflicts_with_all = ["remember", "retry_saved", "mfa_code"])]
+    pub browser: bool,
     /// Read an API key from stdin
     #[arg(long, group = "secret")]
     pub api_key_stdin: bool,
@@ -286,6 +293,14 @@ pub enum ProfileAction {
         #[arg(short, long)]
         yes: bool,
     },
+}
+
+#[derive(Subcommand)]
+pub enum ExtensionAction {
+    /// Write the extension's files, and register its host for this user
+    Install(Json),
+    /// Undo that
+    Remove,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -31,6 +31,7 @@ pub const LOGIN: &str = sections!(
     "Examples" "
   roomkey login
   roomkey login --web --url cr.example.com
+  roomkey login --browser --url cr.example.com
   roomkey login --profile prod --url cr.example.com --user developer --api-key-stdin < key.txt
   roomkey login --ca-file company-ca.cer --proxy proxy.example.com:8080 --proxy-user developer"
 );
@@ -125,6 +126,12 @@ pub const PROFILE: &str = sections!(
   roomkey login --profile prod
   roomkey profile use prod
   roomkey profile rename default dev"
+);
+
+pub const EXTENSION: &str = sections!(
+    "Examples" "
+  roomkey extension install
+  roomkey extension remove"
 );
 
 pub const DOCTOR: &str = sections!(

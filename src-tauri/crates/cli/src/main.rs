@@ -3,6 +3,7 @@
 mod arguments;
 mod commands;
 mod help;
+mod host;
 mod link;
 mod problem;
 mod start;
@@ -17,6 +18,9 @@ use roomkey_protocol::Code;
 use arguments::Arguments;
 
 fn main() -> ExitCode {
+    if roomkey_extension::is_host_call(&Vec::from_iter(std::env::args_os().skip(1))) {
+        return host::run();
+    }
     let matches = Arguments::command().get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let profile = arguments.profile();

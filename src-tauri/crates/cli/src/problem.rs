@@ -36,6 +36,10 @@ pub fn advise(page: &mut Page, failure: &Failure, profile: Option<&str>, method:
         };
         page.line([dim(lead), bold(command)]);
     }
+    if failure.code == Code::Displaced && method != Method::Browser {
+        let share = command_line("login --browser", profile);
+        page.line([dim("  To share your browser's session: "), bold(share)]);
+    }
 }
 
 /// The command that signs in the way that a profile last did.
@@ -43,6 +47,7 @@ pub fn login_command(method: Method) -> &'static str {
     match method {
         Method::Web => "login --web",
         Method::WebAsWindowsUser => "login --web --windows-account",
+        Method::Browser => "login --browser",
         _ => "login",
     }
 }

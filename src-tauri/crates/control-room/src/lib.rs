@@ -25,4 +25,4 @@ pub use path::{AuthenticationRoute, authentication_route};
 pub use reply::REPLY_LIMIT;
 pub use roomkey_protocol::Credentials;
 pub use sign_in::refuses_several_sessions;
-pub use token::{claims, user_id};
+pub use token::{claims, issue_and_expiry, user_id};

@@ -54,13 +54,21 @@ pub fn user_id(token: &Secret) -> Option<String> {
     }
 }
 
+/// `iat` and `exp`, by the server's clock. None if the token does not state both.
+pub fn issue_and_expiry(token: &Secret) -> Option<(UnixMs, UnixMs)> {
+    let claims = payload(token.expose())?;
+    let time = |name| seconds_in(&claims, name).map(|seconds| (seconds * 1000.0) as UnixMs);
+    (time("iat").zip(time("exp"))).filter(|(issued, expires)| 0 < *issued && issued < expires)
+}
+
+fn seconds_in(claims: &Map<String, Value>, name: &str) -> Option<f64> {
+    let claim = claims.get(name)?;
+    claim.as_f64().or_else(|| claim.as_str()?.parse().ok())
+}
+
 pub(crate) fn lifetime(token: &Secret, ttl: Option<f64>, server_time: Option<UnixMs>) -> Duration {
     let claims = payload(token.expose()).unwrap_or_default();
-    let seconds = |name: &str| {
-        let claim = claims.get(name)?;
-        claim.as_f64().or_else(|| claim.as_str()?.parse().ok())
-    };
-    let (issued, expires) = (seconds("iat"), seconds("exp"));
+    let (issued, expires) = (seconds_in(&claims, "iat"), seconds_in(&claims, "exp"));
     let whole = expires.zip(issued).map(|(exp, iat)| exp - iat);
     let left = expires
         .zip(server_time)

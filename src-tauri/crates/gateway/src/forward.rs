@@ -1,9 +1,10 @@
-//! Sends a request on with the real token, at most once, and relays the reply.
+//! Sends a request on with the real token, and relays the reply. It is sent a second time only if
+//! a page in the browser replaced the token under it, and so the server did not act on it.
 
 use std::sync::Arc;
 
 use http::header::{CONTENT_TYPE, HOST, PROXY_AUTHORIZATION, RETRY_AFTER};
-use http::{Request, Response, Uri, Version};
+use http::{HeaderMap, Request, Response, Uri, Version};
 use hyper::body::{Body, Incoming};
 use roomkey_protocol::{Secret, UnixMs};
 
@@ -22,13 +23,17 @@ impl<S: SharedSession> Caller<'_, S> {
         request: Request<Incoming>,
         now: UnixMs,
     ) -> Result<Reply, Refusal> {
-        let mut request = request.map(|source| Upload {
-            source,
-            watchdog: self.watchdog.clone(),
-        });
+        let mut request = request.map(|source| Upload::new(source, self.watchdog.clone()));
         let has_body = !request.body().is_end_stream();
         headers::prepare_request(request.headers_mut(), has_body);
         *request.version_mut() = Version::HTTP_11;
+        let mut again = None;
+        if self.session.is_shared() {
+            let (head, mut body) = request.into_parts();
+            let copy = body.copy().await.map_err(|_| Refusal::BROKEN_UPLOAD)?;
+            again = copy.map(|copy| Box::new(Request::from_parts(head.clone(), copy)));
+            request = Request::from_parts(head, body);
+        }
 
         let mut spare: Option<(Arc<Pool>, Connection)> = None;
         loop {
@@ -51,10 +56,25 @@ impl<S: SharedSession> Caller<'_, S> {
                 spare = Some((pool, made));
                 continue;
             };
-            let token = self.real_token(&token)?;
-            address(&mut request, &pool, &connection, &token)?;
+            let real = self.real_token(&token)?;
+            address(&mut request, &pool, &connection, &real)?;
             match connection.sender.try_send_request(request).await {
-                Ok(reply) => return self.relay(reply, pool, connection, token),
+                Ok(reply) => {
+                    drop(hold);
+                    let is_refused = reply.status() == 401 && !is_type(reply.headers(), "html");
+                    match again.take().filter(|_| is_refused) {
+                        Some(copy) if Box::pin(self.session.was_replaced(&token)).await => {
+                            request = *copy;
+                        }
+                        Some(_) => return self.relay(reply, pool, connection, real),
+                        None => {
+                            if is_refused {
+                                self.session.refused();
+                            }
+                            return self.relay(reply, pool, connection, real);
+                        }
+                    }
+                }
                 Err(mut error) => match error.take_message() {
                     // hyper gives a request back only if not a byte of it was written.
                     Some(unsent) if !is_new => request = unsent,
@@ -81,18 +101,10 @@ impl<S: SharedSession> Caller<'_, S> {
         token: Arc<RealToken>,
     ) -> Result<Reply, Refusal> {
         let (mut head, source) = reply.into_parts();
-        let is_type = |kind: &str| {
-            let content_type = head
-                .headers
-                .get(CONTENT_TYPE)
-                .and_then(|value| value.to_str().ok());
-            content_type.is_some_and(|text| text.to_ascii_lowercase().contains(kind))
-        };
         match head.status.as_u16() {
             407 => return Err(Refusal::unreachable(pool.link.proxy_refused())),
-            401 if is_type("html") => return Err(Refusal::stranger(head.status)),
-            401 => self.session.refused(),
-            502..=504 if !is_type("json") => {
+            401 if is_type(&head.headers, "html") => return Err(Refusal::stranger(head.status)),
+            502..=504 if !is_type(&head.headers, "json") => {
                 let mut reply = Refusal::stranger(head.status).into_reply();
                 if let Some(wait) = head.headers.remove(RETRY_AFTER) {
                     reply.headers_mut().insert(RETRY_AFTER, wait);
@@ -119,6 +131,11 @@ impl<S: SharedSession> Caller<'_, S> {
         };
         Ok(Response::from_parts(head, relay.into()))
     }
+}
+
+fn is_type(headers: &HeaderMap, kind: &str) -> bool {
+    let content_type = headers.get(CONTENT_TYPE).and_then(|it| it.to_str().ok());
+    content_type.is_some_and(|text| text.to_ascii_lowercase().contains(kind))
 }
 
 /// Sets all that depends on the connection, whatever an earlier attempt left.

@@ -18,6 +18,16 @@ pub trait SharedSession: Send + Sync + 'static {
     /// The server answered 401, so the session should be checked.
     fn refused(&self);
 
+    /// Whether a page in the user's browser may replace the token under a call. It must be cheap.
+    fn is_shared(&self) -> bool {
+        false
+    }
+
+    /// In place of [`Self::refused`] while it is shared. Waits until the answer is known.
+    fn was_replaced(&self, _refused: &Secret) -> impl Future<Output = bool> + Send {
+        async { false }
+    }
+
     /// For the gateway's own sign-in replies.
     fn access(&self) -> Option<Arc<Access>>;
 

@@ -1,5 +1,6 @@
 //! A request's body, which streams to the server a chunk at a time.
 
+use std::future::poll_fn;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, ready};
@@ -9,9 +10,42 @@ use hyper::body::{Body, Frame, Incoming, SizeHint};
 
 use crate::watchdog::Watchdog;
 
+/// The largest body that is kept, so that its call can be sent once more.
+const MOST_KEPT: usize = 1024 * 1024;
+
 pub(crate) struct Upload {
-    pub source: Incoming,
-    pub watchdog: Arc<Watchdog>,
+    /// What was read ahead, and goes first.
+    ahead: Bytes,
+    source: Option<Incoming>,
+    watchdog: Arc<Watchdog>,
+}
+
+impl Upload {
+    pub fn new(source: Incoming, watchdog: Arc<Watchdog>) -> Self {
+        Self {
+            ahead: Bytes::new(),
+            source: Some(source),
+            watchdog,
+        }
+    }
+
+    /// A second body with the same bytes, if they are few enough.
+    pub async fn copy(&mut self) -> Result<Option<Self>, hyper::Error> {
+        let mut read = Vec::new();
+        let is_small = self.size_hint().lower() <= MOST_KEPT as u64;
+        while is_small && read.len() <= MOST_KEPT && self.source.is_some() {
+            match poll_fn(|context| Pin::new(&mut *self).poll_frame(context)).await {
+                Some(frame) => read.extend_from_slice(&frame?.into_data().unwrap_or_default()),
+                None => self.source = None,
+            }
+        }
+        self.ahead = read.into();
+        Ok(self.source.is_none().then(|| Self {
+            ahead: self.ahead.clone(),
+            source: None,
+            watchdog: self.watchdog.clone(),
+        }))
+    }
 }
 
 impl Body for Upload {
@@ -22,16 +56,25 @@ impl Body for Upload {
         mut self: Pin<&mut Self>,
         context: &mut Context<'_>,
     ) -> Poll<Option<Result<Frame<Bytes>, hyper::Error>>> {
-        let frame = ready!(Pin::new(&mut self.source).poll_frame(context));
+        if !self.ahead.is_empty() {
+            return Poll::Ready(Some(Ok(Frame::data(std::mem::take(&mut self.ahead)))));
+        }
+        let Some(source) = &mut self.source else {
+            return Poll::Ready(None);
+        };
+        let frame = ready!(Pin::new(source).poll_frame(context));
         self.watchdog.step();
         Poll::Ready(frame)
     }
 
     fn is_end_stream(&self) -> bool {
-        self.source.is_end_stream()
+        self.ahead.is_empty() && self.source.as_ref().is_none_or(Body::is_end_stream)
     }
 
     fn size_hint(&self) -> SizeHint {
-        self.source.size_hint()
+        let to_come = (self.source.as_ref()).map_or(Some(0), |source| source.size_hint().exact());
+        to_come.map_or_else(SizeHint::new, |size| {
+            SizeHint::with_exact(size + self.ahead.len() as u64)
+        })
     }
 }

@@ -118,7 +118,7 @@ pub struct SignIn {
     /// As the user typed or pasted it.
     pub url: Option<String>,
     pub user: Option<String>,
-    /// A web method opens the sign-in page, and the answer waits for it.
+    /// A web method opens the sign-in page. The answer waits for that, or for the browser.
     pub method: Option<Method>,
     /// With `None`, the saved secret is used, unless it is withheld.
     #[serde(default, serialize_with = "Secret::reveal_option")]

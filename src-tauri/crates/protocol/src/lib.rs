@@ -4,6 +4,7 @@
 //! secret. The socket carries a [`Request`] and a [`Reply`], which can.
 
 mod access;
+mod browser;
 mod command;
 mod credentials;
 mod digest;
@@ -18,6 +19,7 @@ mod wire;
 pub mod words;
 
 pub use access::*;
+pub use browser::*;
 pub use command::*;
 pub use credentials::*;
 pub use digest::*;

@@ -44,6 +44,8 @@ pub enum Method {
     Web,
     /// The same, as the account that is signed in to Windows.
     WebAsWindowsUser,
+    /// In the user's browser, whose session the profile shares through the extension.
+    Browser,
 }
 
 impl Method {
@@ -51,9 +53,9 @@ impl Method {
         matches!(self, Self::Web | Self::WebAsWindowsUser)
     }
 
-    /// Whether the secret is a token, which a refresh takes over.
+    /// Whether the secret is a token, which cannot fail a sign-in.
     pub fn takes_token(self) -> bool {
-        self == Self::Token || self.is_web()
+        matches!(self, Self::Token | Self::Browser) || self.is_web()
     }
 }
 

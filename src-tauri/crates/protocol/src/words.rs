@@ -4,6 +4,9 @@ use jiff::{Timestamp, tz::TimeZone};
 
 use crate::UnixMs;
 
+/// Said in place of a "good until" that is not in the future.
+pub const NO_PROMISE: &str = "The page in your browser may replace it at any moment.";
+
 /// The header that carries a token.
 pub const TOKEN_HEADER: &str = "X-Authorization";
 

@@ -2,7 +2,7 @@
 
 use roomkey_session::{Millis, Want};
 
-use crate::{Obstruction, Outage};
+use crate::{Browsing, Obstruction, Outage};
 
 /// What concerns one profile is for the one that [`crate::World::choose`] last named.
 #[derive(Debug, Clone, Copy)]
@@ -50,6 +50,7 @@ pub enum Incident {
     SignInOnPage {
         colleague: bool,
     },
+    Browse(Browsing),
     /// A script asks for a token again and again.
     Poll {
         every: Millis,

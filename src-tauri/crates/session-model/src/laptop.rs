@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use roomkey_protocol::{
-    Code, Credentials, Failure, Handout, Profile, Route, Secret, Slot, UnixMs, Wait,
+    Code, Credentials, Failure, Handout, Method, Profile, Route, Secret, Slot, UnixMs, Wait,
 };
 use roomkey_session::{
     AccountsFile, Effects, KeyringSecrets, Millis, News, Request, SessionFile, Ticket,
@@ -91,7 +91,11 @@ impl Effects<u64> for Laptop {
     }
 
     fn sign_in(&mut self, request: Request<'_>, credentials: &Credentials) {
-        self.send(request, Errand::SignIn(credentials.clone()));
+        let errand = match credentials.method {
+            Method::Browser => Errand::Follow(token_id(&credentials.secret)),
+            _ => Errand::SignIn(credentials.clone()),
+        };
+        self.send(request, errand);
     }
 
     fn refresh(

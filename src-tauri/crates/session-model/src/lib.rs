@@ -2,6 +2,7 @@
 //!
 //! The tests script it or run it from seeds; the benchmark runs it for thousands of days.
 
+mod browser;
 mod callers;
 mod event;
 mod laptop;
@@ -12,11 +13,12 @@ mod server;
 mod user;
 mod world;
 
+pub use browser::Browsing;
 pub use callers::Answer;
 pub use event::{Event, Incident};
 pub use network::{Obstruction, Outage};
 pub use referee::{Lapse, Tally, Violation};
-pub use scenario::{Weather, run};
+pub use scenario::{Weather, run, run_with_browser};
 pub use server::{FailedSignIn, OldToken, SecondSignIn, Switches};
 pub use world::World;
 

@@ -52,6 +52,8 @@ pub enum Errand {
         patience: Millis,
     },
     Check(TokenId),
+    /// The check of a page's token, which is taken if it passes.
+    Follow(TokenId),
     LogOut(TokenId),
 }
 
@@ -275,7 +277,7 @@ fn answer(server: &mut Server, switches: &Switches, exchange: &Exchange, now: Mi
     let refused = || Reply::Refused(Failure::new(Code::Rejected, "No.", "Sign in."));
     let granted = |token: TokenId, server: &Server, describes_user: bool| {
         let user = server.tokens[token].user;
-        let mut granted = Granted::new(token_text(token), switches.life.into(), Api::V2);
+        let mut granted = Granted::new(token_text(token), switches.life.into(), Some(Api::V2));
         (granted.server_time, granted.waited) = (server_time, exchange.waited);
         granted.user_id = Some(user.to_string());
         granted.username = describes_user.then(|| USERS[user].to_owned());
@@ -295,7 +297,19 @@ fn answer(server: &mut Server, switches: &Switches, exchange: &Exchange, now: Mi
             None if switches.failed_sign_in == FailedSignIn::Refused => refused(),
             None => failure(Code::ServerError, Delivery::Errored, None),
         },
-        Errand::Check(token) | Errand::LogOut(token) if !server.is_live(*token, now) => refused(),
+        Errand::Check(token) | Errand::Follow(token) | Errand::LogOut(token)
+            if !server.is_live(*token, now) =>
+        {
+            refused()
+        }
+        Errand::Follow(token) => {
+            let issued = &server.tokens[*token];
+            let mut granted = Granted::new(token_text(*token), switches.life.into(), None);
+            granted.server_time = Some(issued.expires - switches.life);
+            granted.waited = issued.expires - switches.life - date(now);
+            granted.user_id = Some(issued.user.to_string());
+            Reply::Granted(granted)
+        }
         Errand::Check(_) => Reply::Confirmed { server_time },
         Errand::LogOut(token) => {
             server.end(*token, now, true);

@@ -5,7 +5,8 @@ use roomkey_protocol::State;
 use roomkey_session::{Millis, Want};
 
 use crate::{
-    Event, HOUR, Incident, MINUTE, Obstruction, Outage, SECOND, Switches, Tally, Violation, World,
+    Browsing, Event, HOUR, Incident, MINUTE, Obstruction, Outage, SECOND, Switches, Tally,
+    Violation, World,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,6 +25,15 @@ enum Happening {
 
 /// Runs `events` random events. An error names the violation and what led up to it.
 pub fn run(seed: u64, weather: Weather, events: usize) -> Result<Tally, String> {
+    play(seed, weather, events, false)
+}
+
+/// The same in wild weather, for a user who works in the browser and shares its session.
+pub fn run_with_browser(seed: u64, events: usize) -> Result<Tally, String> {
+    play(seed, Weather::Wild, events, true)
+}
+
+fn play(seed: u64, weather: Weather, events: usize, browses: bool) -> Result<Tally, String> {
     let mut rng = Rng::with_seed(seed);
     let mut switches = Switches::random(&mut rng);
     let mut profiles = [1, 2, 2, 3][rng.usize(..4)];
@@ -42,6 +52,7 @@ pub fn run(seed: u64, weather: Weather, events: usize) -> Result<Tally, String> 
         let profile = rng.usize(..profiles);
         world.choose(profile);
         let steps = match weather {
+            Weather::Wild if browses && rng.bool() => any_browsing(&mut rng, life),
             Weather::Wild if rng.u8(..50) == 0 => refresh_given_up_on(&mut rng, life),
             Weather::Wild if rng.u8(..3) == 0 => {
                 vec![(
@@ -168,6 +179,30 @@ fn refresh_given_up_on(rng: &mut Rng, life: Millis) -> Vec<(Happening, Millis)> 
         (Happening::Event(Event::Ask(Want::Refresh)), life / 100),
         (Happening::Event(Event::Ask(Want::Token)), span(rng, life)),
     ]
+}
+
+fn any_browsing(rng: &mut Rng, life: Millis) -> Vec<(Happening, Millis)> {
+    let browse = |browsing| Happening::Incident(Incident::Browse(browsing));
+    let browsing = match rng.u8(..100) {
+        0..15 => {
+            let sign_in = browse(Browsing::SignIn { colleague: false });
+            return vec![
+                (sign_in, SECOND),
+                (browse(Browsing::Share), span(rng, life)),
+            ];
+        }
+        15..30 => Browsing::SignIn {
+            colleague: rng.u8(..4) == 0,
+        },
+        30..35 => Browsing::Share,
+        35..42 => Browsing::SignOut,
+        42..62 => Browsing::Open,
+        62..74 => Browsing::Close,
+        74..84 => Browsing::Freeze(rng.bool()),
+        84..90 => Browsing::LoseHost(span(rng, life)),
+        _ => Browsing::RenewAt(rng.i64(life / 10..life * 3 / 2)),
+    };
+    vec![(browse(browsing), span(rng, life))]
 }
 
 fn any_incident(rng: &mut Rng, life: Millis) -> Incident {

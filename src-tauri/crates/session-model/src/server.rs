@@ -104,6 +104,8 @@ pub struct Issued {
     pub ends: Millis,
     /// A request of Roomkey's cut its life short, so Roomkey could have known.
     pub ended_by_roomkey: bool,
+    /// The first token of its session.
+    pub session: TokenId,
     session_began: Millis,
 }
 
@@ -176,21 +178,31 @@ impl Server {
     }
 
     pub fn refresh(&mut self, token: TokenId, now: Millis) -> Option<TokenId> {
+        self.renew(token, now, true)
+    }
+
+    pub fn refresh_in_page(&mut self, token: TokenId, now: Millis) -> Option<TokenId> {
+        self.renew(token, now, false)
+    }
+
+    fn renew(&mut self, token: TokenId, now: Millis, by_roomkey: bool) -> Option<TokenId> {
         let (user, began) = (self.tokens[token].user, self.tokens[token].session_began);
         let limit = self.switches.absolute_limit;
         if limit.is_some_and(|limit| now >= began + limit) {
-            self.end(token, now, true);
+            self.end(token, now, by_roomkey);
         }
         if !self.is_live(token, now) {
             return None;
         }
         match self.switches.old_token {
-            OldToken::DeadAtOnce => self.end(token, now, true),
-            OldToken::ShortGrace => self.end(token, now + self.switches.life / 40, true),
+            OldToken::DeadAtOnce => self.end(token, now, by_roomkey),
+            OldToken::ShortGrace => self.end(token, now + self.switches.life / 40, by_roomkey),
             OldToken::ValidUntilExpiry => {}
         }
         self.open.retain(|open| *open != token);
-        Some(self.issue(user, began, now))
+        let next = self.issue(user, began, now);
+        self.tokens[next].session = self.tokens[token].session;
+        Some(next)
     }
 
     pub fn end(&mut self, token: TokenId, at: Millis, by_roomkey: bool) {
@@ -207,6 +219,7 @@ impl Server {
             expires,
             ends: expires,
             ended_by_roomkey: false,
+            session: self.tokens.len(),
             session_began,
         });
         let token = self.tokens.len() - 1;

@@ -87,7 +87,7 @@ impl<C: Clone> Session<C> {
             .token()
             .filter(|_| !self.token_may_change() && self.order.is_none())?;
         let until = token.issued + self.life.longest();
-        let trusted = token.trust == Trust::Full && !self.paused;
+        let trusted = token.trust == Trust::Full && !token.refused && !self.paused;
         (trusted && until > self.clock.now).then_some(until)
     }
 
@@ -96,7 +96,7 @@ impl<C: Clone> Session<C> {
             .flight
             .as_ref()
             .is_some_and(|it| it.call != Call::Check);
-        own || self.twins.signing_in.is_some()
+        own || self.twins.signing_in.is_some() || self.pages.have_news
     }
 
     pub(crate) fn is_refreshing(&self) -> bool {
@@ -128,7 +128,7 @@ impl<C: Clone> Session<C> {
             Phase::Live(token) if token.refused => Ruling::Wait(None),
             Phase::Live(token) => self.rule_with_token(caller, token, outage),
             Phase::Lost(_) if self.paused => Ruling::Refuse(words::paused()),
-            Phase::Lost(_) if self.twins.being_checked => Ruling::Wait(None),
+            Phase::Lost(_) if self.twins.being_checked || self.awaits_page() => Ruling::Wait(None),
             Phase::Lost(reason) => match (self.may_sign_in_from(*reason, true), outage) {
                 // A token that died as soon as it came is no reason to sign in over and over.
                 (Some(from), None) if from <= now && !caller.saw_sign_in => {
@@ -157,6 +157,10 @@ impl<C: Clone> Session<C> {
             Want::AtLeast(asked) if asked > life.longest() => {
                 return Ruling::Refuse(words::too_long(asked, life));
             }
+            Want::AtLeast(1..) if self.pages.hold_token => {
+                return Ruling::Refuse(words::page_has_control());
+            }
+            Want::AtLeast(1..) if self.awaits_page() => return Ruling::Wait(None),
             _ => {}
         }
         // No checks run during a pause, so make up for them when the token is wanted.
@@ -183,17 +187,22 @@ impl<C: Clone> Session<C> {
     ) -> Ruling {
         let (now, life) = (self.clock.now, self.life);
         let age = token.age(now);
-        let (asked, insists) = match caller.want {
+        // Nothing can be promised of a token that a page renews.
+        let want = match self.page_has_control() {
+            true => Want::Call,
+            false => caller.want,
+        };
+        let (asked, insists) = match want {
             Want::AtLeast(asked) => (asked, true),
             Want::Copy => (life.whole() / 2, false),
             Want::Token => (life.whole() / 4, false),
             Want::Call | Want::Refresh => (0, false),
         };
-        let promised = match caller.want {
+        let promised = match want {
             Want::Copy => token.promises.end_without_copy(),
             _ => token.promises.end(),
         };
-        let (full, most) = match caller.want {
+        let (full, most) = match want {
             Want::Copy => (life.deadline(), life.deadline()),
             _ if insists || self.paused => (age + asked, life.deadline()),
             _ => (age + asked, life.usual_limit().max(promised)),
@@ -214,7 +223,7 @@ impl<C: Clone> Session<C> {
                 None => Ruling::Refuse(words::too_slow()),
             };
         }
-        if caller.want == Want::Call && usable {
+        if want == Want::Call && usable {
             return Ruling::Until(full);
         }
 

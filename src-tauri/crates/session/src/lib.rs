@@ -15,6 +15,7 @@ mod promises;
 mod record;
 mod schedule;
 mod session;
+mod sharing;
 mod sign_in;
 mod time;
 mod token;
@@ -22,14 +23,15 @@ mod view;
 mod words;
 
 pub use accounts::{
-    Accounts, AccountsFile, Effects, FAILED_SECRETS, Granted, KeyringSecrets, Reply, Request,
-    SessionFile, SignInOrder, Status, Whose, account_of,
+    Accounts, AccountsFile, Effects, FAILED_SECRETS, Granted, KeyringSecrets, OpenPage, Reply,
+    Request, SessionFile, SignInOrder, Status, Whose, account_of,
 };
 pub use event::{Attempt, Call, Effect, News, Outcome, Policy, Promise, Ticket, Want};
 pub use page::{PAGE_LIMIT, PageWatch};
 pub use record::Record;
 pub use schedule::GATEWAY_HOLD;
 pub use session::Session;
+pub use sharing::PAGE_GRACE;
 pub use sign_in::STRIKE_LIMIT;
 pub use time::{Life, Millis, Now};
 pub use view::View;

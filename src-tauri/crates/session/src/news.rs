@@ -20,11 +20,13 @@ pub(crate) enum Told {
 
 impl<C: Clone> Session<C> {
     pub(crate) fn tell_news(&mut self) {
-        let waking = self.trouble.is_some() && self.clock.now < self.quiet_until;
+        let may_pass = self.trouble.is_some() || self.pages.is_shared;
+        let waking = may_pass && self.clock.now < self.quiet_until;
         if self.paused
             || self.order.is_some()
             || self.flight.is_some() && self.trouble.is_none()
             || waking
+            || self.awaits_page()
         {
             return;
         }

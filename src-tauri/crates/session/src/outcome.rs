@@ -116,7 +116,7 @@ impl<C: Clone> Session<C> {
         }
     }
 
-    fn begin(&mut self, token: Token, call: Call) {
+    pub(crate) fn begin(&mut self, token: Token, call: Call) {
         self.phase = Phase::Live(token);
         self.overdue.clear();
         self.lost_to_twin = false;
@@ -152,7 +152,9 @@ impl<C: Clone> Session<C> {
 
     fn lose_token(&mut self) {
         let (now, life) = (self.clock.now, self.life);
-        let successor_may_come = self.flight.is_some() || !self.overdue.is_empty();
+        let successor_may_come =
+            self.wait_for_page() || self.flight.is_some() || !self.overdue.is_empty();
+        let in_browser = self.token().is_some_and(|it| self.is_ended_in_browser(it));
         let twin_signing_in = self.twins.signing_in.is_some();
         let Some(token) = self.token_mut() else {
             return;
@@ -163,7 +165,7 @@ impl<C: Clone> Session<C> {
         }
         let ran_out = token.age(now) >= life.certain();
         let by_twin = !ran_out && (token.twin_signed_in || twin_signing_in);
-        let reason = if ran_out || (token.trust >= Trust::Withheld && !by_twin) {
+        let reason = if ran_out || (token.trust >= Trust::Withheld && !by_twin && !in_browser) {
             Reason::Expired
         } else {
             Reason::Displaced

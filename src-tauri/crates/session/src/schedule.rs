@@ -49,9 +49,10 @@ impl<C: Clone> Session<C> {
         match (self.order, &self.phase) {
             (Some(Order::SignIn(attempt)), _) => Some((now, Call::UserSignIn(attempt))),
             (Some(Order::SignOut), _) => Some((now, Call::LogOut)),
-            (None, _) if self.closing => None,
+            (None, _) if self.closing || self.pages.have_news => None,
             (None, Phase::SignedOut) => None,
             (None, Phase::Live(token)) if token.refused => None,
+            (None, Phase::Lost(_)) if self.awaits_page() => None,
             (None, Phase::Lost(reason)) => {
                 let asked = self.need == Some(Need::SignIn);
                 let allowed = self.may_sign_in_from(*reason, asked)?;
@@ -122,6 +123,7 @@ impl<C: Clone> Session<C> {
         }
         let asked = self.need == Some(Need::Refresh);
         let due = if asked { 0 } else { self.life.due() };
+        let due = due.max(self.left_to_page(token));
         let yielded = self.yield_until.min(token.issued + self.life.deadline());
         (token.issued + due.max(token.free_at(self.life)))
             .max(yielded)

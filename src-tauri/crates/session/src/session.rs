@@ -7,6 +7,7 @@ use roomkey_protocol::{Failure, Reason};
 use crate::callers::{Caller, Need};
 use crate::news::Told;
 use crate::promises::{Obstacle, Program};
+use crate::sharing::Pages;
 use crate::sign_in::Tries;
 use crate::time::{Clock, Life, Millis, Now, TICK};
 use crate::token::{Token, Trust};
@@ -32,6 +33,11 @@ pub struct Session<C> {
     pub(crate) twins: Twins,
     /// The last token was ended by a twin's sign-in.
     pub(crate) lost_to_twin: bool,
+    /// Counts what twins have done that may have ended a session.
+    pub(crate) twin_sign_ins: u64,
+    pub(crate) pages: Pages,
+    /// Until then a page may yet show itself, or the token that has replaced ours.
+    pub(crate) awaits_page_until: Millis,
     pub(crate) order: Option<Order>,
     pub(crate) flight: Option<Flight>,
     /// Refreshes of the current token that others no longer wait for, but that may yet answer.
@@ -117,6 +123,9 @@ impl<C: Clone> Session<C> {
             in_account: false,
             twins: Twins::default(),
             lost_to_twin: false,
+            twin_sign_ins: 0,
+            pages: Pages::default(),
+            awaits_page_until: Millis::MIN,
             order: None,
             flight: None,
             overdue: Vec::new(),
@@ -194,18 +203,30 @@ impl<C: Clone> Session<C> {
         let now = self.clock.now;
         let call = self.next_call().map(|(at, _)| at);
         let token = self.token();
-        if call.is_none() && token.is_none() && self.flight.is_none() && self.trouble.is_none() {
+        let page = Some(self.awaits_page_until).filter(|_| self.pages.is_shared);
+        let is_idle = call.is_none() && token.is_none() && self.flight.is_none();
+        if is_idle
+            && self.trouble.is_none()
+            && page.is_none_or(|at| at.max(self.quiet_until) <= now)
+        {
             return None;
         }
         let ends = token.map(|token| token.issued + token.dead_at(self.life));
         let promise = token.map(|token| token.issued + token.promises.end());
         // On a shared beat, so that many profiles wake the process once.
         let beat = (now.div_euclid(TICK) + 1) * TICK;
-        [call, ends, promise, Some(self.quiet_until), Some(beat)]
-            .into_iter()
-            .flatten()
-            .filter(|at| *at > now)
-            .min()
+        [
+            call,
+            ends,
+            promise,
+            page,
+            Some(self.quiet_until),
+            Some(beat),
+        ]
+        .into_iter()
+        .flatten()
+        .filter(|at| *at > now)
+        .min()
     }
 
     pub(crate) fn ask_for(&mut self, now: Now, who: C, want: Want, program: Option<Program>) {
@@ -236,6 +257,7 @@ impl<C: Clone> Session<C> {
     }
 
     pub(crate) fn note_twin_sign_in(&mut self) {
+        self.twin_sign_ins += 1;
         for flight in self.flight.iter_mut().chain(&mut self.overdue) {
             flight.twin_signed_in = true;
         }
@@ -301,8 +323,13 @@ impl<C: Clone> Session<C> {
     fn expire(&mut self) {
         let dead =
             |token: &Token| token.refused || token.age(self.clock.now) >= token.dead_at(self.life);
-        if self.flight.is_none() && self.overdue.is_empty() && self.token().is_some_and(dead) {
-            self.phase = Phase::Lost(Reason::Expired);
+        let successor_may_come =
+            self.flight.is_some() || !self.overdue.is_empty() || self.awaits_page();
+        if let Some(token) = self.token().filter(|it| dead(it) && !successor_may_come) {
+            self.phase = Phase::Lost(match self.is_ended_in_browser(token) {
+                true => Reason::Displaced,
+                false => Reason::Expired,
+            });
         }
     }
 }

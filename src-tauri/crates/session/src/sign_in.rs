@@ -53,6 +53,9 @@ impl<C: Clone> Session<C> {
         let multi_session = self.multi_session == Some(true);
         match (self.policy.auto_sign_in, reason) {
             (AutoSignIn::Never, _) | (_, Reason::Rejected) => None,
+            // The user has signed out in the browser, or in again.
+            (_, Reason::Displaced) if self.pages.is_shared => None,
+            _ if self.pages.signed_out => None,
             (AutoSignIn::Always, _) => after(self.tries.last, self.life.whole()),
             (AutoSignIn::Safe, Reason::Expired) if multi_session || asked => Some(Millis::MIN),
             (AutoSignIn::Safe, Reason::Displaced) if multi_session => {

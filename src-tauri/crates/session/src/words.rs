@@ -37,6 +37,14 @@ pub(crate) fn too_long(asked: Millis, life: Life) -> Failure {
     )
 }
 
+pub(crate) fn page_has_control() -> Failure {
+    Failure::new(
+        Code::TooLong,
+        "No time can be promised: a page in your browser shares this session, and may replace the token at any moment.",
+        "Use the gateway, which hides that (`roomkey gateway`), or close Control Room's tabs.",
+    )
+}
+
 pub(crate) fn too_slow() -> Failure {
     Failure::new(
         Code::Timeout,
@@ -67,6 +75,10 @@ impl<C: Clone> Session<C> {
             Reason::Displaced if self.lost_to_twin => (
                 Code::Displaced,
                 "Control Room ended the session when another profile signed in as the same user.",
+            ),
+            Reason::Displaced if self.pages.is_shared => (
+                Code::Displaced,
+                "Control Room ended the session that Roomkey shared with your browser.",
             ),
             Reason::Displaced => (
                 Code::Displaced,
@@ -101,11 +113,14 @@ impl<C: Clone> Session<C> {
             }
             (Some(_), _) => "Roomkey signs in again as soon as the server answers.".into(),
             (None, Some(_)) => "Roomkey signs in again when you next ask for a token.".into(),
+            _ if self.pages.is_shared => {
+                "Sign in to Control Room in your browser, and Roomkey follows.".into()
+            }
             _ if self.policy.has_secret && self.tries.withheld() => {
                 "Sign in again yourself. Roomkey has stopped trying, because failed sign-ins can disable the account.".into()
             }
             _ if reason == Reason::Displaced && self.multi_session != Some(true) => {
-                "Sign in again when you are ready; that ends the other session.".into()
+                "Sign in again when you are ready; that ends the other session. If it is your browser's, Roomkey can share it instead.".into()
             }
             _ => "Sign in again.".into(),
         }

@@ -42,6 +42,8 @@ pub enum Renewal {
     Load,
     /// Four times a second.
     Timer,
+    /// Once a second, between calls of its own.
+    Working,
 }
 
 pub(crate) struct Web {

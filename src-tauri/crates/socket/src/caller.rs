@@ -4,10 +4,11 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 use std::time::Duration;
 
 use roomkey_protocol::{
-    Borrower, Code, Command, Failure, Home, Reply, Request, UnixMs, VERSION, Wait, now,
+    Borrower, Code, Command, Failure, FromBrowser, Home, Reply, Request, ToBrowser, UnixMs,
+    VERSION, Wait, now,
 };
 
-use crate::frame::{self, Header};
+use crate::frame::{self, Header, Relayed};
 use crate::os;
 
 /// Longer than the keeper stays silent while it is at work.
@@ -54,15 +55,9 @@ pub fn ask_as(
         Some(borrower) => frame::encode_with(request, borrower),
         None => frame::encode(request),
     };
-    if message.len() > frame::MAX_REQUEST {
-        return Err(frame::too_large());
-    }
-    let mut stream = os::connect(home).map_err(|error| not_connected(home, &error))?;
-    let broken = |error: io::Error| broken(request, &error);
-    os::set_patience(&mut stream, PATIENCE);
-    stream.write_all(&message).map_err(broken)?;
-
-    let mut stream = BufReader::new(stream);
+    let signs_in = matches!(request, Request::Command(Command::SignIn(_)));
+    let broken = |error: io::Error| broken(signs_in, &error);
+    let mut stream = send(home, &message, broken)?;
     loop {
         let (header, body) = read_frame(&mut stream).map_err(broken)?;
         let reply = serde_json::from_slice(&body).ok();
@@ -83,6 +78,42 @@ pub fn ask_as(
             None => return Err(frame::version_mismatch(VERSION, &header.release)),
         }
     }
+}
+
+/// Sends a message of the browser extension, and passes on answers until `on_answer` returns false.
+pub fn relay_for_browser(
+    home: &Home,
+    message: &FromBrowser,
+    mut on_answer: impl FnMut(ToBrowser) -> bool,
+) -> Result<(), Failure> {
+    let (browser, broken) = (message.clone(), |error: io::Error| broken(false, &error));
+    let mut stream = send(home, &frame::encode(&Relayed { browser }), broken)?;
+    loop {
+        let (header, body) = read_frame(&mut stream).map_err(broken)?;
+        let Ok(answer) = serde_json::from_slice(&body) else {
+            return Err(match serde_json::from_slice(&body) {
+                Ok(Reply::Failed(failure)) => failure,
+                _ => frame::version_mismatch(VERSION, &header.release),
+            });
+        };
+        if !on_answer(answer) {
+            return Ok(());
+        }
+    }
+}
+
+fn send(
+    home: &Home,
+    message: &[u8],
+    broken: impl FnOnce(io::Error) -> Failure,
+) -> Result<BufReader<os::Stream>, Failure> {
+    if message.len() > frame::MAX_REQUEST {
+        return Err(frame::too_large());
+    }
+    let mut stream = os::connect(home).map_err(|error| not_connected(home, &error))?;
+    os::set_patience(&mut stream, PATIENCE);
+    stream.write_all(message).map_err(broken)?;
+    Ok(BufReader::new(stream))
 }
 
 /// Whether a keeper of this user accepts connections. Nothing is sent.
@@ -136,7 +167,7 @@ fn not_connected(home: &Home, error: &io::Error) -> Failure {
     }
 }
 
-fn broken(request: &Request, error: &io::Error) -> Failure {
+fn broken(signs_in: bool, error: &io::Error) -> Failure {
     const RESTART: &str = "End the roomkey-tray or `roomkey agent` process, and try again.";
     match error.kind() {
         ErrorKind::TimedOut | ErrorKind::WouldBlock => Failure::new(
@@ -150,7 +181,7 @@ fn broken(request: &Request, error: &io::Error) -> Failure {
             RESTART,
         ),
         // Asking again could send a wrong secret twice, and three failures lock an account.
-        _ if matches!(request, Request::Command(Command::SignIn(_))) => Failure::new(
+        _ if signs_in => Failure::new(
             Code::Internal,
             "Roomkey stopped during the sign-in, which may have reached the server.",
             "Run `roomkey status` to see whether it worked.",

@@ -2,9 +2,9 @@
 //!
 //! The line's form must never change, since it is how two releases learn that they differ.
 
-use roomkey_protocol::{Code, Failure, Request, VERSION};
-use serde::Serialize;
+use roomkey_protocol::{Code, Failure, FromBrowser, Request, VERSION};
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 /// The field for what a message says beyond its released form. Older releases skip it.
@@ -16,6 +16,12 @@ const PROTOCOL: u32 = 1;
 pub const MAX_HEADER: u64 = 80;
 pub const MAX_REQUEST: usize = 256 * 1024;
 pub const MAX_REPLY: usize = 128 * 1024 * 1024;
+
+/// A message of the browser extension, in the form of a [`Request`] that older releases refuse.
+#[derive(Serialize, Deserialize)]
+pub struct Relayed {
+    pub browser: FromBrowser,
+}
 
 pub struct Header {
     protocol: u32,

@@ -13,6 +13,7 @@ mod locks;
 #[cfg_attr(windows, path = "windows/mod.rs")]
 mod os;
 
-pub use caller::{Connection, ask, ask_as, is_listening};
+pub use caller::{Connection, ask, ask_as, is_listening, relay_for_browser};
+pub use frame::MAX_REQUEST;
 pub use listener::{Listener, Responder};
 pub use locks::{Ownership, StartTurn};

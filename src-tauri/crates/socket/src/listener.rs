@@ -4,18 +4,25 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
-use roomkey_protocol::{Borrower, Code, Failure, Home, Reply, Request, VERSION, Wait};
+use roomkey_protocol::{
+    Borrower, Code, Failure, FromBrowser, Home, Reply, Request, ToBrowser, VERSION, Wait,
+};
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::task::{AbortHandle, JoinSet};
 use tokio::time::{sleep, timeout};
 
-use crate::frame::{self, Header};
+use crate::frame::{self, Header, Relayed};
 use crate::{Ownership, os};
 
 const TIME_TO_ASK: Duration = Duration::from_secs(3);
 const TIME_TO_READ: Duration = Duration::from_secs(10);
 /// Keeps stalled callers from using up the keeper's file descriptors (256 on macOS).
 const MAX_UNHEARD: usize = 128;
+
+enum Heard {
+    Request(Request, Option<Borrower>),
+    Browser(FromBrowser),
+}
 
 pub struct Listener(os::Acceptor);
 
@@ -32,8 +39,17 @@ impl Listener {
     }
 
     /// Accepts for ever, and passes on only whole, well-formed requests from this user.
-    pub async fn serve(mut self, handle: impl Fn(Request, Responder) + Send + Sync + 'static) {
-        let handle = Arc::new(handle);
+    pub async fn serve(self, handle: impl Fn(Request, Responder) + Send + Sync + 'static) {
+        self.serve_with_browsers(handle, |_, _| {}).await;
+    }
+
+    /// The same, and passes on the browser extension's messages too.
+    pub async fn serve_with_browsers(
+        mut self,
+        handle: impl Fn(Request, Responder) + Send + Sync + 'static,
+        handle_browser: impl Fn(FromBrowser, Responder) + Send + Sync + 'static,
+    ) {
+        let handlers = Arc::new((handle, handle_browser));
         let mut tasks = JoinSet::new();
         let mut unheard = VecDeque::<AbortHandle>::new();
         loop {
@@ -52,17 +68,18 @@ impl Listener {
                 tokio::task::yield_now().await;
                 unheard.pop_front().inspect(AbortHandle::abort);
             }
-            let handle = Arc::clone(&handle);
+            let handlers = Arc::clone(&handlers);
             unheard.push_back(tasks.spawn(async move {
                 let mut responder = Responder {
                     stream,
                     borrower: None,
                 };
                 match timeout(TIME_TO_ASK, read_request(&mut responder.stream)).await {
-                    Ok(Ok(Some((request, borrower)))) => {
+                    Ok(Ok(Some(Heard::Request(request, borrower)))) => {
                         responder.borrower = borrower;
-                        handle(request, responder)
+                        handlers.0(request, responder)
                     }
+                    Ok(Ok(Some(Heard::Browser(message)))) => handlers.1(message, responder),
                     Ok(Ok(None)) => {}
                     Ok(Err(failure)) => responder.refuse(failure).await,
                     Err(_) => responder.refuse(unreadable("did not arrive in time")).await,
@@ -73,9 +90,7 @@ impl Listener {
 }
 
 /// None when the caller left without a word, as one does that only looks for a keeper.
-async fn read_request(
-    stream: &mut os::Accepted,
-) -> Result<Option<(Request, Option<Borrower>)>, Failure> {
+async fn read_request(stream: &mut os::Accepted) -> Result<Option<Heard>, Failure> {
     let mut stream = BufReader::with_capacity(1024, stream);
     let mut line = Vec::new();
     let mut start = (&mut stream).take(frame::MAX_HEADER);
@@ -94,9 +109,12 @@ async fn read_request(
     match serde_json::from_slice(&body) {
         Ok(request) if header.can_carry(&request) => {
             let borrower = frame::lends(&request).then(|| frame::remark_in(&body));
-            Ok(Some((request, borrower.flatten())))
+            Ok(Some(Heard::Request(request, borrower.flatten())))
         }
-        _ if header.is_from_this_release() => Err(unreadable("is malformed")),
+        _ if header.is_from_this_release() => match serde_json::from_slice(&body) {
+            Ok(Relayed { browser }) => Ok(Some(Heard::Browser(browser))),
+            Err(_) => Err(unreadable("is malformed")),
+        },
         _ => Err(frame::version_mismatch(&header.release, VERSION)),
     }
 }
@@ -130,6 +148,11 @@ impl Responder {
     pub async fn announce(&mut self, wait: &Wait) {
         let reply = Reply::Waiting { until: wait.until };
         self.deliver(&frame::encode_with(&reply, wait), false).await;
+    }
+
+    pub async fn tell_browser(&mut self, message: &ToBrowser) {
+        let is_last = !matches!(message, ToBrowser::State { .. });
+        self.deliver(&frame::encode(message), is_last).await;
     }
 
     /// Ends when the caller has gone away. Safe to cancel.

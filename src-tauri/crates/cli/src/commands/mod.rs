@@ -4,6 +4,7 @@ mod api;
 mod doctor;
 mod exec;
 mod exported;
+mod extension;
 mod gateway;
 mod keeper;
 mod login;
@@ -96,6 +97,7 @@ pub fn run(arguments: Arguments) -> Result {
         Action::Resume => session::resume(&link()?),
         Action::Logout => session::logout(&link()?),
         Action::Profile(action) => profile::run(&link()?, action),
+        Action::Extension(action) => extension::run(&Home::find()?, action),
         Action::Agent => keeper::agent(Home::find()?),
         Action::Quit => keeper::quit(&Home::find()?),
         Action::Completions { shell } => manual::completions(shell),

@@ -3,9 +3,9 @@
 use std::io::{IsTerminal, stdout};
 
 use roomkey_protocol::words::{
-    TOKEN_HEADER, TOKEN_VARIABLE, URL_VARIABLE, printable, quote_powershell, quote_sh,
+    NO_PROMISE, TOKEN_HEADER, TOKEN_VARIABLE, URL_VARIABLE, printable, quote_powershell, quote_sh,
 };
-use roomkey_protocol::{Answer, Command, CopyWhat, Handout};
+use roomkey_protocol::{Answer, Command, CopyWhat, Handout, UnixMs, now};
 use serde::Serialize;
 
 use crate::arguments::{CopyFormat, Promise, TokenFormat};
@@ -48,10 +48,18 @@ pub fn print(link: &Link, promise: &Promise, format: TokenFormat) -> Result<()> 
     }?;
     // A script is spared the words, and the time zone look-up behind them.
     if stdout().is_terminal() {
-        let promise = format!("Good until {}.", time(handout.good_until));
-        Page::default().line([dim(promise)]).tell();
+        Page::default()
+            .line([dim(promise_in_words(handout.good_until))])
+            .tell();
     }
     Ok(())
+}
+
+fn promise_in_words(good_until: UnixMs) -> String {
+    match good_until > now() {
+        true => format!("Good until {}.", time(good_until)),
+        false => NO_PROMISE.to_owned(),
+    }
 }
 
 pub fn variables(handout: &Handout) -> [(&'static str, &str); 2] {
@@ -72,7 +80,7 @@ pub fn copy(link: &Link, format: CopyFormat) -> Result<()> {
     match link.command("Waiting for a token", Command::Copy { profile, what })? {
         Answer::Copied {
             good_until: Some(until),
-        } => done(format!("Copied. Good until {}.", time(until))),
+        } => done(format!("Copied. {}", promise_in_words(until))),
         _ => return Err(unexpected()),
     }
     Ok(())

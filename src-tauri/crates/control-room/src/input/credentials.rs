@@ -45,7 +45,9 @@ pub fn clean_user(typed: &str) -> Result<String, Failure> {
 pub fn clean_secret(method: Method, typed: &Secret) -> Result<Secret, Failure> {
     let typed = typed.expose();
     let clean = match method {
-        Method::Token | Method::Web | Method::WebAsWindowsUser => return clean_token(typed),
+        Method::Token | Method::Web | Method::WebAsWindowsUser | Method::Browser => {
+            return clean_token(typed);
+        }
         Method::ApiKey => bare_key(typed),
         Method::Password => typed
             .trim_start_matches('\u{feff}')
@@ -102,7 +104,7 @@ pub(crate) fn name_of(method: Method) -> &'static str {
     match method {
         Method::ApiKey => "API key",
         Method::Password => "password",
-        Method::Token | Method::Web | Method::WebAsWindowsUser => "token",
+        _ => "token",
     }
 }
 

@@ -10,6 +10,7 @@ use crate::profiles::Profiles;
 use crate::sessions::Sessions;
 
 pub struct Context {
+    pub home: Home,
     pub machine: Arc<Machine>,
     pub sessions: Arc<Sessions>,
     pub profiles: Mutex<Profiles>,
@@ -20,6 +21,7 @@ impl Context {
         let machine = Arc::new(machine);
         let sessions = Sessions::start(machine.clone());
         Self {
+            home: home.clone(),
             profiles: Mutex::new(Profiles::load(home, machine.clone(), sessions.clone())),
             machine,
             sessions,

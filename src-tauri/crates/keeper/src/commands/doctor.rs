@@ -4,6 +4,7 @@ use roomkey_control_room::{Client, clean_address};
 use roomkey_protocol::{Code, Failure, Finding, Level, Route, VERSION};
 
 use super::context::Context;
+use super::extension;
 
 pub async fn run(
     context: &Context,
@@ -25,6 +26,10 @@ pub async fn run(
         }
     };
     let (mut findings, server) = tokio::join!(examine_machine(context), server);
+    findings.extend(extension::findings(
+        context,
+        context.find(name).ok().as_ref(),
+    ));
     findings.extend(server);
     Ok(findings)
 }

@@ -1,9 +1,11 @@
 //! Carries out each command, whether it came from the window or the socket.
 
+mod browser;
 mod context;
-mod copy;
+pub mod copy;
 mod doctor;
 mod edits;
+pub mod extension;
 mod gateway;
 mod page;
 pub mod removal;

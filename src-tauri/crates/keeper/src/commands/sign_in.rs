@@ -8,7 +8,7 @@ use roomkey_store::{check_profile_name, new_profile_id};
 
 use super::context::Context;
 use super::edits::name_taken;
-use super::{page, removal};
+use super::{browser, page, removal};
 use crate::machine::stopping;
 use crate::sessions::Waits;
 
@@ -27,23 +27,56 @@ pub async fn run(
             Err(failure) => return Err(failure),
         },
     };
-    if request.method.is_some_and(Method::is_web) {
-        // Before the turn is taken, which would keep other sign-ins waiting for minutes.
-        let (before, _) = profile_before(context, &name, &request)?;
-        let order = order(&before, request.clone())?;
-        let caller_left = OptionFuture::from(waits.as_ref().map(Waits::closed));
-        request.secret = Some(tokio::select! {
-            token = page::token(context, &order) => token?,
-            Some(()) = caller_left => return Err(stopping()),
-        });
-        // The token is this server's, whatever has become of the profile meanwhile.
-        (request.url, request.connection) =
-            (Some(order.profile.url), Some(order.profile.connection));
+    if !request.method.is_some_and(waits_for_a_page) {
+        return sign_in(context, &name, request).await;
     }
-    let turn = context.profiles.lock().sign_in_turn(&name);
+    // Before the turn is taken, which would keep other sign-ins waiting for minutes.
+    let (before, _) = profile_before(context, &name, &request)?;
+    let order = order(&before, request.clone())?;
+    let Profile {
+        url, connection, ..
+    } = order.profile.clone();
+    let mut wanted = (order.profile.method == Method::Browser).then(|| {
+        (context.sessions).change_browsers(|it| it.await_sign_in(url.clone(), name.clone()))
+    });
+    // The token is this server's, whatever becomes of the profile meanwhile.
+    (request.url, request.connection) = (Some(url), Some(connection));
+    let mut tries_left = if wanted.is_some() { 2 } else { 0 };
+    let outcome = loop {
+        let token = async {
+            match &mut wanted {
+                Some(wanted) => browser::token(context, &order, wanted).await,
+                None => page::token(context, &order).await,
+            }
+        };
+        let caller_left = OptionFuture::from(waits.as_ref().map(Waits::closed));
+        let token = tokio::select! {
+            token = token => token,
+            Some(()) = caller_left => Err(stopping()),
+        };
+        match token {
+            Ok(token) => request.secret = Some(token),
+            Err(failure) => break Err(failure),
+        }
+        match sign_in(context, &name, request.clone()).await {
+            // The browser's page renewed it at that very moment.
+            Err(failure) if failure.code == Code::Expired && tries_left > 0 => tries_left -= 1,
+            outcome => break outcome,
+        }
+    };
+    context.sessions.change_browsers(|_| drop(wanted));
+    outcome
+}
+
+fn waits_for_a_page(method: Method) -> bool {
+    method.is_web() || method == Method::Browser
+}
+
+async fn sign_in(context: &Context, name: &str, request: SignIn) -> Result<Answer, Failure> {
+    let turn = context.profiles.lock().sign_in_turn(name);
     let _turn = turn.lock().await;
 
-    let (before, is_new) = profile_before(context, &name, &request)?;
+    let (before, is_new) = profile_before(context, name, &request)?;
     let (order, sessions, id) = (order(&before, request)?, &context.sessions, &before.id);
     if is_new {
         let check_seconds = context.profiles.lock().settings().check_seconds;
@@ -137,7 +170,7 @@ fn order(before: &Profile, request: SignIn) -> Result<SignInOrder, Failure> {
     profile.method = request.method.unwrap_or(before.method);
     profile.production = request.production.unwrap_or(before.production);
     // Who signs in on another server's page has nothing to do with this one's user.
-    let moves = profile.method.is_web() && profile.url != before.url;
+    let moves = waits_for_a_page(profile.method) && profile.url != before.url;
     let user = request
         .user
         .as_deref()

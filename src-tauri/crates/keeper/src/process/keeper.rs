@@ -2,10 +2,13 @@
 
 use std::sync::{Arc, OnceLock, mpsc as handshake};
 
-use roomkey_protocol::{Answer, Code, Command, Failure, Reply, Snapshot};
+use roomkey_protocol::{
+    Answer, Code, Command, ExtensionCommand, ExtensionInfo, Failure, Reply, Snapshot,
+};
 use roomkey_socket::Listener;
 use tokio::sync::{mpsc, watch};
 
+use super::browser;
 use super::claim::{Claim, claim};
 use super::housekeeping;
 use super::options::{Options, StartError};
@@ -53,6 +56,12 @@ impl Keeper {
             .runtime
             .spawn(async move { commands::run(&context, command, None).await });
         answer.await.unwrap_or_else(|_| Err(stopping()))
+    }
+
+    pub async fn extension(&self, command: ExtensionCommand) -> Result<ExtensionInfo, Failure> {
+        let context = self.context.clone();
+        let info = (self.runtime).spawn(async move { commands::extension::run(&context, command) });
+        info.await.unwrap_or_else(|_| Err(stopping()))
     }
 
     /// Follows every change, for a keeper that has a desktop.
@@ -139,9 +148,14 @@ async fn run(
         stopping: stopping.clone(),
         stop_requests,
     };
-    let serving = listener.serve(move |request, responder| {
-        tokio::spawn(server.clone().serve(request, responder));
-    });
+    let for_browsers = context.clone();
+    let serving = listener.serve_with_browsers(
+        move |request, responder| drop(tokio::spawn(server.clone().serve(request, responder))),
+        move |message, responder| {
+            let context = for_browsers.clone();
+            tokio::spawn(async move { browser::serve(&context, message, responder).await });
+        },
+    );
     let living = async {
         let mut watching = stopping.subscribe();
         tokio::select! {

@@ -1,5 +1,6 @@
 //! The keeper as a process: becoming the only one, answering the socket, and stopping.
 
+mod browser;
 mod claim;
 mod housekeeping;
 mod keeper;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use roomkey_gateway::{Lease, SharedSession};
-use roomkey_protocol::{Access, Code, Failure, Profile};
+use roomkey_protocol::{Access, Code, Failure, Profile, Secret};
 use roomkey_session::Want;
 
 use crate::sessions::{CallGate, Sessions, Shown};
@@ -47,6 +47,17 @@ impl SharedSession for GatewaySession {
 
     fn refused(&self) {
         self.sessions.suspect(&self.id);
+    }
+
+    fn is_shared(&self) -> bool {
+        self.gate.is_shared()
+    }
+
+    async fn was_replaced(&self, refused: &Secret) -> bool {
+        if self.sessions.token(&self.id).as_ref() == Some(refused) {
+            self.refused();
+        }
+        (self.lease().await).is_ok_and(|lease| lease.token != *refused)
     }
 
     fn access(&self) -> Option<Arc<Access>> {

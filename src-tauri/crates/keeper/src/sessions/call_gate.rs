@@ -15,6 +15,7 @@ pub struct CallGate(Mutex<Inner>);
 #[derive(Default)]
 struct Inner {
     pass: Option<Pass>,
+    is_shared: bool,
     /// Each request under way holds a receiver.
     holds: watch::Sender<()>,
 }
@@ -35,6 +36,15 @@ impl CallGate {
         };
         let (url, token) = (url.to_owned(), token.clone());
         self.0.lock().pass = Some(Pass { url, token, until });
+    }
+
+    pub fn set_shared(&self, is_shared: bool) {
+        self.0.lock().is_shared = is_shared;
+    }
+
+    /// Whether a page in the browser may replace the token under a call.
+    pub fn is_shared(&self) -> bool {
+        self.0.lock().is_shared
     }
 
     pub fn close(&self) {

@@ -128,6 +128,7 @@ impl Executor {
             Some((token, until)) => open.gate.open(&status.route.url, token, until),
             None => open.gate.close(),
         }
+        open.gate.set_shared(status.sharing.is_some());
         open.shown.follow(status);
     }
 

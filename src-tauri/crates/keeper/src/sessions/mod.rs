@@ -1,10 +1,12 @@
 //! Runs the rules: feeds them events, and has their effects carried out.
 
 mod activity;
+mod browsers;
 mod call_gate;
 mod executor;
 mod requests;
 mod rights;
+mod sharing;
 mod shown;
 
 use std::collections::HashSet;
@@ -26,6 +28,7 @@ pub use rights::Rights;
 pub use shown::Shown;
 
 use crate::machine::{Machine, clock, stopping};
+use browsers::Browsers;
 use executor::{ACCOUNTS_FILE, Caller, Executor, SESSION_FILE};
 use requests::{Replied, Report, Reports};
 
@@ -44,6 +47,7 @@ pub struct Sessions {
 struct Running {
     rules: Accounts<Caller>,
     executor: Executor,
+    browsers: Browsers,
     /// The profiles whose secrets have been read, or whose keyring has failed.
     started: HashSet<String>,
 }
@@ -62,6 +66,7 @@ impl Sessions {
             running: Mutex::new(Running {
                 rules,
                 executor: Executor::new(machine.clone(), reports.clone()),
+                browsers: Browsers::default(),
                 started: HashSet::new(),
             }),
             machine,
@@ -104,6 +109,7 @@ impl Sessions {
             rules,
             executor,
             started,
+            ..
         } = running;
         rules.settle(executor);
         if rules

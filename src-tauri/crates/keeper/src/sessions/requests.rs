@@ -3,8 +3,10 @@
 use std::pin::pin;
 use std::sync::Arc;
 
-use roomkey_control_room::{Client, Fault, Grant, refuses_several_sessions, user_id};
-use roomkey_protocol::{Access, Api, Credentials, Failure, Route, Secret};
+use roomkey_control_room::{
+    Client, Fault, Grant, issue_and_expiry, refuses_several_sessions, user_id,
+};
+use roomkey_protocol::{Access, Api, Code, Credentials, Failure, Method, Route, Secret, now};
 use roomkey_session::{GATEWAY_HOLD, Granted, Millis, Reply, Request, Ticket};
 use tokio::sync::mpsc;
 use tokio::time::timeout;
@@ -64,6 +66,9 @@ impl Outgoing {
     }
 
     pub async fn sign_in(self, credentials: Credentials) {
+        if credentials.method == Method::Browser {
+            return self.check_pages_token(credentials.secret).await;
+        }
         let result = self
             .client
             .sign_in(&credentials, self.api, self.limit)
@@ -74,6 +79,34 @@ impl Outgoing {
             "Signed in again with the saved secret."
         };
         self.report_grant(result, 0, activity, credentials.method.takes_token());
+    }
+
+    async fn check_pages_token(self, token: Secret) {
+        let Some(((issued, expires), user)) = issue_and_expiry(&token).zip(user_id(&token)) else {
+            return self.report_plain(Err(Fault::Refused(Failure::new(
+                Code::BadSecret,
+                "The browser's token does not say whose it is and when it ends, so it cannot be shared.",
+                "Sign in on the sign-in page or with an API key instead.",
+            ))));
+        };
+        let standing = match self.client.check(&token, self.limit).await {
+            Ok(standing) => standing,
+            Err(fault) => return self.report_plain(Err(fault)),
+        };
+        let age = standing.server_time.unwrap_or_else(now) - issued;
+        let mut granted = Granted::new(token, (expires - issued).into(), None);
+        granted.waited = -age.clamp(0, granted.life.deadline());
+        (granted.server_time, granted.user_id) = (Some(issued), Some(user));
+        let access = standing.access.as_ref();
+        granted.username = access
+            .map(|it| it.username.clone())
+            .filter(|it| !it.is_empty());
+        granted.multi_session = access.map(|it| it.multi_session);
+        let activity = match self.by_user {
+            true => "Began to share the browser's session.",
+            false => "Took a new token from the browser.",
+        };
+        self.report_reply(Reply::Granted(granted), standing.access, Some(activity));
     }
 
     pub async fn refresh(
@@ -134,8 +167,11 @@ impl Outgoing {
         };
         let user = grant.access.as_ref();
         let is_whole = user.is_some_and(|user| !user.permissions.is_empty());
-        let mut granted =
-            Granted::new(grant.token, clock::millis(grant.lifetime).into(), grant.api);
+        let mut granted = Granted::new(
+            grant.token,
+            clock::millis(grant.lifetime).into(),
+            Some(grant.api),
+        );
         (granted.server_time, granted.waited) = (grant.server_time, waited);
         granted.user_id = user_id(&granted.token).or_else(|| user?.user_id.clone());
         granted.username = user

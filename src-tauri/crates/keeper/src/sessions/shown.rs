@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use roomkey_protocol::words::time_after;
+use roomkey_protocol::words::{NO_PROMISE, time_after};
 use roomkey_protocol::{Access, Activity, Api, Level, Page, Secret, State, UnixMs, now};
 use roomkey_session::{Status, View};
 
@@ -100,11 +100,14 @@ impl Shown {
     /// Has the clipboard cleared of `text` when `token` stops being good.
     pub fn note_copy(&mut self, token: Secret, text: Secret, good_until: UnixMs) {
         self.copy = Some((token, text));
-        let until = time_after(now(), good_until);
-        self.note(
-            Level::Info,
-            format!("Copied the token, good until {until}."),
-        );
+        let text = match good_until > now() {
+            true => format!(
+                "Copied the token, good until {}.",
+                time_after(now(), good_until)
+            ),
+            false => format!("Copied the token. {NO_PROMISE}"),
+        };
+        self.note(Level::Info, text);
     }
 
     pub fn note(&mut self, level: Level, text: impl Into<String>) {

@@ -35,6 +35,11 @@ pub enum Lapse {
     WaitInSilence,
     CallKilledByRefresh,
     HeldAgainForTheSameCall,
+    PromisedWhatAPageControls,
+    RefreshedUnderAPage,
+    PageGivenAnotherSession,
+    FollowedAnotherUser,
+    SignOutUndone,
 }
 
 /// How much a run exercised, so that one which did nothing cannot pass for a clean one.

@@ -2,8 +2,10 @@
 
 mod findings;
 mod secrets;
+mod sharing;
 mod tokens;
 
 pub use findings::{Findings, Lapse, Tally, Violation};
 pub use secrets::SecretReferee;
+pub use sharing::SharingReferee;
 pub use tokens::TokenReferee;

@@ -24,6 +24,8 @@ pub struct TokenReferee {
     /// The newest token that the profile has taken.
     pub token: Option<TokenId>,
     pub paused: bool,
+    /// Roomkey was told that the page had signed out of its session.
+    pub saw_page_sign_out: bool,
     promises: Vec<Promise>,
     /// The furthest that a copy or a caller who named a time was promised.
     longest_asked_for: Millis,
@@ -60,7 +62,7 @@ impl TokenReferee {
             self.promises.clear();
             // What it last told is forgotten, so any one notification may come next.
             self.news_since_recovery.clear();
-            self.forgot_news = true;
+            (self.forgot_news, self.saw_page_sign_out) = (true, false);
         }
     }
 
@@ -73,6 +75,16 @@ impl TokenReferee {
 
     pub fn signing_out(&mut self) {
         self.promises.clear();
+    }
+
+    pub fn page_signed_out(&mut self) {
+        self.signing_out();
+        self.saw_page_sign_out = true;
+    }
+
+    /// Whether the rules can know the token's age, and that no refresh of it is under way.
+    pub fn is_calm(&self) -> bool {
+        self.calm
     }
 
     pub fn program_ended(&mut self, ticket: Ticket) {
@@ -113,7 +125,7 @@ impl TokenReferee {
                     .longest_asked_for
                     .max(issued.expires + SECOND - life / 4);
                 findings.expect(
-                    until <= limit || !self.calm || self.paused,
+                    until <= limit.max(now) || !self.calm || self.paused,
                     Lapse::MarginUsedUp,
                 );
             }
@@ -165,7 +177,8 @@ impl TokenReferee {
         self.calm_request = Some(now);
         let demanded = callers.wants_of(sending.profile).contains(&Want::Refresh);
         let by_user = sending.by_user || matches!(sending.errand, Errand::LogOut(_)) || demanded;
-        if !by_user && now < self.retry_after {
+        // A page that has a new token shows that the server is taking requests.
+        if !by_user && now < self.retry_after && !matches!(sending.errand, Errand::Follow(_)) {
             let has_token = matches!(sending.errand, Errand::Refresh { .. } | Errand::Check(_));
             findings.require(
                 has_token && !self.had_last_try,
@@ -234,6 +247,7 @@ impl TokenReferee {
             (Reply::Granted(granted), _) if taken => {
                 let is_recent = |sent| findings.now - sent < granted.life.whole() / 10;
                 let told = std::mem::take(&mut self.news_since_recovery);
+                let by_user = by_user || matches!(sending.errand, Errand::Follow(_));
                 *self = Self {
                     token: Some(token_id(&granted.token)),
                     paused: self.paused,
@@ -255,7 +269,8 @@ impl TokenReferee {
                 findings.tally.failed_requests += 1;
                 self.last_failure = findings.now;
                 self.calm = false;
-                if !by_user && sending.token().is_none_or(|it| Some(it) == self.token) {
+                let follows = matches!(sending.errand, Errand::Follow(_));
+                if !by_user && !follows && sending.token().is_none_or(|it| Some(it) == self.token) {
                     self.retry_after = findings.now + retry_after.unwrap_or(0).min(HOUR);
                 }
             }

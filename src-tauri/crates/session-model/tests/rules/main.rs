@@ -6,6 +6,7 @@ mod outages;
 mod page;
 mod promises;
 mod seeded;
+mod sharing;
 mod signing_in;
 mod slow_servers;
 mod story;

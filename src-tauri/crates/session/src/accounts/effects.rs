@@ -19,6 +19,7 @@ pub trait Effects<C> {
 
     /// Asks, with no secret, whether Control Room itself answers.
     fn probe(&mut self, request: Request<'_>);
+    /// A browser's token is only checked, since a refresh would take it from its page.
     fn sign_in(&mut self, request: Request<'_>, credentials: &Credentials);
     /// First waits up to `may_wait` for calls under way; see [`super::Reply::HeldBack`]. If no reply has
     /// come `patience` after sending, [`super::Accounts::overdue`] must hear of it.

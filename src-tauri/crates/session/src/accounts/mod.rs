@@ -1,6 +1,7 @@
 //! All profiles, and the accounts they share: whether a secret is sent, kept or erased, and whose
 //! a token is.
 
+mod browser;
 mod effects;
 mod failed;
 mod identity;
@@ -17,8 +18,9 @@ mod turns;
 mod twins;
 mod words;
 
-use roomkey_protocol::{Failure, Profile, Route, Secret};
+use roomkey_protocol::{Failure, Profile, Route, Secret, Swap};
 
+pub use browser::OpenPage;
 pub use effects::{Effects, Request};
 pub use failed::FAILED_SECRETS;
 pub use identity::{Whose, account_of};
@@ -33,6 +35,7 @@ use crate::promises::Program;
 use crate::session::Flight;
 use crate::time::TICK;
 use crate::{Call, Millis, Now, Session, Ticket, Want};
+use browser::Question;
 use orders::Order;
 use profile::{ProfileState, route_to};
 use tries::Tries;
@@ -46,6 +49,7 @@ use turns::Turns;
 pub struct Accounts<C> {
     now: Now,
     profiles: Vec<ProfileState<C>>,
+    pages: Vec<OpenPage>,
     turns: Turns,
     tickets: Ticket,
     seeds: fastrand::Rng,
@@ -58,6 +62,7 @@ impl<C: Clone> Accounts<C> {
         Self {
             now,
             profiles: Vec::new(),
+            pages: Vec::new(),
             turns: Turns::new(Tries::new(file), seeds.u64(..)),
             tickets: Ticket::default(),
             seeds,
@@ -78,6 +83,10 @@ impl<C: Clone> Accounts<C> {
     pub fn settle(&mut self, effects: &mut impl Effects<C>) {
         let (now, profiles, turns) = (self.now, &mut self.profiles, &mut self.turns);
         loop {
+            // Also for a profile that has only just started, or begun to share.
+            for profile in profiles.iter_mut().filter(|it| it.is_shared()) {
+                profile.see_pages(now, &self.pages, &mut self.tickets);
+            }
             turns.inform(now, profiles);
             if turns.advance(now, profiles) {
                 continue;
@@ -103,8 +112,8 @@ impl<C: Clone> Accounts<C> {
     pub fn next_tick(&self) -> Option<Millis> {
         let retry = self.storage_problem().map(|_| self.now.steady + TICK);
         let started = self.profiles.iter().filter(|it| it.is_started());
-        let sessions = started.filter_map(|profile| profile.session.next_tick());
-        sessions.chain(retry).min()
+        let times = started.flat_map(|it| [it.session.next_tick(), it.next_question()]);
+        times.flatten().chain(retry).min()
     }
 
     /// Why a state file is behind, if one is. The write is tried again at each tick.
@@ -188,6 +197,16 @@ impl<C: Clone> Accounts<C> {
         }
     }
 
+    /// All the pages that are open in the user's browsers, of whatever origin.
+    pub fn see_pages(&mut self, pages: Vec<OpenPage>) {
+        self.pages = pages;
+    }
+
+    /// What the extension is to write in them.
+    pub fn swaps(&self) -> impl Iterator<Item = Swap> {
+        self.profiles.iter().flat_map(ProfileState::swaps)
+    }
+
     pub fn ask(&mut self, id: &str, who: C, want: Want) {
         self.with_session(id, |session, now| session.ask(now, who, want));
     }
@@ -252,14 +271,18 @@ impl<C: Clone> Accounts<C> {
         });
     }
 
-    /// Reports how a request ended; the first three values are its own. Returns whose token the profile has, if the reply brought or
-    /// confirmed it.
+    /// Reports how a request ended; the first three values are its own. Returns whose token the
+    /// profile has, if the reply brought or confirmed it.
     pub fn reply(&mut self, id: &str, ticket: Ticket, from: &Route, reply: Reply) -> Option<Whose> {
         let now = self.now;
         if self.turns.awaits(ticket) {
             return self.turns.reply(now, ticket, reply, &mut self.profiles);
         }
-        let profile = self.profiles.iter_mut().find(|it| it.profile().id == id)?;
+        let at = self.profiles.iter().position(|it| it.profile().id == id)?;
+        if let Some(question) = self.profiles[at].take_question(ticket) {
+            return self.hear_about_page(at, &question, &reply);
+        }
+        let profile = &mut self.profiles[at];
         let is_it = |flight: &&Flight| flight.ticket == Some(ticket);
         let flight = profile.session.flight.as_ref();
         let logging_out = flight.is_some_and(|flight| flight.call == Call::LogOut);
@@ -290,6 +313,22 @@ impl<C: Clone> Accounts<C> {
                 .finish_overdue(now, ticket, reply.into_outcome());
         }
         (is_good && !logging_out && (in_flight || overdue)).then_some(Whose::SameUser)
+    }
+
+    fn hear_about_page(&mut self, at: usize, question: &Question, reply: &Reply) -> Option<Whose> {
+        let (now, profiles) = (self.now, &mut self.profiles);
+        let taker = &profiles[at];
+        let (user_id, url) = (taker.stored().user_id.as_ref(), &taker.profile().url);
+        let is_free = twins::rival(&question.token, user_id, taker, url, profiles).is_none();
+        if !profiles[at].hear_about_page(now, question, reply, is_free) {
+            return None;
+        }
+        for other in (0..profiles.len()).filter(|other| *other != at && !question.renewed) {
+            if profiles[other].is_twin_of(&profiles[at]) {
+                profiles[other].session.note_twin_sign_in();
+            }
+        }
+        Some(Whose::SameUser)
     }
 
     fn order(&mut self, id: &str, order: Order) -> Ticket {

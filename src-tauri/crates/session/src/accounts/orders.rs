@@ -11,6 +11,7 @@ use crate::Ticket;
 pub(super) enum Order {
     SignIn(Box<SignInOrder>),
     SignOut,
+    FollowPageOut,
 }
 
 enum Ending {

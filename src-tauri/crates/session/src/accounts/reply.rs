@@ -32,9 +32,10 @@ pub enum Reply {
 pub struct Granted {
     pub token: Secret,
     pub life: Life,
-    pub api: Api,
+    /// None for a page's token, which was only checked.
+    pub api: Option<Api>,
     pub server_time: Option<UnixMs>,
-    /// How long after the request was asked for it was really sent.
+    /// How long after the request was asked for the token was issued. A page's came before it.
     pub waited: Millis,
     /// The token's `sub`, or else the id in the reply.
     pub user_id: Option<String>,
@@ -43,7 +44,7 @@ pub struct Granted {
 }
 
 impl Granted {
-    pub fn new(token: Secret, life: Life, api: Api) -> Self {
+    pub fn new(token: Secret, life: Life, api: Option<Api>) -> Self {
         Self {
             token,
             life,

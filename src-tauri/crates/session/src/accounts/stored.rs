@@ -3,6 +3,7 @@
 use roomkey_protocol::{Api, Code, Failure, Secret, Slot};
 use serde::{Deserialize, Serialize};
 
+use super::browser::BrowserRecord;
 use super::identity::fingerprint;
 use super::keyring::KeyringSecrets;
 use super::saved::Saved;
@@ -19,6 +20,8 @@ pub struct SessionFile {
     api: Option<Api>,
     #[serde(default)]
     user_id: Option<String>,
+    #[serde(default, skip_serializing_if = "BrowserRecord::is_empty")]
+    browser: BrowserRecord,
     record: Record,
 }
 
@@ -58,6 +61,7 @@ pub(super) struct Stored {
     problem: Option<Failure>,
     pub api: Option<Api>,
     pub user_id: Option<String>,
+    pub browser: BrowserRecord,
 }
 
 impl Stored {
@@ -83,6 +87,7 @@ impl Stored {
             problem: None,
             api: file.as_ref().and_then(|file| file.api),
             user_id: file.as_ref().and_then(|file| file.user_id.clone()),
+            browser: (file.as_ref().map(|file| file.browser.clone())).unwrap_or_default(),
             file,
         }
     }
@@ -192,7 +197,7 @@ impl Stored {
         let is_current = self.file.as_ref().is_some_and(|file| {
             (&file.record, file.token.as_ref(), &file.secrets) == (&record, print, &self.stamps)
                 && (&file.account, file.api) == (&self.account, self.api)
-                && file.user_id == self.user_id
+                && (&file.user_id, &file.browser) == (&self.user_id, &self.browser)
         });
         self.problem = None;
         if !is_current {
@@ -202,6 +207,7 @@ impl Stored {
                 secrets: self.stamps.clone(),
                 api: self.api,
                 user_id: self.user_id.clone(),
+                browser: self.browser.clone(),
                 record,
             };
             let durable = self.file.as_ref().is_none_or(|before| {

@@ -49,7 +49,7 @@ impl Turns {
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for index in 0..profiles.len() {
-                if profiles[index].is_started() && self.inform_one(index, profiles) {
+                if profiles[index].is_started() && self.inform_one(now, index, profiles) {
                     profiles[index].session.tick(now);
                     changed = true;
                 }
@@ -57,7 +57,12 @@ impl Turns {
         }
     }
 
-    fn inform_one<C: Clone>(&self, index: usize, profiles: &mut [ProfileState<C>]) -> bool {
+    fn inform_one<C: Clone>(
+        &self,
+        now: Now,
+        index: usize,
+        profiles: &mut [ProfileState<C>],
+    ) -> bool {
         let profile = &profiles[index];
         let stored = profile.stored();
         let mut account = self.tries.strikes.of(stored.account());
@@ -70,7 +75,10 @@ impl Turns {
             .and_then(|saved| self.tries.failed.verdict_on(&saved.mark));
 
         let twins = twins::news_for(index, profiles, &self.sign_ins);
-        profiles[index].learn(account, verdict == Some(Verdict::Rejected), twins)
+        let twin_shares = twins::another_shares(index, profiles);
+        let profile = &mut profiles[index];
+        profile.learn(account, verdict == Some(Verdict::Rejected), twins)
+            | profile.follow_pages(now, twin_shares)
     }
 
     /// Takes one step with one sign-in, if any can. Returns whether one did.
@@ -284,8 +292,10 @@ impl Turns {
 
         let at = owner(sign_in, profiles)?;
         if let Reply::Granted(granted) = &reply {
-            if let Some(failure) = twins::stranger_on_page(sign_in, granted, at, profiles) {
-                profiles[at].end_session(granted.token.clone(), &sign_in.route);
+            if let Some(failure) = twins::objection(sign_in, granted, at, profiles) {
+                if sign_in.credentials.method.is_web() {
+                    profiles[at].end_session(granted.token.clone(), &sign_in.route);
+                }
                 fail(
                     now,
                     sign_in,
@@ -296,7 +306,7 @@ impl Turns {
                 return None;
             }
             let whose = self.take_grant(sign_in, granted, at, profiles);
-            self.inform_one(at, profiles);
+            self.inform_one(now, at, profiles);
             profiles[at].session.finish(now, reply.into_outcome());
             return Some(whose);
         }
@@ -311,7 +321,7 @@ impl Turns {
             Some(Verdict::WantsCode) => Outcome::HeldBack,
             _ => reply.into_outcome(),
         };
-        self.inform_one(at, profiles);
+        self.inform_one(now, at, profiles);
         fail(now, sign_in, &mut profiles[at], failure, outcome);
         None
     }
@@ -326,6 +336,9 @@ impl Turns {
         let before = profiles[at].stored();
         let (account_before, id_before) = (before.account().to_owned(), before.user_id.clone());
         let is_pasted = sign_in.credentials.method.takes_token();
+        if !profiles[at].has_token(&granted.token) {
+            profiles[at].begin_another_session(&granted.token);
+        }
         if let Some(by_user) = &sign_in.by_user {
             let mut user = by_user.profile.user.clone();
             if is_pasted {

@@ -1,6 +1,6 @@
 //! Which profiles are the same user, and how they bear on each other.
 
-use roomkey_protocol::Failure;
+use roomkey_protocol::{Failure, Method, Secret};
 
 use super::identity::owner_of_pasted;
 use super::profile::ProfileState;
@@ -83,7 +83,8 @@ pub(super) fn users_of<'a, C: Clone>(
 }
 
 /// An identity provider may sign in whoever it last saw, so the page changes no profile's user.
-pub(super) fn stranger_on_page<C: Clone>(
+/// Nor does turning sharing on. Only a profile that shares already can be told to change.
+fn stranger_on_page<C: Clone>(
     sign_in: &SignIn,
     granted: &Granted,
     at: usize,
@@ -102,6 +103,47 @@ pub(super) fn stranger_on_page<C: Clone>(
         let known = users_of(&ordered.url, at, profiles);
         !ordered.user.is_empty() && owner_of_pasted(granted, &ordered.user, &known) != ordered.user
     };
-    (ordered.method.is_web() && (other_id || other_name()))
+    let starts_sharing = sign_in.credentials.method == Method::Browser && !profiles[at].is_shared();
+    ((ordered.method.is_web() || starts_sharing) && (other_id || other_name()))
         .then(|| words::another_user(&ordered.user))
+}
+
+/// Whether a twin has the browser's session, and this profile has none.
+pub(super) fn another_shares<C: Clone>(index: usize, profiles: &[ProfileState<C>]) -> bool {
+    let profile = &profiles[index];
+    let shares = |twin: &ProfileState<C>| twin.is_shared() && twin.session.holds_token();
+    profile.is_shared()
+        && !profile.session.holds_token()
+        && (profiles.iter()).any(|twin| shares(twin) && twin.is_twin_of(profile))
+}
+
+/// The other profile that has a page's session. Each of two would refresh it under the other.
+pub(super) fn rival<'a, C: Clone>(
+    token: &Secret,
+    user_id: Option<&String>,
+    taker: &ProfileState<C>,
+    url: &str,
+    profiles: &'a [ProfileState<C>],
+) -> Option<&'a str> {
+    let has_it = |other: &&ProfileState<C>| {
+        let is_for_user = other.profile().url == url && other.stored().user_id.as_ref() == user_id;
+        other.profile().id != taker.profile().id
+            && other.session.token().is_some()
+            && (other.has_token(token) || (other.is_shared() && is_for_user))
+    };
+    let other = profiles.iter().find(has_it)?;
+    Some(&other.profile().name)
+}
+
+/// Why a sign-in that the server has granted is not taken, if it is not.
+pub(super) fn objection<C: Clone>(
+    sign_in: &SignIn,
+    granted: &Granted,
+    at: usize,
+    profiles: &[ProfileState<C>],
+) -> Option<Failure> {
+    let (user_id, url) = (granted.user_id.as_ref(), &sign_in.route.url);
+    let rival = rival(&granted.token, user_id, &profiles[at], url, profiles);
+    let rival = rival.filter(|_| sign_in.credentials.method == Method::Browser);
+    stranger_on_page(sign_in, granted, at, profiles).or(rival.map(words::shared_already))
 }

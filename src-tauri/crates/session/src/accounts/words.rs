@@ -59,6 +59,16 @@ pub(super) fn another_user(expected: &str) -> Failure {
     )
 }
 
+pub(super) fn shared_already(twin: &str) -> Failure {
+    Failure::new(
+        Code::BadInput,
+        format!(
+            "The profile \"{twin}\" has this user's browser session, and only one can. Nothing was changed."
+        ),
+        "Use that profile, or sign it out first.",
+    )
+}
+
 pub(super) fn cannot_count(storage: &Failure) -> Failure {
     let cause = format!(
         "Roomkey signs in by itself only when it can write the try down. {}",
@@ -71,6 +81,6 @@ fn name_of(method: Method) -> &'static str {
     match method {
         Method::ApiKey => "API key",
         Method::Password => "password",
-        Method::Token | Method::Web | Method::WebAsWindowsUser => "token",
+        _ => "token",
     }
 }

@@ -17,6 +17,8 @@ pub(crate) fn answer(world: &mut World, request: &Seen) -> Option<Reply> {
     let dead_token = |world: &World| token::mint(0, &world.users[0], false, 0, &world.switches);
     let (arriving, ticket) = match request.target.as_str() {
         "/" => (None, None),
+        // Runs no script, so a test can look at the origin's storage in peace.
+        "/blank" => return Some(page("Control Room", "#c2570c", "", "", "")),
         ASSERTION_PATH => {
             let ticket = field(request, "ticket")?;
             if settings.one_time_code && field(request, "code").is_none() {
@@ -31,7 +33,7 @@ pub(crate) fn answer(world: &mut World, request: &Seen) -> Option<Reply> {
         _ => return None,
     };
     let body = format!(
-        "<p id=home hidden>You are signed in.</p>\
+        "<p id=home hidden>You are signed in. <button id=sign-out>Sign out</button></p>\
          <form id=pop-up hidden><input type=submit value='Sign in with single sign-on'></form>\
          <form id=code hidden method=post action='{ASSERTION_PATH}'><label>One-time code (any will do)\
          <input name=code></label><input type=hidden name=ticket value='{}'>\

@@ -103,7 +103,7 @@ fn profile(mut fields: Fields, earlier: &[Profile]) -> Result<Profile, Mistake> 
         user: fields.text("user")?.unwrap_or_default(),
         method: fields.choice(
             "method",
-            r#""web", "web_as_windows_user", "api_key", "password" or "token""#,
+            r#""browser", "web", "web_as_windows_user", "api_key", "password" or "token""#,
         )?,
         production: fields.flag("production")?.unwrap_or_default(),
         auto_sign_in: fields.choice("auto_sign_in", r#""safe", "always" or "never""#)?,

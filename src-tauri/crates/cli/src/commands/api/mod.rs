@@ -5,10 +5,11 @@ mod body;
 use std::path::Path;
 use std::process::ExitCode;
 
+use reqwest::Response;
 use roomkey_control_room::Client;
 use roomkey_protocol::words::command_line;
 use roomkey_protocol::{
-    Answer, Borrower, Code, Command, Failure, Handout, Reply, Request, Route, State,
+    Answer, Borrower, Code, Command, Failure, Handout, Method, Reply, Request, Route, State,
 };
 use roomkey_socket::Connection;
 
@@ -23,7 +24,7 @@ pub fn run(link: &Link, method: Option<String>, path: &str, input: Option<&Path>
     let usual = if input.is_some() { "POST" } else { "GET" };
     let method = method.as_deref().unwrap_or(usual).to_uppercase();
 
-    let (handout, route, connection) = borrow_token(link, link.profile.clone())?;
+    let (mut handout, route, mut connection) = borrow_token(link, link.profile.clone())?;
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .build();
@@ -37,12 +38,18 @@ pub fn run(link: &Link, method: Option<String>, path: &str, input: Option<&Path>
     let client = Client::new(&route);
     let outcome = runtime.block_on(async {
         let spinner = Spinner::start("Calling Control Room");
-        let response = client.call(&method, path, &handout.token, input).await?;
+        let mut response = (client.call(&method, path, &handout.token, input.clone())).await?;
+        if response.status() == 401 && !is_page(&response) && is_shared(link, &handout)? {
+            drop(connection);
+            let refused = handout.clone();
+            (handout, connection) = token_after(link, &refused)?;
+            if handout.token != refused.token {
+                response = client.call(&method, path, &handout.token, input).await?;
+            }
+        }
         // The server has looked at the token, so a refresh need wait no longer.
         drop((spinner, connection));
-        let kind = response.headers().get("content-type");
-        let is_page = kind.is_some_and(|kind| kind.as_bytes().starts_with(b"text/html"));
-        let status = response.status();
+        let (status, is_page) = (response.status(), is_page(&response));
         body::print(response).await.map(|()| (status, is_page))
     });
     let report = || {
@@ -81,6 +88,32 @@ pub fn run(link: &Link, method: Option<String>, path: &str, input: Option<&Path>
         _ => (Code::Internal, "Check the method, the path and the body."),
     };
     Err(Failure::new(code, cause, next))
+}
+
+fn is_page(response: &Response) -> bool {
+    let kind = response.headers().get("content-type");
+    kind.is_some_and(|kind| kind.as_bytes().starts_with(b"text/html"))
+}
+
+/// Only then can a page have replaced the token under the call, which is sent once more if so.
+fn is_shared(link: &Link, used: &Handout) -> Result<bool> {
+    let snapshot = link.snapshot()?;
+    let view = lookup::require(&snapshot, Some(&used.profile))?;
+    Ok(view.profile.method == Method::Browser)
+}
+
+/// The token once the keeper has looked into a refusal, if it is still for the same server.
+fn token_after(link: &Link, refused: &Handout) -> Result<(Handout, Connection)> {
+    let profile = Some(refused.profile.clone());
+    link.command(
+        "Asking Roomkey",
+        Command::Check {
+            profile: profile.clone(),
+        },
+    )?;
+    let (current, _, connection) = borrow_token(link, profile)?;
+    let same_server = Some(current).filter(|it| it.url == refused.url);
+    Ok((same_server.unwrap_or_else(|| refused.clone()), connection))
 }
 
 /// A refresh waits until the connection is dropped, as it does for a gateway call.

@@ -141,14 +141,17 @@ fn send(
     let can_ask = prompt::is_possible();
     if options.token_stdin {
         caution("The browser that the token came from will be signed out.");
-    } else if can_ask && known.and_then(|view| view.multi_session) != Some(true) {
+    } else if can_ask
+        && sign_in.method != Some(Method::Browser)
+        && known.and_then(|view| view.multi_session) != Some(true)
+    {
         let warning =
             "Most accounts may hold one session, so signing in can sign your browser out.";
         Page::default().line([dim(warning)]).tell();
     }
-    let is_web = |sign_in: &SignIn| sign_in.method.is_some_and(Method::is_web);
+    let has_page = |sign_in: &SignIn| sign_in.method.is_some_and(web::has_page);
     let is_typed = known.is_none() || sign_in.method.is_some();
-    if can_ask && is_typed && sign_in.secret.is_none() && !is_web(sign_in) {
+    if can_ask && is_typed && sign_in.secret.is_none() && !has_page(sign_in) {
         ask_for_credentials(sign_in, options, known)?;
     }
     if sign_in.user.is_none() && known.is_none() && !sign_in.method.is_some_and(Method::takes_token)
@@ -156,19 +159,17 @@ fn send(
         return Err(missing("a user name", "--user"));
     }
     loop {
-        if is_web(sign_in) {
+        if let Some(method) = sign_in.method.filter(|it| web::has_page(*it)) {
             // The keeper knows whom to expect, and expects nobody on another server.
             sign_in.user.take_if(|_| options.user.is_none());
-            web::require_tray(link)?;
-            let note = "Sign in on the page that opens. Ctrl+C closes it.";
-            Page::default().line([note]).tell();
+            web::prepare(link, method)?;
         }
         let failure = match link.command("Signing in", Command::SignIn(Box::new(sign_in.clone()))) {
             Err(failure) if can_ask => failure,
             answer => return answer,
         };
         match (failure.code, &failure.fingerprint) {
-            (Code::SecretNeeded, _) if is_web(sign_in) => return Err(failure),
+            (Code::SecretNeeded, _) if has_page(sign_in) => return Err(failure),
             (Code::SecretNeeded, _) if sign_in.secret.is_none() && !options.retry_saved => {
                 if is_withheld(known) {
                     caution(format!("{} --retry-saved sends it anyway.", failure.cause));
@@ -257,6 +258,9 @@ fn with_next_command(
             if sign_in.method.is_some_and(Method::is_web) =>
         {
             "Repeat `roomkey login --web` to open the page again.".to_owned()
+        }
+        (Code::SecretNeeded, _) if sign_in.method == Some(Method::Browser) => {
+            "Repeat `roomkey login --browser`. `roomkey doctor` checks the extension.".to_owned()
         }
         (Code::SecretNeeded, _) if sign_in.secret.is_some() => {
             "To send it again, repeat `roomkey login` with --retry-saved.".to_owned()

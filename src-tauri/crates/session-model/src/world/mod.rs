@@ -1,10 +1,13 @@
 //! Drives the rules as the keeper does, on a clock that jumps from one deadline to the next.
 
+mod browsing;
+
 use roomkey_protocol::{Code, Failure, Method, Profile, Route, SavedSecret, Secret, Wait};
 use roomkey_session::{
     Accounts, Attempt, Call, FAILED_SECRETS, Millis, News, Now, Reply, View, Want,
 };
 
+use crate::browser::Browser;
 use crate::callers::{Answer, Caller, Callers, Due};
 use crate::laptop::{Laptop, Output};
 use crate::network::{Condition, Errand, Network, Sending, Step};
@@ -22,6 +25,7 @@ pub struct World {
     server: Server,
     network: Network,
     laptop: Laptop,
+    browser: Browser,
     disk_full_until: Millis,
     rules: Accounts<u64>,
     /// As `config.toml` has them.
@@ -56,6 +60,7 @@ impl World {
             server: Server::new(switches),
             network: Network::new(switches, rng.u64(..)),
             laptop: Laptop::default(),
+            browser: Browser::new(switches.life),
             disk_full_until: 0,
             rules: Accounts::new(
                 Now {
@@ -123,7 +128,12 @@ impl World {
         self.findings.tally.time += time;
         loop {
             let tick = self.rules.next_tick().map(|at| at - self.steady_offset);
-            let times = [tick, self.network.next_step(true), self.callers.next_due()];
+            let times = [
+                tick,
+                self.network.next_step(true),
+                self.callers.next_due(),
+                self.browser.next_step(),
+            ];
             let Some(next) = times.into_iter().flatten().min().filter(|at| *at <= end) else {
                 break;
             };
@@ -209,6 +219,7 @@ impl World {
             }
             Incident::Paste { colleague } => self.take_from_browser(Method::Token, colleague),
             Incident::SignInOnPage { colleague } => self.take_from_browser(Method::Web, colleague),
+            Incident::Browse(browsing) => self.browse(browsing),
             Incident::Poll { every, lasts } => {
                 self.callers.poll(chosen, Want::Token, every, now, lasts)
             }
@@ -250,7 +261,13 @@ impl World {
         let files_are_behind = self.rules.storage_problem().is_some();
         self.network.hang_up();
         self.callers = Callers::default();
-        self.skip(down);
+        self.browser.lose_host(self.now, down + 500);
+        let back = self.now + down;
+        while let Some(at) = self.browser.next_step().filter(|at| *at < back) {
+            self.skip((at - self.now).max(0));
+            self.browser.step(&mut self.server, self.now);
+        }
+        self.skip(back - self.now);
         self.wall_offset += set_clock;
         self.steady_offset = self.rng.i64(0..HOUR) - self.now;
         self.secrets.killed(files_are_behind);
@@ -331,8 +348,10 @@ impl World {
                 self.take_step(at);
             } else if let Some(due) = self.callers.take_due(self.now) {
                 self.take_due(due);
+            } else if self.browser.next_step().is_some_and(|at| at <= self.now) {
+                self.take_browser_step();
             } else {
-                break;
+                return self.swap_token();
             }
         }
     }
@@ -347,6 +366,15 @@ impl World {
                     return;
                 };
                 let (caller, wall) = (waiting.remove(index), self.now + self.wall_offset);
+                if let Some(handout) = answer
+                    .as_ref()
+                    .ok()
+                    .filter(|_| self.is_shared(caller.profile))
+                {
+                    let (token, time) = (token_id(&handout.token), handout.good_until - wall);
+                    self.sharing_referee().handed_out(caller.want, token, time);
+                }
+                let findings = &mut self.findings;
                 let result = answer.map(|handout| {
                     let (token, time) = (token_id(&handout.token), handout.good_until - wall);
                     let (promise, life) = ((token, self.now + time), self.switches.life);
@@ -401,6 +429,7 @@ impl World {
     }
 
     fn send(&mut self, sending: Sending) {
+        self.judge_sharing(&sending);
         let (now, profile, findings) = (self.now, sending.profile, &mut self.findings);
         let overlaps = self.network.awaited().any(|other| {
             let both_sign_in = other.credentials().and(sending.credentials()).is_some();
@@ -418,7 +447,7 @@ impl World {
             Errand::SignIn(_) if sending.by_user => Some(Call::UserSignIn(Attempt::Typed)),
             Errand::SignIn(_) => Some(Call::AutoSignIn),
             Errand::Refresh { may_wait, .. } => Some(Call::Refresh { may_wait }),
-            Errand::Check(_) => Some(Call::Check),
+            Errand::Check(_) | Errand::Follow(_) => Some(Call::Check),
             Errand::LogOut(_) => Some(Call::LogOut),
         };
         self.sent.extend(call.map(|call| (now, call)));
@@ -464,6 +493,11 @@ impl World {
     fn deliver(&mut self, sending: &Sending, reply: &Reply) {
         let (id, route) = (&self.profiles[sending.profile].id, Route::default());
         let taken = self.rules.reply(id, sending.ticket, &route, reply.clone());
+        if let (Errand::Follow(token), Some(_), false) = (&sending.errand, taken, sending.by_user) {
+            let before = self.tokens[sending.profile].token;
+            let user = before.map(|token| self.server.tokens[token].user);
+            self.sharing_referee().following(*token, user);
+        }
         self.secrets.heard(sending, reply, self.now);
         self.tokens[sending.profile].heard(sending, reply, taken.is_some(), &mut self.findings);
     }

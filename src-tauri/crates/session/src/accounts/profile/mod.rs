@@ -1,9 +1,12 @@
 //! One profile: its session, its token and its saved secret.
 
+mod following;
+
 use roomkey_protocol::{
-    Api, Credentials, Failure, Handout, Profile, Reason, Route, Secret, Slot, Wait,
+    Api, Credentials, Failure, Handout, Method, Profile, Reason, Route, Secret, Sharing, Slot, Wait,
 };
 
+use super::browser::Browser;
 use super::orders::{Order, Orders};
 use super::saved::Saved;
 use super::sign_in::{ByUser, SignIn};
@@ -28,6 +31,9 @@ pub struct Status<'a> {
     pub token: Option<&'a Secret>,
     /// The steady time up to which calls may use the token without asking.
     pub open_to_calls_until: Option<Millis>,
+    /// None unless it shares the browser's session.
+    pub sharing: Option<Sharing>,
+    pub saved_method: Option<Method>,
 }
 
 pub(super) struct ProfileState<C> {
@@ -44,6 +50,9 @@ pub(super) struct ProfileState<C> {
     started: bool,
     /// Tokens that nobody is to use, each with the way to its server.
     to_end: Vec<(Route, Secret)>,
+    browser: Browser,
+    /// Another profile of the account follows the browser, and only one can.
+    twin_shares: bool,
 }
 
 impl<C: Clone> ProfileState<C> {
@@ -70,6 +79,8 @@ impl<C: Clone> ProfileState<C> {
             started: false,
             orders: Orders::default(),
             to_end: Vec::new(),
+            browser: Browser::default(),
+            twin_shares: false,
         }
     }
 
@@ -116,6 +127,8 @@ impl<C: Clone> ProfileState<C> {
             api: self.stored.api,
             token: self.token.as_ref().filter(|_| self.session.holds_token()),
             open_to_calls_until: self.session.open_to_calls_until(),
+            sharing: self.sharing(),
+            saved_method: self.stored.saved().map(|saved| saved.method),
         }
     }
 
@@ -130,6 +143,7 @@ impl<C: Clone> ProfileState<C> {
             self.session =
                 session_from(now, self.policy(), seed, &self.stored, self.token.is_some());
             (self.session.closing, self.started) = (closing, true);
+            self.follow_pages(now, self.twin_shares);
         }
         self.follow_route();
     }
@@ -238,6 +252,7 @@ impl<C: Clone> ProfileState<C> {
             }
             match self.orders.take_next()? {
                 (ticket, Order::SignOut) => self.begin_sign_out(now, ticket),
+                (ticket, Order::FollowPageOut) => self.sign_out_with_page(now, ticket),
                 (ticket, Order::SignIn(order)) => match self.prepare_sign_in(now, ticket, *order) {
                     Ok(sign_in) => return Some(sign_in),
                     Err(failure) => self.orders.end_sign_in(ticket, Err(failure)),
@@ -253,6 +268,7 @@ impl<C: Clone> ProfileState<C> {
         self.stored.claim(account_of(&self.profile));
         self.stored.save_secret(None, false);
         self.stored.keep(Slot::Token, None);
+        self.stored.browser = Default::default();
         self.saved_rejected = false;
         self.session.sign_out(now);
     }
@@ -290,13 +306,17 @@ impl<C: Clone> ProfileState<C> {
             _ => Attempt::Typed,
         };
         let api = self.stored.api.filter(|_| profile.url == self.profile.url);
+        // Sent later without its one-time code, the secret would only count as a failure.
+        let remember = remember && !has_code && !profile.method.takes_token();
+        if uses_saved && self.is_shared() {
+            profile.method = Method::Browser;
+        }
         let mut sign_in = SignIn::new(&profile, route, api, credentials);
         sign_in.by_user = Some(ByUser {
             order: ticket,
             attempt,
             uses_saved,
-            // Sent later without its one-time code, the secret would only count as a failure.
-            remember: remember && !has_code && !profile.method.takes_token(),
+            remember,
             retry: order.retry,
             profile,
         });
@@ -367,7 +387,7 @@ impl<C: Clone> ProfileState<C> {
 
     pub fn take_token(&mut self, granted: &Granted) {
         self.token = Some(granted.token.clone());
-        self.stored.api = Some(granted.api);
+        self.stored.api = granted.api.or(self.stored.api);
         if granted.user_id.is_some() {
             self.stored.user_id.clone_from(&granted.user_id);
         }
@@ -434,6 +454,7 @@ impl<C: Clone> ProfileState<C> {
             }
         }
         self.use_token(tickets, effects);
+        self.ask_about_page(tickets, effects);
         self.orders.answer(&self.profile.id, effects);
     }
 

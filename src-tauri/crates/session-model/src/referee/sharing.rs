@@ -1,0 +1,52 @@
+//! Watches what Roomkey does to a session that it shares with the browser.
+
+use roomkey_session::{Life, Millis, Want};
+
+use super::{Findings, Lapse};
+use crate::browser::Browser;
+use crate::server::{Server, TokenId};
+use crate::{MINUTE, SECOND};
+
+pub struct SharingReferee<'a> {
+    pub browser: &'a Browser,
+    pub server: &'a Server,
+    pub findings: &'a mut Findings,
+}
+
+impl SharingReferee<'_> {
+    /// As far as Roomkey has been told.
+    fn page_holds(&self, token: TokenId) -> bool {
+        self.browser.reported == Some(Some(token))
+    }
+
+    pub fn handed_out(self, want: Want, token: TokenId, promised: Millis) {
+        let is_empty = promised <= 0 || want == Want::Refresh;
+        let fine = is_empty || !self.page_holds(token);
+        (self.findings).expect(fine, Lapse::PromisedWhatAPageControls);
+    }
+
+    /// Unasked, and with nothing in doubt.
+    pub fn refreshing(self, token: TokenId, life: Millis) {
+        let age = life - (self.server.tokens[token].expires - self.findings.now);
+        // The age of a page's token is known to a second, and the longest round trip.
+        let doubt = 2 * SECOND + 2 * MINUTE;
+        let fine = age + doubt >= Life::from(life).deadline() || !self.page_holds(token);
+        self.findings.expect(fine, Lapse::RefreshedUnderAPage);
+    }
+
+    pub fn swapping(self, earlier: TokenId, live: TokenId) {
+        let [earlier, live] = [earlier, live].map(|token| &self.server.tokens[token]);
+        let fine = earlier.session == live.session;
+        self.findings.expect(fine, Lapse::PageGivenAnotherSession);
+    }
+
+    pub fn following(self, token: TokenId, user_before: Option<usize>) {
+        let fine = user_before.is_none_or(|user| self.server.tokens[token].user == user);
+        self.findings.expect(fine, Lapse::FollowedAnotherUser);
+    }
+
+    /// `saw_it` says that Roomkey was told of the page's sign-out from its session.
+    pub fn signing_in_unasked(self, saw_it: bool) {
+        self.findings.expect(!saw_it, Lapse::SignOutUndone);
+    }
+}

@@ -1,0 +1,65 @@
+use roomkey_simulator::Renewal;
+use roomkey_tests::programs::program;
+use serde_json::Value;
+
+use crate::rig::*;
+
+const HOSTS: [&str; 4] = [
+    ".config/google-chrome/NativeMessagingHosts",
+    ".config/microsoft-edge/NativeMessagingHosts",
+    ".config/chromium/NativeMessagingHosts",
+    ".mozilla/native-messaging-hosts",
+];
+
+#[test]
+fn install_registers_four_browsers_doctor_sees_what_breaks_and_remove_undoes_it() {
+    let desk = Desk::new(LONG, Renewal::Never);
+    let read = |file: &std::path::Path| -> Value {
+        serde_json::from_slice(&std::fs::read(file).unwrap()).unwrap()
+    };
+    let hosts = HOSTS.map(|folder| {
+        desk.user_folder()
+            .join(folder)
+            .join("dev.roomkey.host.json")
+    });
+    for host in &hosts {
+        assert_eq!(read(host)["path"], program("roomkey").to_str().unwrap());
+    }
+    assert_eq!(desk.folders.as_object().unwrap().len(), 2);
+    let folders = ["chromium", "firefox"]
+        .map(|it| std::path::PathBuf::from(desk.folders[it].as_str().unwrap()));
+    for folder in &folders {
+        let manifest = read(&folder.join("manifest.json"));
+        assert_eq!(manifest["version"], roomkey_protocol::VERSION);
+        for key in [
+            "host_permissions",
+            "content_scripts",
+            "web_accessible_resources",
+        ] {
+            assert_eq!(manifest[key], Value::Null);
+        }
+    }
+
+    std::fs::remove_file(&hosts[1]).unwrap();
+    std::fs::write(folders[0].join("content.js"), "older").unwrap();
+    let report = desk.home.run(&["doctor"]).succeeds();
+    report
+        .prints("not registered with Edge.")
+        .prints("another release");
+    desk.home
+        .run(&["extension", "install"])
+        .succeeds()
+        .prints(folders[0].to_str().unwrap());
+    assert!(
+        !desk
+            .home
+            .run(&["doctor"])
+            .stdout
+            .contains("extension install")
+    );
+
+    for _ in 0..2 {
+        desk.home.run(&["extension", "remove"]).succeeds();
+        assert!(hosts.iter().chain(&folders).all(|path| !path.exists()));
+    }
+}

@@ -1,0 +1,39 @@
+// Which sites the extension may see: those that the user has allowed, one at a time.
+
+const SCRIPT = { id: "page", js: ["content.js"], runAt: "document_start" as const };
+
+/** Firefox's patterns cannot name a port. Roomkey itself compares the whole origin. */
+export function patternFor(address: string | undefined): string | undefined {
+  const url = address?.startsWith("http") ? new URL(address) : undefined;
+  return url && `${url.protocol}//${url.hostname}/*`;
+}
+
+async function register(): Promise<void> {
+  const { origins: matches = [] } = await chrome.permissions.getAll();
+  const [known] = await chrome.scripting.getRegisteredContentScripts();
+  if (matches.length === 0) await chrome.scripting.unregisterContentScripts();
+  else if (known) await chrome.scripting.updateContentScripts([{ ...SCRIPT, matches }]);
+  else await chrome.scripting.registerContentScripts([{ ...SCRIPT, matches }]);
+}
+
+async function enterOpenTabs(isEntered: (tab: number) => boolean): Promise<void> {
+  const { origins = [] } = await chrome.permissions.getAll();
+  const tabs = origins.length > 0 ? await chrome.tabs.query({ url: origins }) : [];
+  for (const { id: tabId } of tabs) {
+    if (tabId === undefined || isEntered(tabId)) continue;
+    // A tab that shows an error, or is asleep, gets the script when it next loads.
+    chrome.scripting.executeScript({ target: { tabId }, files: SCRIPT.js }).catch(() => undefined);
+  }
+}
+
+export function followPermissions(isEntered: (tab: number) => boolean, onRemoved: () => void) {
+  let turn = Promise.resolve();
+  const follow = () => {
+    turn = turn.then(register, register).then(() => enterOpenTabs(isEntered));
+  };
+  chrome.runtime.onInstalled.addListener(follow);
+  chrome.runtime.onStartup.addListener(follow);
+  chrome.permissions.onAdded.addListener(follow);
+  chrome.permissions.onRemoved.addListener(follow);
+  chrome.permissions.onRemoved.addListener(onRemoved);
+}

@@ -1,0 +1,62 @@
+import { patternFor } from "./access.js";
+const STATES = {
+    with_page: ["good", "Shared. The page renews the token, and Roomkey follows."],
+    alone: ["good", "Roomkey keeps the session alive until a page comes back."],
+    checking: ["plain", "Checking with Control Room…"],
+    awaits_sign_in: ["warn", "Sign in to Control Room here, and Roomkey follows."],
+    another_user: ["warn", "This browser is signed in as another user, whom Roomkey leaves alone."],
+    stopped: ["plain", "Not shared now. Run “roomkey login --browser” to start again."],
+};
+const part = (id) => document.getElementById(id);
+const background = chrome.runtime.connect({ name: "popup" });
+function add(parent, tag, text = "") {
+    const element = parent.appendChild(document.createElement(tag));
+    element.textContent = text;
+    return element;
+}
+function showSites(sites) {
+    const none = "No profile shares a session yet. Run “roomkey login --browser”, or use the window.";
+    part("problem").textContent = sites.length > 0 ? "" : none;
+    part("sites").replaceChildren();
+    for (const { origin, profile, sharing } of sites) {
+        const [item, [tone, words]] = [add(part("sites"), "li"), STATES[sharing]];
+        item.dataset.tone = tone;
+        add(item, "h2", profile);
+        add(item, "small", new URL(origin).host);
+        add(item, "p", words);
+        if (tone !== "good")
+            continue;
+        const copy = () => background.postMessage({ copy: origin });
+        add(item, "button", "Copy token").addEventListener("click", copy);
+    }
+}
+function promiseInWords(until) {
+    if (until === null || until <= Date.now())
+        return "The page may replace it at any moment.";
+    return `Good until ${new Date(until).toLocaleTimeString([], { timeStyle: "short" })}.`;
+}
+background.onMessage.addListener((message) => {
+    if (message.kind === "sites") {
+        showSites(message.sites);
+    }
+    else if (message.kind === "copied") {
+        part("receipt").textContent = `Copied. ${promiseInWords(message.good_until)}`;
+    }
+    else {
+        if (message.kind === "absent")
+            part("sites").replaceChildren();
+        const place = part(message.kind === "absent" ? "problem" : "receipt");
+        place.textContent = `${message.failure.cause} ${message.failure.next}`;
+    }
+});
+const [tab] = await chrome.tabs.query({ active: true, currentWindow: true });
+const origins = [patternFor(tab?.url) ?? ""].filter(Boolean);
+if (tab?.url && origins.length > 0 && !(await chrome.permissions.contains({ origins }))) {
+    part("site").textContent = new URL(tab.url).hostname;
+    part("access").hidden = false;
+    part("allow").addEventListener("click", () => {
+        void chrome.permissions.request({ origins }).then((granted) => {
+            part("access").hidden = granted;
+        });
+    });
+}

@@ -1,0 +1,72 @@
+// Lets the Rust tests drive a real browser: one JSON order per line in, one JSON answer per line out.
+import process from "node:process";
+import { createInterface } from "node:readline";
+import puppeteer from "puppeteer-core";
+
+const [family = "", executablePath, userDataDir, extension = ""] = process.argv.slice(2);
+const browser = await puppeteer.launch({
+  executablePath,
+  userDataDir,
+  ...(family === "firefox"
+    ? // Its own services are sent to a proxy that is not there. Loopback needs none.
+      {
+        browser: "firefox",
+        extraPrefsFirefox: {
+          "network.proxy.type": 1,
+          "network.proxy.http": "127.0.0.1",
+          "network.proxy.http_port": 9,
+          "network.proxy.ssl": "127.0.0.1",
+          "network.proxy.ssl_port": 9,
+          "network.proxy.failover_direct": false,
+        },
+      }
+    : {
+        pipe: true,
+        enableExtensions: true,
+        args: [
+          "--no-sandbox",
+          "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+        ],
+      }),
+});
+const id = await browser.installExtension(extension);
+// It registers its script a moment after it is installed.
+if (family === "firefox") {
+  await new Promise((done) => setTimeout(done, 2000));
+} else {
+  const target = await browser.waitForTarget((it) => it.url().endsWith("/background.js"));
+  const worker = await target.worker();
+  const count =
+    "globalThis.chrome?.scripting?.getRegisteredContentScripts().then((it) => it.length)";
+  while (!(await worker?.evaluate(count))) await new Promise((done) => setTimeout(done, 50));
+  await worker?.client.detach();
+}
+
+/** @type {import("puppeteer-core").Page[]} */
+const tabs = [];
+
+/** @param {{ do: string, tab: number, text: string }} order */
+async function obey({ do: verb, tab: index, text }) {
+  if (verb === "id") return id;
+  if (verb === "new" || verb === "private") {
+    const context = verb === "new" ? browser : await browser.createBrowserContext();
+    return tabs.push(await context.newPage()) - 1;
+  }
+  const tab = tabs[index];
+  if (!tab) throw new Error("no such tab");
+  if (verb === "go") return void (await tab.goto(text));
+  if (verb === "run") return tab.evaluate(text);
+  if (verb === "close") return tab.close();
+  if (verb === "shoot") return void (await tab.screenshot({ path: `${text}.png` }));
+  const state = verb === "freeze" ? "frozen" : "active";
+  await (await tab.createCDPSession()).send("Page.setWebLifecycleState", { state });
+}
+
+for await (const line of createInterface({ input: process.stdin })) {
+  const answer = await obey(JSON.parse(line)).then(
+    (value) => ({ value: value ?? null }),
+    (error) => ({ error: String(error) }),
+  );
+  process.stdout.write(`${JSON.stringify(answer)}\n`);
+}
+await browser.close();
