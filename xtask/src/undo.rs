@@ -198,9 +198,9 @@ const SAFEGUARDS: [Safeguard; 27] = [
     },
     Safeguard {
         name: "A sign-out in the page is not undone",
-        file: "accounts/browser.rs",
-        code: "signs.erased |= page.renewed && page.seen.token.is_none();",
-        undone: "",
+        file: "accounts/profile/following.rs",
+        code: "self.stored.browser.page_signed_out |= signs.erased;",
+        undone: "let signs = crate::accounts::browser::Signs::default();",
         finding: "SignOutUndone",
     },
     Safeguard {
