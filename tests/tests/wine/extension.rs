@@ -42,7 +42,7 @@ fn the_host_is_registered_speaks_over_the_pipe_and_goes_with_the_uninstaller() {
         .run(&roomkey, &["login", "--browser", "--url", &url])
         .succeeds();
     windows.run(&roomkey, &["refresh"]).succeeds();
-    let swap = std::iter::repeat_with(|| host.hear()["swaps"][0].take()).find(Value::is_object);
+    let swap = std::iter::repeat_with(|| host.hear()["swaps"][0].clone()).find(Value::is_object);
     let swap = swap.unwrap();
     assert!(swap["earlier"] == token && server.is_live(swap["live"].as_str().unwrap()));
     windows.run(&roomkey, &["doctor"]).prints("Registered with");
