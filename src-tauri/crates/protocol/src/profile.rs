@@ -53,9 +53,14 @@ impl Method {
         matches!(self, Self::Web | Self::WebAsWindowsUser)
     }
 
+    /// Whether the user signs in on a page, for which the sign-in waits.
+    pub fn has_page(self) -> bool {
+        self.is_web() || self == Self::Browser
+    }
+
     /// Whether the secret is a token, which cannot fail a sign-in.
     pub fn takes_token(self) -> bool {
-        matches!(self, Self::Token | Self::Browser) || self.is_web()
+        self == Self::Token || self.has_page()
     }
 }
 

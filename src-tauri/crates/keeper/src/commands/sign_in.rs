@@ -27,7 +27,7 @@ pub async fn run(
             Err(failure) => return Err(failure),
         },
     };
-    if !request.method.is_some_and(waits_for_a_page) {
+    if !request.method.is_some_and(Method::has_page) {
         return sign_in(context, &name, request).await;
     }
     // Before the turn is taken, which would keep other sign-ins waiting for minutes.
@@ -66,10 +66,6 @@ pub async fn run(
     };
     context.sessions.change_browsers(|_| drop(wanted));
     outcome
-}
-
-fn waits_for_a_page(method: Method) -> bool {
-    method.is_web() || method == Method::Browser
 }
 
 async fn sign_in(context: &Context, name: &str, request: SignIn) -> Result<Answer, Failure> {
@@ -170,7 +166,7 @@ fn order(before: &Profile, request: SignIn) -> Result<SignInOrder, Failure> {
     profile.method = request.method.unwrap_or(before.method);
     profile.production = request.production.unwrap_or(before.production);
     // Who signs in on another server's page has nothing to do with this one's user.
-    let moves = waits_for_a_page(profile.method) && profile.url != before.url;
+    let moves = profile.method.has_page() && profile.url != before.url;
     let user = request
         .user
         .as_deref()

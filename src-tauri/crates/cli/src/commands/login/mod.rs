@@ -149,7 +149,7 @@ fn send(
             "Most accounts may hold one session, so signing in can sign your browser out.";
         Page::default().line([dim(warning)]).tell();
     }
-    let has_page = |sign_in: &SignIn| sign_in.method.is_some_and(web::has_page);
+    let has_page = |sign_in: &SignIn| sign_in.method.is_some_and(Method::has_page);
     let is_typed = known.is_none() || sign_in.method.is_some();
     if can_ask && is_typed && sign_in.secret.is_none() && !has_page(sign_in) {
         ask_for_credentials(sign_in, options, known)?;
@@ -159,7 +159,7 @@ fn send(
         return Err(missing("a user name", "--user"));
     }
     loop {
-        if let Some(method) = sign_in.method.filter(|it| web::has_page(*it)) {
+        if let Some(method) = sign_in.method.filter(|it| it.has_page()) {
             // The keeper knows whom to expect, and expects nobody on another server.
             sign_in.user.take_if(|_| options.user.is_none());
             web::prepare(link, method)?;

@@ -15,14 +15,10 @@ pub fn method(options: &Login, known: Option<&ProfileView>) -> Option<Method> {
         _ if options.web => Some(Method::Web),
         _ if options.browser => Some(Method::Browser),
         Some(view) if view.saved_secret != SavedSecret::Usable && !options.retry_saved => {
-            Some(view.profile.method).filter(|method| has_page(*method))
+            Some(view.profile.method).filter(|method| method.has_page())
         }
         _ => None,
     }
-}
-
-pub fn has_page(method: Method) -> bool {
-    method.is_web() || method == Method::Browser
 }
 
 /// Readies what shows the page, and says what the user is to do.

@@ -32,6 +32,10 @@ impl<C: Clone> ProfileState<C> {
         self.started && self.is_shared() && !stopped && !self.twin_shares
     }
 
+    fn may_follow_now(&self) -> bool {
+        self.takes_pages_token() && self.session.can_follow_page()
+    }
+
     pub fn see_pages(&mut self, now: Now, all: &[OpenPage], tickets: &mut Ticket) {
         let is_ours = |page: &&OpenPage| page.origin == self.profile.url;
         let seen = all.iter().filter(is_ours).cloned().collect();
@@ -64,7 +68,7 @@ impl<C: Clone> ProfileState<C> {
             let stored = &mut self.stored;
             (self.browser).remember(token, stored.user_id.as_ref(), &mut stored.browser);
         }
-        let may_ask = self.takes_pages_token() && self.session.can_follow_page();
+        let may_ask = self.may_follow_now();
         if may_ask {
             self.browser.pose_question(now, ours!(self));
         }
@@ -87,7 +91,7 @@ impl<C: Clone> ProfileState<C> {
     }
 
     pub fn next_question(&self) -> Option<Millis> {
-        let may_ask = self.takes_pages_token() && self.session.can_follow_page();
+        let may_ask = self.may_follow_now();
         may_ask.then(|| self.browser.next_question(ours!(self)))?
     }
 
@@ -127,7 +131,7 @@ impl<C: Clone> ProfileState<C> {
         reply: &Reply,
         is_free: bool,
     ) -> bool {
-        let may_take = is_free && self.takes_pages_token() && self.session.can_follow_page();
+        let may_take = is_free && self.may_follow_now();
         match reply {
             Reply::Granted(granted) if may_take && granted.user_id == self.stored.user_id => {
                 self.take_pages_token(now, question, granted);
