@@ -5,6 +5,8 @@ pub mod browser;
 pub mod desktop;
 pub mod host;
 pub mod http;
+#[cfg(target_os = "linux")]
+pub mod network;
 pub mod programs;
 pub mod python;
 pub mod text;

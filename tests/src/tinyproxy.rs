@@ -1,7 +1,7 @@
 //! A real proxy on loopback: Debian's tinyproxy.
 
 use std::fs::{self, File};
-use std::net::{TcpListener, TcpStream};
+use std::net::TcpStream;
 use std::process::{Child, Command, Stdio};
 
 use roomkey_protocol::{Connection, Proxy, Route, Secret};
@@ -32,8 +32,7 @@ impl Tinyproxy {
     }
 
     fn launch(password: Option<&str>, only_to: Option<u16>) -> Self {
-        let free = TcpListener::bind("127.0.0.1:0").and_then(|free| free.local_addr());
-        let port = free.expect("a free port").port();
+        let port = crate::network::free_port();
         let mut proxy = Self {
             process: None,
             port,

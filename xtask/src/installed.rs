@@ -17,7 +17,7 @@ pub fn test_under_wine() -> Result<()> {
     empty_folder(&folder)?;
     let packages = windows::make(&folder)?;
     cargo(&format!(
-        "test {WORKSPACE} --test wine -- --ignored --test-threads 1"
+        "test {WORKSPACE} --test wine -- --ignored --test-threads 1 --skip proxies::"
     ))
     .env("ROOMKEY_WINDOWS_INSTALLER", packages.installer)
     .env("ROOMKEY_WINDOWS_ZIP", packages.zip)

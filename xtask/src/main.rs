@@ -5,6 +5,7 @@ mod check;
 mod cross;
 mod installed;
 mod launch;
+mod networks;
 mod package;
 mod setup;
 mod shell;
@@ -34,6 +35,8 @@ enum Task {
     Test,
     /// Run the browser extension's tests in Firefox; `test` runs them in Chromium
     TestFirefox,
+    /// Test behind squid, Kerberos, SOCKS5 and proxy scripts, on Linux and under Wine. Needs root
+    TestNetworks,
     /// Undo each safeguard of the rules in turn, and see that the model notices
     TestModel,
     /// Lint the code for another system, from Linux
@@ -66,6 +69,7 @@ fn perform(task: Task) -> anyhow::Result<()> {
         Task::Run { arguments } => launch::tray(Build::Release, &arguments),
         Task::Test => check::everything(),
         Task::TestFirefox => check::in_firefox(),
+        Task::TestNetworks => networks::test(),
         Task::TestModel => undo::each_in_turn(),
         Task::Check { platform } => cross::lint(platform),
         Task::Bench { name } => bench::run(name.as_deref()),

@@ -15,8 +15,11 @@ pub const BUILD: Packages = "build-essential pkg-config libwebkit2gtk-4.1-dev";
 pub const DESKTOP: Packages = "adwaita-icon-theme dbus-bin dbus-daemon dunst fonts-dejavu-core \
     gnome-keyring imagemagick libglib2.0-bin libsecret-tools webkit2gtk-driver xclip xdotool \
     xfce4-panel xfconf xfwm4 xvfb";
-pub const TESTS: Packages =
-    "chromium curl fish groff-base libfaketime man-db python3-venv tinyproxy-bin tmux zsh";
+pub const TESTS: Packages = "chromium curl fish glib-networking glib-networking-services groff-base \
+    gsettings-desktop-schemas libfaketime libproxy1-plugin-webkit man-db microsocks python3-venv \
+    tinyproxy-bin tmux xdg-desktop-portal zsh";
+pub const COMPANY_NETWORK: Packages = "hostname iproute2 krb5-admin-server krb5-kdc krb5-user \
+    libkf5config-bin libproxy1-plugin-kconfig squid winbind";
 pub const BENCHMARKS: Packages = "curl nginx-light openssh-client python3-venv strace wrk";
 pub const FIREFOX: Packages = "firefox-esr";
 pub const ZIP: Packages = "zip";
@@ -63,6 +66,21 @@ pub fn system(groups: &[Packages]) -> Result<()> {
     .args(&wanted)
     .run()
     .with_context(|| format!("install these yourself, then try again: {names}"))
+}
+
+/// For servers that the tests start themselves. Debian would also run each as a service.
+pub fn without_services(groups: &[Packages]) -> Result<()> {
+    let mut new: Vec<&str> = groups.iter().flat_map(|it| it.split_whitespace()).collect();
+    new.retain(|package| !is_installed(package));
+    system(groups)?;
+    if Path::new("/run/systemd/system").exists() {
+        for package in new {
+            if Path::new(&format!("/lib/systemd/system/{package}.service")).exists() {
+                as_root("systemctl", "disable --now")?.arg(package).run()?;
+            }
+        }
+    }
+    Ok(())
 }
 
 pub fn is_installed(package: &str) -> bool {

@@ -38,10 +38,14 @@ pub fn npm(words: &str) -> Command {
 /// Through `sudo`, unless we are root.
 pub fn as_root(program: &str, words: &str) -> Result<Command> {
     let line = format!("DEBIAN_FRONTEND=noninteractive {program} {words}");
-    Ok(match command("id", "-u").read()?.trim() {
-        "0" => command("env", &line),
-        _ => command("sudo", &format!("env {line}")),
+    Ok(match is_root()? {
+        true => command("env", &line),
+        false => command("sudo", &format!("env {line}")),
     })
+}
+
+pub fn is_root() -> Result<bool> {
+    Ok(command("id", "-u").read()?.trim() == "0")
 }
 
 /// A path in cargo's target folder, which a user may have moved.

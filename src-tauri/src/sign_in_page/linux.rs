@@ -67,8 +67,10 @@ fn follow_proxy(view: &WebView, request: &PageRequest) {
         return;
     };
     match &request.route.connection.proxy {
-        Proxy::System => {}
-        Proxy::None => manager.set_network_proxy_settings(NetworkProxyMode::NoProxy, None),
+        proxy if proxy.follows_system() => {}
+        Proxy::System | Proxy::None => {
+            manager.set_network_proxy_settings(NetworkProxyMode::NoProxy, None);
+        }
         Proxy::Manual { url, user } => {
             let mut address = url.clone();
             // The engine sends it once. If the proxy refuses it, the engine asks the user.

@@ -15,7 +15,7 @@ type Builder<'a> = WebviewWindowBuilder<'a, Wry, AppHandle>;
 pub fn check(request: &PageRequest) -> Result<(), Failure> {
     match (&request.certificate, &request.route.connection.proxy) {
         (Some(_), _) => Err(cannot_follow("CA file or pinned certificate")),
-        (None, Proxy::System) => Ok(()),
+        (None, proxy) if proxy.follows_system() => Ok(()),
         // The system's proxy is not used for this machine anyway.
         (None, Proxy::None) if request.route.url.starts_with("http://127.0.0.1:") => Ok(()),
         (None, _) => Err(cannot_follow("proxy setting")),

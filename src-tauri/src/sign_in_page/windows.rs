@@ -32,8 +32,8 @@ pub fn kill(child: &mut Child) {
 pub fn configure<'a>(builder: Builder<'a>, request: &PageRequest) -> Builder<'a> {
     let mut arguments = String::from("--disable-features=msWebOOUI,msPdfOOUI");
     match &request.route.connection.proxy {
-        Proxy::System => {}
-        Proxy::None => arguments += " --no-proxy-server",
+        proxy if proxy.follows_system() => {}
+        Proxy::System | Proxy::None => arguments += " --no-proxy-server",
         Proxy::Manual { url, .. } => {
             arguments += &format!(" --proxy-server={}", url.replace(char::is_whitespace, ""));
         }

@@ -78,7 +78,7 @@ impl Desktop {
         self.wait_for_owner(name, false)
     }
 
-    fn wait_for_owner(&self, name: &str, owned: bool) -> Result<()> {
+    pub(crate) fn wait_for_owner(&self, name: &str, owned: bool) -> Result<()> {
         let bus = DBusProxy::new(self.bus()?)?;
         let change = if owned { "appear on" } else { "leave" };
         eventually(&format!("{name} to {change} the bus"), || {

@@ -54,6 +54,16 @@ impl Outcome {
         self
     }
 
+    /// Asserts that stdout holds each of these, wherever its lines were broken.
+    #[track_caller]
+    pub fn prints_unwrapped(self, all: &[&str]) -> Self {
+        let text = self.stdout.split_whitespace().collect::<Vec<_>>().join(" ");
+        for words in all {
+            assert!(text.contains(words), "no {words:?} in {}", self.stdout);
+        }
+        self
+    }
+
     #[track_caller]
     pub fn json(&self) -> serde_json::Value {
         match serde_json::from_str(&self.stdout) {

@@ -59,7 +59,10 @@ impl ScratchHome {
         let no_bus = format!("unix:path={}/no-bus", folder.path().display());
         Self {
             path,
-            variables: vec![("DBUS_SESSION_BUS_ADDRESS".into(), no_bus.into())],
+            variables: vec![
+                ("DBUS_SESSION_BUS_ADDRESS".into(), no_bus.into()),
+                ("KRB5CCNAME".into(), folder.path().join("no-tickets").into()),
+            ],
             _folder: folder,
         }
     }

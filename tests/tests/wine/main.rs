@@ -7,4 +7,5 @@ mod extension;
 mod installer;
 mod pe;
 mod prefix;
+mod proxies;
 mod session;

@@ -14,6 +14,8 @@ pub const ENVIRONMENT: &str = r"HKCU\Environment";
 
 pub struct Prefix {
     pub desktop: Desktop,
+    /// Set for every later command.
+    pub variables: Vec<(&'static str, PathBuf)>,
 }
 
 /// A package that xtask made and named in `variable`.
@@ -33,6 +35,7 @@ impl Prefix {
         };
         let prefix = Self {
             desktop: Desktop::with(parts).unwrap(),
+            variables: Vec::new(),
         };
         fs::create_dir(prefix.root()).unwrap();
         prefix.boot();
@@ -66,7 +69,9 @@ impl Prefix {
                 "mscoree,mshtml,winemenubuilder.exe=;uxtheme=n,b",
             )
             .env("USER", "developer")
+            // A new prefix has automatic detection on, which would ask the real network.
             .env("NO_PROXY", "*")
+            .envs(self.variables.iter().cloned())
             .env_remove("ROOMKEY_HOME")
             .env_remove("ROOMKEY_PROFILE")
             .current_dir(self.desktop.home());

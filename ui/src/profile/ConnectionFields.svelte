@@ -19,7 +19,9 @@
   <div>
     <Segments label="Proxy" options={MODES} value={draft.mode} choose={(to) => (draft.mode = to)} />
     {#if draft.mode === "system"}
-      <p class="limit hint">Automatic (PAC) scripts are not read: enter such a proxy by hand.</p>
+      <p class="limit hint">
+        The proxy that your browser uses, scripts included, signed in to as you.
+      </p>
     {/if}
   </div>
   {#if draft.mode === "manual"}
@@ -27,10 +29,21 @@
       id="proxy"
       label="Proxy address"
       placeholder="http://proxy.example.com:8080"
-      hint="Basic sign-in only. NTLM and Kerberos proxies need a local relay."
+      hint="http:// or socks5://. With no user, Roomkey signs in to it as you."
       failure={only("bad_proxy")}
       bind:value={draft.proxyUrl}
     />
+  {:else if draft.mode === "system"}
+    <Field
+      id="proxy"
+      label="Approved proxy"
+      placeholder="Only if Roomkey asks for it"
+      hint="It may be given NTLM or a password, even when the network named it."
+      failure={only("bad_proxy")}
+      bind:value={draft.approvedUrl}
+    />
+  {/if}
+  {#if draft.mode === "manual" || (draft.mode === "system" && draft.approvedUrl)}
     <div class="pair">
       <Field
         id="proxy-user"

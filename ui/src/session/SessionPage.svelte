@@ -2,8 +2,10 @@
   import { untrack } from "svelte";
   import { tell } from "../backend";
   import Notice from "../controls/Notice.svelte";
+  import { connectionDraft, toConnection } from "../profile/connection";
   import type { ProfileView } from "../protocol";
   import SharingNote from "../sharing/SharingNote.svelte";
+  import ApproveProxy from "../signin/ApproveProxy.svelte";
   import SignInForm from "../signin/SignInForm.svelte";
   import TrustCertificate from "../signin/TrustCertificate.svelte";
   import { app } from "../state/app.svelte";
@@ -27,6 +29,13 @@
     const saving = tell({ command: "edit_profile", profile: profile.name, edit });
     return attempt(saving, "Certificate trusted");
   }
+
+  function approve(approvedUrl: string) {
+    const draft = connectionDraft(profile.connection);
+    const edit = toConnection({ ...draft, mode: "system", approvedUrl });
+    const saving = tell({ command: "edit_profile", profile: profile.name, edit });
+    return attempt(saving, "Proxy approved");
+  }
 </script>
 
 {#if profile.problem}
@@ -37,6 +46,7 @@
     detail={next}
   >
     <TrustCertificate failure={profile.problem} {trust} />
+    <ApproveProxy failure={profile.problem} {approve} />
   </Notice>
 {/if}
 

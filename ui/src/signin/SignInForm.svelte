@@ -24,6 +24,7 @@
     toSignIn,
     type Way,
   } from "./draft";
+  import ApproveProxy from "./ApproveProxy.svelte";
   import SecretField, { SECRET_NAMES } from "./SecretField.svelte";
   import TrustCertificate from "./TrustCertificate.svelte";
 
@@ -122,6 +123,14 @@
     return signIn();
   }
 
+  async function approve(url: string) {
+    [draft.connection.mode, draft.connection.approvedUrl] = ["system", url];
+    if (!failure?.cause.includes("user name and password")) return signIn();
+    [optionsOpen, failure] = [true, undefined];
+    await tick();
+    document.getElementById("proxy-user")?.focus();
+  }
+
   function submit(event: SubmitEvent) {
     event.preventDefault();
     void signIn();
@@ -208,6 +217,7 @@
         detail={failure.next}
       >
         <TrustCertificate {failure} {trust} />
+        <ApproveProxy {failure} {approve} />
       </Notice>
     </div>
   {/if}

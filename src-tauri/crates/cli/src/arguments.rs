@@ -220,7 +220,7 @@ pub struct Login {
     /// Trust only the certificate with this fingerprint ("" for none)
     #[arg(long, value_name = "SHA256", help_heading = "Connection")]
     pub pin: Option<String>,
-    /// system, none, or an address such as http://proxy.example.com:8080
+    /// system, none, http://host:port or socks5://host:port; system+ADDRESS approves the system's
     #[arg(long, help_heading = "Connection")]
     pub proxy: Option<String>,
     /// The user name that the proxy wants

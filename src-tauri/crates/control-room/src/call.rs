@@ -6,9 +6,10 @@ use http::Method;
 use roomkey_protocol::{Code, Failure, Secret};
 use url::{Position, Url};
 
-use crate::client::{Request, too_slow};
+use crate::client::too_slow;
 use crate::link::CONNECT_TIMEOUT;
-use crate::{Client, authentication_route};
+use crate::request::Request;
+use crate::{Client, authentication_route, send};
 
 /// For the reply to start. Exports can be slow, and the body may then take as long as it needs.
 const REPLY_TIMEOUT: Duration = Duration::from_secs(600);
@@ -22,17 +23,17 @@ impl Client {
         token: &Secret,
         body: Option<Vec<u8>>,
     ) -> Result<reqwest::Response, Failure> {
-        let plan = self.link.plan()?;
+        let mut plan = self.link.plan()?;
         let target = own_target(&plan.server, path)?;
         let request = Request {
             method: parse_method(method)?,
             target: &target,
             token: Some(token),
-            body,
+            body: body.map(Into::into),
         };
-        tokio::time::timeout(REPLY_TIMEOUT, self.send(&plan, request, CONNECT_TIMEOUT))
-            .await
-            .map_err(|_| too_slow(&plan))?
+        let sending = send::once(&self.link, &mut plan, &request, CONNECT_TIMEOUT);
+        let sent = tokio::time::timeout(REPLY_TIMEOUT, sending).await;
+        sent.map_err(|_| too_slow(&plan))?
             .map_err(|outage| outage.failure)
     }
 }

@@ -8,8 +8,8 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use roomkey_protocol::{Access, Secret, UnixMs};
 use tokio::time::Instant;
 
-use crate::client::Request;
 use crate::reply::{Reply, token_refused};
+use crate::request::Request;
 use crate::wire::{Object, read_user};
 use crate::{Client, Fault, Standing};
 

@@ -10,13 +10,17 @@ use tokio::time::Instant;
 use url::Url;
 
 use crate::Client;
-use crate::client::Request;
-use crate::link::Way;
+use crate::link::{Hop, Script, Way};
 use crate::reply::Reply;
+use crate::request::Request;
 
 const STEP_TIMEOUT: Duration = Duration::from_secs(10);
+/// Where revocation lists are blocked, Windows waits 10 seconds for each chain that it builds.
+const DIAL_TIMEOUT: Duration = Duration::from_secs(30);
+const SLOW_CHECK: Duration = Duration::from_secs(3);
 const CLOCK_TOLERANCE_MS: i64 = 120_000;
 
+const PROXY_LIST: &str = "Proxy list";
 const PROXY: &str = "Proxy";
 const DNS: &str = "DNS";
 const CONNECTION: &str = "Connection";
@@ -40,13 +44,23 @@ impl Client {
     }
 
     async fn examine(&self, findings: &mut Vec<Finding>) -> Result<(), Failure> {
-        let (server, way) = self.link.way()?;
+        let server = self.link.plan_without_trust()?.server;
+        let mut way = self.link.way(&server).await?;
+        findings.extend(proxy_list(&way));
+        way.proxy = way.list.first().cloned().flatten();
         // A CA file that is gone must not be reported as if the steps before TLS had been tried.
-        findings.push(self.proxy(&way));
-        self.link.plan()?;
-        // Written as if all goes well; an error takes back its own step and those after it.
+        let mut plan = self
+            .link
+            .plan()
+            .inspect_err(|_| findings.push(self.proxy(&way)))?;
+        let dialled = self
+            .link
+            .dial_by(&mut plan, Instant::now() + DIAL_TIMEOUT)
+            .await;
+        // Written as if all went well; an error takes back its own step and those after it.
         findings.extend([
-            dns(&server, &way),
+            self.proxy(&plan.way),
+            dns(&server, &plan.way),
             Finding::new(
                 CONNECTION,
                 Level::Ok,
@@ -54,7 +68,7 @@ impl Client {
             ),
             self.tls(&server),
         ]);
-        self.link.dial_within(STEP_TIMEOUT).await?;
+        drop(dialled?);
 
         let guarded = self
             .ask(Request::post("/v2/authentication/token", None, None))
@@ -90,18 +104,18 @@ impl Client {
     }
 
     fn proxy(&self, way: &Way) -> Finding {
-        let detail = match (&way.proxy, &self.link.route().connection.proxy) {
-            (Some(hop), _) => format!("Through {}, set in {}.", hop.address, hop.source),
-            (None, _) if way.script_ignored => {
-                return warning(
-                    PROXY,
-                    "This PC uses a proxy script (PAC), which Roomkey does not run. It connects directly.",
-                    "If that fails, set this profile's proxy to the one the script names.",
-                );
-            }
+        let mut detail = match (&way.proxy, &self.link.route().connection.proxy) {
+            (Some(hop), _) => format!("Through {}, {}.", name(hop), hop.origin),
             (None, Proxy::None) => "None, as set in this profile.".into(),
+            (None, _) if way.list.len() > 1 || way.script.is_some() => "None was used.".into(),
             (None, _) => "None: the system's settings name no proxy for this server.".into(),
         };
+        if let Some(scheme) = way.signed_in_with {
+            detail += &format!(" Signed in to it with {scheme}.");
+        }
+        for hop in &way.passed_over {
+            detail += &format!(" {} could not be reached.", name(hop));
+        }
         Finding::new(PROXY, Level::Ok, detail)
     }
 
@@ -123,7 +137,46 @@ impl Client {
             (None, Some(_)) => "The certificate is trusted, by this PC or the profile's CA file.",
             (None, None) => "The certificate is trusted by this PC.",
         };
+        let took = self.link.handshakes.longest_check();
+        if took > SLOW_CHECK {
+            return warning(
+                TLS,
+                &format!("{detail} Checking it took {} seconds.", took.as_secs()),
+                "The network may block revocation lists, which slows each `roomkey api`. Have them allowed, use the gateway, or pin the certificate.",
+            );
+        }
         Finding::new(TLS, Level::Ok, detail)
+    }
+}
+
+/// None for a single entry that no script chose.
+fn proxy_list(way: &Way) -> Option<Finding> {
+    let entries = way
+        .list
+        .iter()
+        .map(|it| it.as_ref().map_or("direct".into(), name));
+    let list = entries.collect::<Vec<_>>().join(", then ");
+    let detail = match way.script.as_ref().map(|script| (script, script.trouble)) {
+        Some((script, None)) => format!("{script} gives {list}."),
+        Some((script, Some(Script::SILENT))) => format!("{script} {}.", Script::SILENT),
+        Some((script, Some(trouble))) => {
+            return Some(warning(
+                PROXY_LIST,
+                &format!("{script} {trouble}, which leaves {list}."),
+                "Away from the company's network that is usual. On it, tell your IT department.",
+            ));
+        }
+        None if way.list.len() > 1 => format!("The system's settings give {list}."),
+        None => return None,
+    };
+    Some(Finding::new(PROXY_LIST, Level::Info, detail))
+}
+
+fn name(hop: &Hop) -> String {
+    if hop.is_socks {
+        hop.url()
+    } else {
+        hop.address.clone()
     }
 }
 

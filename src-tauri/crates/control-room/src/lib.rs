@@ -12,6 +12,8 @@ mod path;
 mod probe;
 mod refresh;
 mod reply;
+mod request;
+mod send;
 mod sign_in;
 mod token;
 mod wire;

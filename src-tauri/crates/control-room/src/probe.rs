@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use tokio::time::Instant;
 
-use crate::client::Request;
 use crate::reply::Reply;
+use crate::request::Request;
 use crate::{Client, Outage};
 
 /// The login page asks this before anyone has signed in.

@@ -6,7 +6,7 @@ use roomkey_protocol::{Api, Secret};
 use serde_json::json;
 use tokio::time::Instant;
 
-use crate::client::Request;
+use crate::request::Request;
 use crate::{Client, Fault, Grant};
 
 impl Client {

@@ -6,8 +6,8 @@ use roomkey_protocol::{Api, Code, Delivery, Failure, Method};
 use serde_json::{Value, json};
 use tokio::time::Instant;
 
-use crate::client::Request;
 use crate::reply::Reply;
+use crate::request::Request;
 use crate::{Client, Credentials, Fault, Grant};
 
 /// Ways to name `multipleLogin`. "Multiple" alone could be said of failed sign-ins.

@@ -24,6 +24,12 @@ impl Failure {
             fingerprint: None,
         }
     }
+
+    /// The proxy setting that the next step offers, when approving a proxy is the way forward.
+    pub fn proxy_to_approve(&self) -> Option<&str> {
+        let mut words = self.next.split(' ').filter(|_| self.code == Code::Proxy);
+        words.find(|word| word.starts_with(crate::Proxy::APPROVED))
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]

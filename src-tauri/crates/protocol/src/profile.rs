@@ -101,6 +101,20 @@ pub enum Proxy {
     },
 }
 
+impl Proxy {
+    /// Before a manual address: follow the system's settings, and when they lead to this proxy, give
+    /// it NTLM or the saved password even if the network named it.
+    pub const APPROVED: &str = "system+";
+
+    pub fn follows_system(&self) -> bool {
+        match self {
+            Self::System => true,
+            Self::None => false,
+            Self::Manual { url, .. } => url.starts_with(Self::APPROVED),
+        }
+    }
+}
+
 /// Settings for all profiles. Start at login is not here: the OS keeps it.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct Settings {

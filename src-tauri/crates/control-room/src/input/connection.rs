@@ -66,7 +66,11 @@ pub(crate) fn clean_pin(typed: &str) -> Result<String, Failure> {
 }
 
 fn clean_proxy(url: &str, user: Option<&str>) -> Result<Proxy, Failure> {
-    let url = clean_proxy_address(url)?;
+    let (approved, url) = match strip_prefix_any_case(unwrap(url), Proxy::APPROVED) {
+        Some(address) => (Proxy::APPROVED, address),
+        None => ("", url),
+    };
+    let (scheme, url) = clean_proxy_address(url)?;
     let in_address = percent_encoding::percent_decode_str(url.username()).decode_utf8_lossy();
     let user = user.or(Some(in_address.as_ref()).filter(|name| !name.is_empty()));
     if user.is_some_and(|name| name.contains(|c: char| c == ':' || c.is_control())) {
@@ -78,13 +82,14 @@ fn clean_proxy(url: &str, user: Option<&str>) -> Result<Proxy, Failure> {
     let host = url.host_str().unwrap_or_default();
     let port = url.port_or_known_default().unwrap_or(80);
     Ok(Proxy::Manual {
-        url: format!("http://{host}:{port}"),
+        url: format!("{approved}{scheme}://{host}:{port}"),
         user: user.map(str::to_owned),
     })
 }
 
-pub(crate) fn clean_proxy_address(typed: &str) -> Result<Url, Failure> {
-    let next = "Give the proxy as http://host:port.";
+/// Its scheme, `http` or `socks5`, and its address as that of a web server.
+pub(crate) fn clean_proxy_address(typed: &str) -> Result<(&'static str, Url), Failure> {
+    let next = "Give the proxy as http://host:port or socks5://host:port.";
     let text = unwrap(typed);
     let (scheme, rest) = text.split_once("://").unwrap_or(("http", text));
     // Looked for before parsing, which a `#` or `/` in the password would mislead.
@@ -100,19 +105,32 @@ pub(crate) fn clean_proxy_address(typed: &str) -> Result<Url, Failure> {
     let path = rest.split('?').next().unwrap_or(rest).to_ascii_lowercase();
     if path.ends_with(".pac") || path.ends_with("wpad.dat") {
         return Err(bad_proxy(
-            "This is a proxy script (PAC), which Roomkey does not run.",
-            "Open it in a browser, find PROXY host:port, and give that as the proxy.",
+            "This is a proxy script (PAC), not a proxy.",
+            "Put it in the system's proxy settings, which Roomkey follows, and set this profile's proxy to system.",
         ));
     }
-    if !scheme.eq_ignore_ascii_case("http") {
-        return Err(bad_proxy(
-            "Roomkey works with HTTP proxies, not with SOCKS or TLS to the proxy itself.",
-            "Give the proxy as http://host:port. Calls to an https server stay encrypted through it.",
-        ));
-    }
+    let scheme = match scheme.to_ascii_lowercase().as_str() {
+        "http" => "http",
+        "socks5" | "socks5h" => "socks5",
+        _ => {
+            return Err(bad_proxy(
+                "Roomkey works with HTTP and SOCKS5 proxies, not with SOCKS4 or TLS to the proxy itself.",
+                &format!("{next} Calls to an https server stay encrypted through either."),
+            ));
+        }
+    };
+    let has_port = |text: &str| {
+        let last = text.trim_end_matches('/').rsplit_once(':');
+        last.is_some_and(|(_, port)| port.parse::<u16>().is_ok())
+    };
     // The backslash of DOMAIN\user would otherwise end the host.
     match Url::parse(&format!("http://{}", rest.replace('\\', "%5C"))) {
-        Ok(url) if url.path() == "/" && url.port() != Some(0) => Ok(url),
+        Ok(mut url) if url.path() == "/" && url.port() != Some(0) => {
+            if scheme == "socks5" && !has_port(rest) {
+                let _ = url.set_port(Some(1080));
+            }
+            Ok((scheme, url))
+        }
         Ok(_) => Err(bad_proxy("The proxy address has a path, or port 0.", next)),
         Err(_) if rest.is_empty() => Err(bad_proxy("The proxy address is empty.", next)),
         Err(_) => Err(bad_proxy("The proxy address is not valid.", next)),

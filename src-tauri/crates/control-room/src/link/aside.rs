@@ -1,7 +1,9 @@
-//! Keeps certificate checks off the keeper's one thread.
+//! Keeps the OS's blocking calls off the keeper's one thread.
 //!
 //! Windows and macOS check a certificate in a blocking call, which takes many seconds when a company
 //! network hides the revocation lists. Every `roomkey token` would wait that long too.
+
+use std::time::Duration;
 
 use tokio::runtime::Handle;
 use tokio::sync::oneshot;
@@ -30,4 +32,15 @@ impl Plan {
         thread.spawn(move || runtime.block_on(run)).ok()?;
         outcome.await.ok()
     }
+}
+
+/// None if `work` outlasts `limit`. Unlike the runtime's own threads, this one holds up no exit.
+pub(super) async fn on_a_thread<T: Send + 'static>(
+    limit: Duration,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Option<T> {
+    let (sender, outcome) = oneshot::channel();
+    let thread = std::thread::Builder::new().name("proxy-sign-in".into());
+    thread.spawn(move || drop(sender.send(work()))).ok()?;
+    tokio::time::timeout(limit, outcome).await.ok()?.ok()
 }

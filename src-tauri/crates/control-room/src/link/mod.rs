@@ -1,15 +1,16 @@
 //! How one server is reached: its proxy, its trust, and the words for what goes wrong on the way.
 
+mod approach;
 mod aside;
 mod ca_file;
 mod der;
 mod dial;
-mod greeting;
+mod handshakes;
 mod proxy;
-mod proxy_password;
+mod tcp;
 mod trouble;
 mod trust;
-mod windows_proxy;
+mod way;
 
 use std::error::Error;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -22,10 +23,14 @@ use url::Url;
 
 pub(crate) use ca_file::read_ca_file;
 pub use dial::{Channel, Stream};
-pub(crate) use proxy::Way;
+pub(crate) use proxy::Hop;
+pub(crate) use trouble::{client_certificate, is_proxy_demand};
 pub(crate) use trust::spell_fingerprint;
+pub(crate) use way::{Script, Way};
 
 use crate::clean_address;
+use handshakes::Handshakes;
+use proxy::ProxyAccount;
 
 pub(crate) const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
 
@@ -36,6 +41,7 @@ pub struct Link {
     route: Route,
     memory: Mutex<Memory>,
     greeting: tokio::sync::Mutex<()>,
+    pub(crate) handshakes: Arc<Handshakes>,
 }
 
 #[derive(Default)]
@@ -43,11 +49,15 @@ struct Memory {
     tls: Option<Arc<ClientConfig>>,
     /// The address of the proxy that last let us through.
     welcome_at: Option<String>,
+    last_proxy: Option<Hop>,
+    /// The user has said to try a resting sign-in once more.
+    may_retry: bool,
 }
 
 /// All that one connection needs. The system's proxy is looked up for each, as networks change.
 pub(crate) struct Plan {
     pub server: Url,
+    /// Empty until [`Link::approach`] has run.
     pub way: Way,
     /// None for plain `http`.
     pub tls: Option<Arc<ClientConfig>>,
@@ -62,6 +72,7 @@ impl Link {
             route: route.clone(),
             memory: Mutex::default(),
             greeting: tokio::sync::Mutex::default(),
+            handshakes: Arc::default(),
         }
     }
 
@@ -69,29 +80,40 @@ impl Link {
         &self.route
     }
 
-    pub(crate) fn way(&self) -> Result<(Url, Way), Failure> {
+    /// Enough to ask a proxy, though not to connect.
+    pub(crate) fn plan_without_trust(&self) -> Result<Plan, Failure> {
         // The address is checked again because config.toml can be edited by hand.
         let origin = clean_address(&self.route.url, self.route.connection.allow_http)?;
         let server = Url::parse(&origin).map_err(|_| {
             Failure::new(Code::BadAddress, "The address is not valid.", "Correct it.")
         })?;
-        let way = proxy::choose(&self.route, &server)?;
-        Ok((server, way))
+        Ok(Plan {
+            server,
+            way: Way::default(),
+            tls: None,
+            asks_the_os: false,
+        })
+    }
+
+    /// The list alone. Nothing on it is tried.
+    pub(crate) async fn way(&self, server: &Url) -> Result<Way, Failure> {
+        way::find(&self.route, server).await
     }
 
     pub(crate) fn plan(&self) -> Result<Plan, Failure> {
-        let (server, way) = self.way()?;
+        let Plan { server, way, .. } = self.plan_without_trust()?;
         // RFC 6761 reserves `.invalid`, and asks that no DNS server be troubled with it.
         let cannot_exist = |name: &str| {
             name.ends_with(".invalid")
                 || (server.scheme() == "https" && DnsName::try_from(name).is_err())
         };
         if server.domain().is_some_and(cannot_exist) {
-            return Err(trouble::unknown_name(&server, &Way::default()));
+            return Err(trouble::unknown_name(&server, &way));
         }
         let mut memory = self.memory();
         if server.scheme() == "https" && memory.tls.is_none() {
-            memory.tls = Some(Arc::new(trust::tls_config(&self.route.connection)?));
+            let config = trust::tls_config(&self.route.connection, &self.handshakes)?;
+            memory.tls = Some(Arc::new(config));
         }
         let tls = memory.tls.clone();
         let asks_the_os = tls.is_some() && self.route.connection.pin.is_none();
@@ -105,10 +127,15 @@ impl Link {
 
     /// Names the cause of a connection that could not be made.
     pub(crate) fn not_connected(&self, plan: &Plan, error: &(dyn Error + 'static)) -> Failure {
-        let Some(failure) = trouble::not_connected(plan, error) else {
+        let Some(failure) = trouble::not_connected(plan, &self.handshakes, error) else {
             return self.proxy_refused();
         };
-        self.doubt_proxy();
+        // The next connection asks the OS again, and greets the proxy first.
+        way::forget(&plan.server);
+        self.memory().welcome_at = None;
+        if let Some(hop) = &plan.way.proxy {
+            ProxyAccount::of(hop).doubt();
+        }
         if failure.code == Code::UntrustedCertificate {
             // The cure is a new root or CA file, which must then be seen without a restart.
             self.memory().tls = None;
@@ -117,8 +144,19 @@ impl Link {
         failure
     }
 
-    fn timed_out(&self, plan: &Plan) -> Failure {
-        self.not_connected(plan, &std::io::Error::from(std::io::ErrorKind::TimedOut))
+    /// Names the cause of a request that failed once it was on its way, if that is known to be the
+    /// lack of a client certificate. TLS 1.3 says so only then, and the request is not read.
+    pub(crate) fn lacked_certificate(
+        &self,
+        plan: &Plan,
+        error: &(dyn Error + 'static),
+    ) -> Option<Failure> {
+        let is_refusal = self.handshakes.asked_for_certificate() && trouble::is_alert(error);
+        is_refusal.then(|| trouble::client_certificate(plan.name()))
+    }
+
+    pub(crate) fn retry_proxy_sign_in(&self) {
+        self.memory().may_retry = true;
     }
 
     fn memory(&self) -> MutexGuard<'_, Memory> {
@@ -131,4 +169,14 @@ impl Plan {
     pub fn name(&self) -> &str {
         self.server.authority()
     }
+
+    /// Plain `http` through an HTTP proxy, which is sent each request and makes no tunnel.
+    fn names_whole_url(&self) -> bool {
+        self.server.scheme() == "http" && self.way.proxy.as_ref().is_some_and(|hop| !hop.is_socks)
+    }
+}
+
+#[cfg(windows)]
+fn wide(text: &str) -> Vec<u16> {
+    text.encode_utf16().chain([0]).collect()
 }

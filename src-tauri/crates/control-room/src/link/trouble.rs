@@ -4,18 +4,25 @@
 use std::error::Error;
 use std::io::{self, ErrorKind};
 
-use roomkey_protocol::{Code, Failure};
+use roomkey_protocol::{Code, Failure, Proxy};
 use rustls::CertificateError as Flaw;
 use url::Url;
 
-use super::proxy::Hop;
+use super::proxy::{Hop, Origin, Scheme, Wanted, is_socks_refusal};
 use super::trust::RefusedCertificate;
-use super::{Plan, Way};
+use super::{Handshakes, Plan, Way};
 
 /// None when the proxy asked for credentials.
-pub(super) fn not_connected(plan: &Plan, error: &(dyn Error + 'static)) -> Option<Failure> {
+pub(super) fn not_connected(
+    plan: &Plan,
+    handshakes: &Handshakes,
+    error: &(dyn Error + 'static),
+) -> Option<Failure> {
     let name = plan.name();
-    if let Some(tls) = causes(error).find_map(|cause| cause.downcast_ref::<rustls::Error>()) {
+    if handshakes.asked_for_certificate() && is_alert(error) {
+        return Some(client_certificate(name));
+    }
+    if let Some(tls) = tls_error(error) {
         return Some(handshake(name, tls));
     }
     // hyper keeps the types of these errors private.
@@ -27,8 +34,15 @@ pub(super) fn not_connected(plan: &Plan, error: &(dyn Error + 'static)) -> Optio
     let timed_out = is(ErrorKind::TimedOut) || says("operation timed out") || says("deadline");
     let (no_name, no_socket) = (says("dns error"), says("tcp "));
 
-    if says("tunnel error: proxy authorization") {
+    if is_proxy_demand(error) {
         return None;
+    }
+    if timed_out && handshakes.is_checking() {
+        return Some(Failure::new(
+            Code::Timeout,
+            format!("This PC took too long to check the certificate of {name}."),
+            "The network may block revocation lists. Try again, or pin the certificate.",
+        ));
     }
     if let Some(hop) = &plan.way.proxy {
         let what = if no_name {
@@ -40,7 +54,7 @@ pub(super) fn not_connected(plan: &Plan, error: &(dyn Error + 'static)) -> Optio
         } else {
             format!("could not or would not connect to {name}")
         };
-        return Some(proxy_failed(hop, &what));
+        return Some(proxy_failed(&plan.way, hop, &what));
     }
     let (code, cause) = if no_name {
         return Some(unknown_name(&plan.server, &plan.way));
@@ -61,7 +75,30 @@ pub(super) fn not_connected(plan: &Plan, error: &(dyn Error + 'static)) -> Optio
         ));
     };
     let next = "Check the address and the VPN, and that the server is running.";
-    Some(Failure::new(code, cause, with_script_hint(next, &plan.way)))
+    Some(Failure::new(code, cause, with_history(next, &plan.way)))
+}
+
+/// Whether a proxy asked the HTTP library for credentials, or for other ones.
+pub(crate) fn is_proxy_demand(error: &(dyn Error + 'static)) -> bool {
+    let mut texts = causes(error).map(ToString::to_string);
+    texts.any(|it| it.starts_with("tunnel error: proxy authorization") || is_socks_refusal(&it))
+}
+
+fn tls_error<'a>(error: &'a (dyn Error + 'static)) -> Option<&'a rustls::Error> {
+    causes(error).find_map(|cause| cause.downcast_ref())
+}
+
+/// Whether the server ended the TLS session with a complaint.
+pub(super) fn is_alert(error: &(dyn Error + 'static)) -> bool {
+    matches!(tls_error(error), Some(rustls::Error::AlertReceived(_)))
+}
+
+pub(crate) fn client_certificate(name: &str) -> Failure {
+    Failure::new(
+        Code::Tls,
+        format!("{name} demands a client certificate, which Roomkey cannot present."),
+        "Ask the administrator for an address of the API that needs none.",
+    )
 }
 
 /// An `io::Error` leaves the error it wraps out of its chain of sources.
@@ -82,46 +119,110 @@ pub(super) fn unknown_name(server: &Url, way: &Way) -> Failure {
     Failure::new(
         Code::Dns,
         format!("No server called {host} was found (DNS)."),
-        with_script_hint(
+        with_history(
             "Check the spelling, and that the network or VPN is connected.",
             way,
         ),
     )
 }
 
-fn with_script_hint(next: &str, way: &Way) -> String {
-    if way.script_ignored {
-        format!(
-            "{next} This PC uses a proxy script (PAC), which Roomkey does not run: set the profile's proxy by hand."
-        )
-    } else {
-        next.into()
+/// Adds what happened before the entry that failed was tried.
+fn with_history(next: &str, way: &Way) -> String {
+    let mut next = next.to_owned();
+    if let Some(script) = &way.script {
+        next += &match (script.trouble, &way.proxy) {
+            (Some(trouble), _) => format!(" {script} {trouble}."),
+            (None, Some(_)) => format!(" {script} chose it."),
+            (None, None) if way.passed_over.is_empty() => format!(" {script} chose no proxy."),
+            (None, None) => format!(" {script} was followed."),
+        };
     }
+    for hop in &way.passed_over {
+        next += &format!(" The proxy {} could not be reached.", hop.address);
+    }
+    next
 }
 
-pub(super) fn proxy_failed(hop: &Hop, what: &str) -> Failure {
-    Failure::new(
-        Code::Proxy,
-        format!("The proxy {}, set in {}, {what}.", hop.address, hop.source),
-        "Check the address and the VPN, or change this profile's proxy.",
+pub(super) fn proxy_failed(way: &Way, hop: &Hop, what: &str) -> Failure {
+    let next = "Check the address and the VPN, or change this profile's proxy.";
+    about(hop, what, with_history(next, way))
+}
+
+fn about(hop: &Hop, what: &str, next: impl Into<String>) -> Failure {
+    let cause = format!("The proxy {}, {}, {what}.", hop.address, hop.origin);
+    Failure::new(Code::Proxy, cause, next)
+}
+
+pub(super) fn proxy_refused(hop: &Hop, scheme: Scheme) -> Failure {
+    if hop.login.is_some() && (scheme == Scheme::Password || cfg!(windows)) {
+        let next = match hop.origin {
+            Origin::Environment => "Correct them there, and start Roomkey again.",
+            _ => "Enter them again in this profile's proxy settings.",
+        };
+        return about(hop, "refused the user name and password", next);
+    }
+    let cure = match cfg!(windows) {
+        true => "If your password has changed, lock this PC and unlock it with the new one.",
+        false => "Get a new ticket with kinit.",
+    };
+    about(
+        hop,
+        &format!("refused your sign-in ({scheme})"),
+        format!("{cure} Then sign in again: after two refusals Roomkey waits 30 minutes."),
     )
 }
 
-pub(super) fn proxy_refused(with_password: bool) -> Failure {
-    let (cause, next) = if with_password {
-        (
-            "The proxy refused the user name and password.",
-            "Enter them again",
-        )
-    } else {
-        ("The proxy wants a user name and password.", "Enter them")
-    };
+pub(super) fn proxy_wants(hop: &Hop, wanted: &Wanted) -> Failure {
+    let approve = format!(
+        "set this profile's proxy to {}{}",
+        Proxy::APPROVED,
+        hop.url()
+    );
+    let wants_password = "wants a user name and password";
+    let no_os = "It takes no Kerberos or NTLM sign-in that this PC can give.";
+    match (wanted, hop.origin) {
+        (Wanted::Password, Origin::Profile) => about(
+            hop,
+            wants_password,
+            format!("Enter them in this profile's proxy settings. {no_os}"),
+        ),
+        (Wanted::Password, Origin::Environment) => about(
+            hop,
+            wants_password,
+            format!("Make it this profile's proxy, and enter them there. {no_os}"),
+        ),
+        (Wanted::Password, _) => about(
+            hop,
+            wants_password,
+            format!("If it is your company's, {approve} and enter them in its proxy settings."),
+        ),
+        (Wanted::Approval, _) => about(
+            hop,
+            "wants your Windows sign-in, and Kerberos did not work",
+            format!(
+                "Any network can name a proxy. If it is your company's, {approve} to allow NTLM."
+            ),
+        ),
+        (Wanted::OsSignIn(why), _) => about(
+            hop,
+            &format!("takes only Windows sign-in (Kerberos or NTLM), and {why}"),
+            match cfg!(windows) {
+                true => {
+                    "Check the VPN, or give the proxy a user name and password in this profile."
+                }
+                false => {
+                    "Get a ticket with kinit, and name the proxy in full. For NTLM, run a local relay such as Px."
+                }
+            },
+        ),
+    }
+}
+
+pub(super) fn unknown_proxy() -> Failure {
     Failure::new(
         Code::Proxy,
-        cause,
-        format!(
-            "{next} in this profile's proxy settings. A proxy that takes only NTLM or Kerberos needs a local relay such as Px."
-        ),
+        "A proxy on the way wants a sign-in, and Roomkey was not told to use one.",
+        "Set this profile's proxy.",
     )
 }
 

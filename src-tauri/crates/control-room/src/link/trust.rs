@@ -6,15 +6,18 @@ use std::time::{Duration, Instant};
 
 use aws_lc_rs::digest::{SHA256, digest};
 use roomkey_protocol::{Code, Connection, Failure};
+use rustls::client::WebPkiServerVerifier;
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use rustls::crypto::{self, CryptoProvider, WebPkiSupportedAlgorithms};
 use rustls::pki_types::{CertificateDer, ServerName, SubjectPublicKeyInfoDer, UnixTime};
-use rustls::{CertificateError, ClientConfig, DigitallySignedStruct, Error, SignatureScheme};
+use rustls::{
+    CertificateError, ClientConfig, DigitallySignedStruct, Error, RootCertStore, SignatureScheme,
+};
 use rustls_platform_verifier::Verifier;
 use webpki::RawPublicKeyEntity;
 
 use super::der::key_of_v1_certificate;
-use super::read_ca_file;
+use super::{Handshakes, read_ca_file};
 use crate::input::clean_pin;
 
 /// Windows may spend seconds on revocation look-ups, so its verdict on a certificate is kept.
@@ -42,18 +45,29 @@ pub(super) fn forget_system_roots() {
     *SYSTEM_ROOTS.lock().unwrap_or_else(PoisonError::into_inner) = Weak::new();
 }
 
-pub(super) fn tls_config(connection: &Connection) -> Result<ClientConfig, Failure> {
+pub(super) fn tls_config(
+    connection: &Connection,
+    handshakes: &Arc<Handshakes>,
+) -> Result<ClientConfig, Failure> {
     let provider = Arc::new(crypto::aws_lc_rs::default_provider());
+    let mut anchors = None;
     let rule = match (&connection.pin, &connection.ca_file) {
         (Some(pin), _) => Rule::Pin(clean_pin(pin)?),
         (None, Some(path)) => {
             let extra = read_ca_file(Path::new(path))?;
+            let mut store = RootCertStore::empty();
+            store.add_parsable_certificates(extra.clone());
+            let builder =
+                WebPkiServerVerifier::builder_with_provider(store.into(), provider.clone());
+            anchors = builder.build().ok();
             Rule::Roots(Verifier::new_with_extra_roots(extra, provider.clone()).map(Arc::new))
         }
         (None, None) => Rule::Roots(system_roots(&provider)),
     };
     let trust = Trust {
         rule,
+        anchors,
+        handshakes: handshakes.clone(),
         algorithms: provider.signature_verification_algorithms,
         accepted: Mutex::new(None),
     };
@@ -62,7 +76,7 @@ pub(super) fn tls_config(connection: &Connection) -> Result<ClientConfig, Failur
         .map_err(|_| Failure::new(Code::Tls, "TLS could not be set up.", "Reinstall Roomkey."))?
         .dangerous()
         .with_custom_certificate_verifier(Arc::new(trust))
-        .with_no_client_auth();
+        .with_client_cert_resolver(handshakes.clone());
     // A resumed session shows no certificate, and its cache would cost every profile memory.
     config.resumption = rustls::client::Resumption::disabled();
     Ok(config)
@@ -89,6 +103,9 @@ enum Rule {
 #[derive(Debug)]
 struct Trust {
     rule: Rule,
+    /// The CA file alone. Windows trusts only the self-signed certificates in it, not an issuing CA.
+    anchors: Option<Arc<WebPkiServerVerifier>>,
+    handshakes: Arc<Handshakes>,
     algorithms: WebPkiSupportedAlgorithms,
     accepted: Mutex<Option<(String, Instant)>>,
 }
@@ -121,8 +138,15 @@ impl ServerCertVerifier for Trust {
         let verdict = match &self.rule {
             Rule::Pin(pin) if *pin == fingerprint => Ok(ServerCertVerified::assertion()),
             Rule::Pin(_) => Err(None),
-            Rule::Roots(Ok(roots)) => roots
-                .verify_server_cert(certificate, chain, name, ocsp, now)
+            Rule::Roots(Ok(roots)) => self
+                .handshakes
+                .checking(|| roots.verify_server_cert(certificate, chain, name, ocsp, now))
+                .or_else(|refusal| match &self.anchors {
+                    Some(anchors) if refusal != CertificateError::Revoked.into() => anchors
+                        .verify_server_cert(certificate, chain, name, ocsp, now)
+                        .map_err(|_| refusal),
+                    _ => Err(refusal),
+                })
                 .map_err(Some),
             Rule::Roots(Err(error)) => Err(Some(error.clone())),
         };

@@ -243,6 +243,13 @@ fn a_proxy_is_written_with_its_scheme_and_port_and_without_its_user() {
     for (typed, url, user) in [
         (" Proxy.test:8080/ ", "http://proxy.test:8080", None),
         ("HTTP://proxy.test", "http://proxy.test:80", None),
+        ("socks5h://proxy.test", "socks5://proxy.test:1080", None),
+        ("socks5://proxy.test:80", "socks5://proxy.test:80", None),
+        (
+            "System+proxy.test:8080",
+            "system+http://proxy.test:8080",
+            None,
+        ),
         (
             r"http://CORP\developer@proxy.test:3128",
             "http://proxy.test:3128",
@@ -260,7 +267,7 @@ fn a_proxy_that_cannot_work_is_explained_and_never_quoted() {
         ("http://user:hunter2@proxy.test:80", "password"),
         ("user:hunter2#/@proxy.test", "password"),
         ("http://wpad.test/proxy.pac", "PAC"),
-        ("socks5://proxy.test:1080", "SOCKS"),
+        ("socks4://proxy.test:1080", "SOCKS4"),
         ("https://proxy.test:8080", "http://host:port"),
         ("proxy.test:hunter2", "not valid"),
         ("", "empty"),

@@ -2,6 +2,7 @@
 
 mod calls;
 mod certificates;
+mod client_certificates;
 mod doctor;
 mod handshakes;
 mod input;

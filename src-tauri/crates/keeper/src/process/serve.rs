@@ -137,8 +137,10 @@ async fn call(
     let want = if stays { Want::Call } else { Want::Token };
     let obtain = |waits| context.sessions.obtain(&id, want, Some(waits));
     let lent = attend(responder, true, obtain).await?;
-    lent.client.prove_proxy_password().await?;
-    let (handout, route, _hold) = (lent.handout, lent.route, lent.hold);
+    let settled = lent.client.settled_route().await?;
+    // A command that does not stay is of release 0.1.0, which could not read it.
+    let route = if stays { settled } else { lent.route };
+    let (handout, _hold) = (lent.handout, lent.hold);
     responder.send(&Reply::Call { handout, route }).await;
     if stays {
         responder.closed().await;

@@ -1,7 +1,7 @@
 //! The options that say how the server is reached. One that is left out keeps its saved value.
 
-use roomkey_control_room::clean_connection;
-use roomkey_protocol::{Code, Connection, Failure, Profile, Proxy, Secret};
+use roomkey_control_room::{clean_connection, clean_user};
+use roomkey_protocol::{Code, Connection, Failure, Profile, Proxy, Secret, SignIn};
 
 use crate::arguments::Login;
 use crate::problem::Result;
@@ -60,10 +60,7 @@ pub fn proxy_password(
     let is_new = known.is_none_or(|profile| profile.connection.proxy != connection.proxy);
     let is_named = options.proxy_user.is_some() || options.proxy_password_stdin;
     if prompt::is_possible() && (is_new || is_named) {
-        return prompt::secret(&format!("Proxy password for {user}:"), |typed| {
-            Ok(typed.clone())
-        })
-        .map(Some);
+        return ask_for_password(user).map(Some);
     }
     if is_new && piped.is_none() {
         return Err(incomplete(
@@ -72,6 +69,34 @@ pub fn proxy_password(
         ));
     }
     Ok(piped)
+}
+
+fn ask_for_password(user: &str) -> Result<Secret> {
+    prompt::secret(&format!("Proxy password for {user}:"), |typed| {
+        Ok(typed.clone())
+    })
+}
+
+/// The proxy has been sent nothing. If the user vouches for it, `sign_in` says so from now on.
+pub fn offer_approval(failure: &Failure, sign_in: &mut SignIn) -> Result<bool> {
+    let Some(url) = failure.proxy_to_approve().map(str::to_owned) else {
+        return Ok(false);
+    };
+    Page::default()
+        .line([warn("! "), plain(&failure.cause)])
+        .line(["  A stranger's proxy could learn your password this way."])
+        .tell();
+    if !prompt::confirm("Is it your company's proxy?")? {
+        return Ok(false);
+    }
+    let mut user = None;
+    if failure.cause.contains("user name and password") {
+        let name = prompt::text("Proxy user:", None, clean_user)?;
+        sign_in.proxy_password = Some(ask_for_password(&name)?);
+        user = Some(name);
+    }
+    sign_in.connection.get_or_insert_default().proxy = Proxy::Manual { url, user };
+    Ok(true)
 }
 
 fn incomplete(cause: &str, option: &str) -> Failure {

@@ -191,6 +191,7 @@ fn send(
             (_, Some(fingerprint)) if connection::offer_pin(&failure, fingerprint)? => {
                 sign_in.connection.get_or_insert_default().pin = Some(fingerprint.clone());
             }
+            (Code::Proxy, _) if connection::offer_approval(&failure, sign_in)? => {}
             _ => return Err(failure),
         }
     }

@@ -4,48 +4,30 @@
 use url::Url;
 
 #[derive(Debug, Default)]
+#[cfg_attr(not(windows), expect(dead_code))]
 pub(super) struct InternetSettings {
     /// `host:port`, or entries such as `https=host:port`. Empty when the proxy is off.
-    servers: String,
-    bypass: String,
-    pub has_script: bool,
+    pub servers: String,
+    pub bypass: String,
+    pub script: Option<String>,
+    /// "Automatically detect settings".
+    pub detects: bool,
 }
 
 impl InternetSettings {
-    #[cfg(windows)]
-    pub fn read() -> Self {
-        let Ok(key) = windows_registry::CURRENT_USER
-            .open(r"Software\Microsoft\Windows\CurrentVersion\Internet Settings")
-        else {
-            return Self::default();
-        };
-        let text = |name: &str| key.get_string(name).unwrap_or_default();
-        let enabled = key.get_u32("ProxyEnable").is_ok_and(|on| on != 0);
-        Self {
-            servers: if enabled {
-                text("ProxyServer")
-            } else {
-                String::new()
-            },
-            bypass: text("ProxyOverride"),
-            has_script: !text("AutoConfigURL").is_empty(),
-        }
-    }
-
-    #[cfg(not(windows))]
-    pub fn read() -> Self {
-        Self::default()
-    }
-
     pub fn proxy_for(&self, server: &Url) -> Option<&str> {
-        if entries(&self.bypass).any(|rule| bypasses(rule, server)) {
-            return None;
-        }
+        self.proxies_for(server).next()
+    }
+
+    /// Those for the server's scheme come first.
+    pub fn proxies_for(&self, server: &Url) -> impl Iterator<Item = &str> {
+        let is_used = !entries(&self.bypass).any(|rule| bypasses(rule, server));
         let for_scheme = entries(&self.servers)
             .filter_map(|entry| entry.split_once('='))
-            .find(|(scheme, _)| scheme.eq_ignore_ascii_case(server.scheme()))
+            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case(server.scheme()))
             .map(|(_, address)| address);
-        for_scheme.or_else(|| entries(&self.servers).find(|entry| !entry.contains('=')))
+        let for_all = entries(&self.servers).filter(|entry| !entry.contains('='));
+        for_scheme.chain(for_all).filter(move |_| is_used)
     }
 }
 
@@ -67,7 +49,7 @@ fn bypasses(rule: &str, server: &Url) -> bool {
     };
     (pattern.starts_with('.') && host.ends_with(pattern))
         || matches(pattern, host)
-        || matches(pattern, &super::proxy::host_and_port(server))
+        || matches(pattern, &crate::link::proxy::host_and_port(server))
 }
 
 fn matches(pattern: &str, text: &str) -> bool {
@@ -87,7 +69,7 @@ mod tests {
         let settings = InternetSettings {
             servers: servers.into(),
             bypass: bypass.into(),
-            has_script: false,
+            ..InternetSettings::default()
         };
         let proxy = settings.proxy_for(&server.parse().unwrap());
         proxy.map(str::to_owned)

@@ -1,0 +1,134 @@
+//! Puts one request on the wire, once.
+//!
+//! reqwest sends it wherever it can. It cannot sign in to a proxy as the OS's user, follow a list of
+//! proxies or be given a socket, so on those ways hyper, which is under it, sends the same request.
+
+use std::error::Error;
+use std::time::Duration;
+
+use http::header::{HOST, PROXY_AUTHORIZATION};
+use http::{HeaderValue, StatusCode};
+use hyper::client::conn::http1;
+use hyper_util::rt::TokioIo;
+use reqwest::{Body, Response};
+use roomkey_protocol::{Code, Delivery, Failure};
+use tokio::time::Instant;
+
+use crate::link::{Link, Plan, is_proxy_demand};
+use crate::request::Request;
+use crate::{Channel, Outage};
+
+type Trouble = Box<dyn Error + Send + Sync>;
+
+pub(crate) async fn once(
+    link: &Link,
+    plan: &mut Plan,
+    request: &Request<'_>,
+    connect_within: Duration,
+) -> Result<Response, Outage> {
+    let deadline = Instant::now() + connect_within;
+    let mut may_ask_again = true;
+    let sent = loop {
+        let request = request.to(&plan.server).ok_or_else(unsendable)?;
+        if let Some(socket) = link
+            .approach(plan, deadline)
+            .await
+            .map_err(Outage::unsent)?
+        {
+            let channel = link.channel(plan, socket, deadline).await;
+            break over(channel.map_err(Outage::unsent)?, request).await;
+        }
+        let client = client(plan, deadline).map_err(|_| unsendable())?;
+        let sending = async move { client.execute(request).await };
+        match plan
+            .handshaking(sending)
+            .await
+            .ok_or_else(|| dropped(plan))?
+        {
+            Err(error) if error.is_builder() => return Err(unsendable()),
+            Err(error) if error.is_connect() => {
+                let failure = link.not_connected(plan, &error);
+                // A proxy that knew this PC by its address may have forgotten it. Nothing was sent.
+                let is_forgotten = plan.way.signed_in_with.is_none() && is_proxy_demand(&error);
+                if !(is_forgotten && std::mem::take(&mut may_ask_again)) {
+                    return Err(Outage::unsent(failure));
+                }
+            }
+            sent => break sent.map_err(Trouble::from),
+        }
+    };
+    match sent {
+        Ok(response) if response.status() == StatusCode::PROXY_AUTHENTICATION_REQUIRED => {
+            Err(Outage::unsent(link.proxy_refused()))
+        }
+        Ok(response) => Ok(response),
+        Err(error) => Err(link
+            .lacked_certificate(plan, &*error)
+            .map_or_else(|| dropped(plan), Outage::unsent)),
+    }
+}
+
+fn client(plan: &Plan, deadline: Instant) -> reqwest::Result<reqwest::Client> {
+    let mut client = reqwest::Client::builder()
+        .user_agent(crate::link::USER_AGENT)
+        .redirect(reqwest::redirect::Policy::none())
+        .retry(reqwest::retry::never())
+        .connect_timeout(deadline.saturating_duration_since(Instant::now()))
+        .pool_max_idle_per_host(0)
+        .http1_title_case_headers()
+        .no_proxy();
+    client = match &plan.tls {
+        Some(tls) => client.tls_backend_preconfigured(rustls::ClientConfig::clone(tls)),
+        // Plain http has no use for the system's roots, which are slow to load.
+        None => client.tls_certs_only([]),
+    };
+    if let Some(hop) = &plan.way.proxy {
+        client = client.proxy(hop.for_reqwest()?);
+    }
+    client.build()
+}
+
+async fn over(channel: Channel, request: reqwest::Request) -> Result<Response, Trouble> {
+    let host = HeaderValue::from_str(request.url().authority())?;
+    let mut request = http::Request::<Body>::try_from(request)?;
+    if !channel.absolute_form {
+        let target = request.uri().path_and_query().cloned();
+        *request.uri_mut() = target.ok_or("no path")?.into();
+    }
+    let headers = request.headers_mut();
+    headers.insert(HOST, host);
+    headers.extend(
+        channel
+            .proxy_authorization
+            .map(|it| (PROXY_AUTHORIZATION, it)),
+    );
+
+    let mut builder = http1::Builder::new();
+    let opening = builder
+        .title_case_headers(true)
+        .handshake(TokioIo::new(channel.stream));
+    let (mut sender, driver) = opening.await?;
+    // It ends with the reply, and its errors reach whoever is waiting.
+    tokio::spawn(driver);
+    Ok(sender.send_request(request).await?.map(Body::wrap).into())
+}
+
+pub(crate) fn dropped(plan: &Plan) -> Outage {
+    let next = match plan.tls {
+        Some(_) => "Check the network and the VPN, then try again.",
+        None => "Check the network, and whether the address should start with https://.",
+    };
+    let cause = format!(
+        "The connection to {} ended before a whole reply came.",
+        plan.name()
+    );
+    Outage::new(Failure::new(Code::Dropped, cause, next), Delivery::Unknown)
+}
+
+fn unsendable() -> Outage {
+    Outage::unsent(Failure::new(
+        Code::BadInput,
+        "The request cannot be sent: its path or token has characters that HTTP does not allow.",
+        "Check the path, or sign in again.",
+    ))
+}

@@ -1,0 +1,32 @@
+//! `cargo xtask test-networks`: company proxies, in namespaces that hold only loopback.
+
+use anyhow::Result;
+
+use crate::cross;
+use crate::setup::{self, BUILD, COMPANY_NETWORK, DESKTOP, TESTS, WINE};
+use crate::shell::{Run, WORKSPACE, cargo, is_root, run_all};
+
+pub fn test() -> Result<()> {
+    setup::system(&[BUILD, DESKTOP, TESTS, WINE])?;
+    setup::without_services(&[COMPANY_NETWORK])?;
+    setup::ui()?;
+    cargo(&format!("build {WORKSPACE} --all-targets")).run()?;
+    let windows = cross::build_windows()?.join("roomkey.exe");
+
+    let enter = std::path::absolute("tests/src/network/enter.sh")?;
+    let sudo = if is_root()? { "" } else { "'sudo', '-E', " };
+    let runner = format!("target.'cfg(unix)'.runner = [{sudo}'sh', {enter:?}]");
+    let test = |words: &str| {
+        cargo("--config")
+            .arg(&runner)
+            .args(format!("test {WORKSPACE} {words}").split(' '))
+            .env("ROOMKEY_WINDOWS_PROGRAM", &windows)
+            .run()
+    };
+    run_all([
+        test("--test networks -- --include-ignored"),
+        test("--test wine -- --ignored --test-threads 1 proxies::"),
+    ])?;
+    eprintln!("Not tried: Active Directory, real Windows, macOS.");
+    Ok(())
+}
