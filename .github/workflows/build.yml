@@ -36,6 +36,9 @@ jobs:
       - run: rustup default 1.95
       - uses: Swatinem/rust-cache@v2
       - run: cargo xtask test
+      - if: runner.os == 'Windows'
+        shell: powershell
+        run: powershell -NoProfile -File tests/powershell/examples.ps1 target/debug
 
   # In Debian 12, so that the .deb asks for libraries no newer than that release has.
   package:

@@ -5,6 +5,8 @@ Target amd64-unicode
 RequestExecutionLevel user
 ManifestDPIAware true
 SetCompressor /SOLID lzma
+; Otherwise a silent install skips each file that it cannot write, and reports success.
+AllowSkipFiles off
 
 !define APP_ID "dev.roomkey.app"
 !define UNINSTALL_KEY "Software\Microsoft\Windows\CurrentVersion\Uninstall\Roomkey"
@@ -65,15 +67,32 @@ FunctionEnd
   File "${FILES}/${NAME}"
 !macroend
 
+!macro FailOnError
+  ${If} ${Errors}
+    MessageBox MB_ICONSTOP "Roomkey was not installed: it cannot write to $INSTDIR. Choose a folder of your own." /SD IDOK
+    SetErrorLevel 2
+    Abort
+  ${EndIf}
+!macroend
+
 Section
-  !insertmacro StopRoomkey
+  ; Tried first, so that a copy that is running is not stopped for nothing.
+  ClearErrors
   SetOutPath "$INSTDIR"
+  FileOpen $0 "$INSTDIR\roomkey.new" w
+  !insertmacro FailOnError
+  FileClose $0
+  Delete "$INSTDIR\roomkey.new"
+
+  !insertmacro StopRoomkey
   !insertmacro InstallProgram "roomkey.exe"
   !insertmacro InstallProgram "roomkey-tray.exe"
   !insertmacro InstallProgram "WebView2Loader.dll"
   File "${FILES}/THIRD-PARTY.txt"
   File "/oname=roomkey.png" "../../icons/app/128x128.png"
+  ClearErrors
   WriteUninstaller "${UNINSTALLER}"
+  !insertmacro FailOnError
 
   WriteRegStr HKCU "${UNINSTALL_KEY}" "DisplayName" "Roomkey"
   WriteRegStr HKCU "${UNINSTALL_KEY}" "DisplayVersion" "${VERSION}"

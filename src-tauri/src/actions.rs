@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use roomkey_keeper::Notice;
-use roomkey_protocol::words::{NO_PROMISE, time_after};
+use roomkey_protocol::words::{NO_PROMISE, NOT_ERASED, time_after};
 use roomkey_protocol::{
-    Answer, Code, Command, CopyWhat, Destination, Level, Method, Page, Profile, SignIn, State, now,
+    Answer, Code, Command, CopyWhat, Destination, Failure, Level, Method, Page, Profile, SignIn,
+    State, now,
 };
 use tokio::sync::mpsc::UnboundedReceiver;
 
+use crate::desktop::EndedCopy;
 use crate::menu::{Action, title};
 use crate::notifications::{self, Kind};
 use crate::shell::Shell;
@@ -16,6 +18,18 @@ use crate::shell::Shell;
 pub async fn follow_clicks(shell: Arc<Shell>, mut clicks: UnboundedReceiver<Destination>) {
     while let Some(destination) = clicks.recv().await {
         perform(&shell, Action::Show(Some(destination)));
+    }
+}
+
+pub async fn tell_of_copies(shell: Arc<Shell>, mut copies: UnboundedReceiver<EndedCopy>) {
+    while let Some(copy) = copies.recv().await {
+        let click = Click {
+            shell: &shell,
+            profile: copy
+                .profile
+                .or_else(|| shell.snapshot().default_profile.clone()),
+        };
+        click.tell_of_copy(copy.what, copy.outcome).await;
     }
 }
 
@@ -88,10 +102,15 @@ struct Click<'a> {
 
 impl Click<'_> {
     async fn copy(&self, what: CopyWhat) {
-        let answer = self.ask("copy", |profile| Command::Copy { profile, what });
+        let profile = self.profile.clone();
+        let outcome = self.shell.keeper.command(Command::Copy { profile, what });
+        self.tell_of_copy(what, outcome.await).await;
+    }
+
+    async fn tell_of_copy(&self, what: CopyWhat, outcome: Result<Answer, Failure>) {
         if let Some(Answer::Copied {
             good_until: Some(until),
-        }) = answer.await
+        }) = self.unless_failed("copy", outcome).await
         {
             let headline = match what {
                 CopyWhat::Header => "header copied",
@@ -131,9 +150,17 @@ impl Click<'_> {
 
     async fn sign_out(&self) {
         let answer = self.ask("sign out", |profile| Command::SignOut { profile });
-        if answer.await == Some(Answer::SignedOut { on_server: false }) {
+        let Some(Answer::SignedOut { on_server }) = answer.await else {
+            return;
+        };
+        if !on_server {
             let body = "The server could not be told, so the token runs out by itself.";
             self.warn("signed out here only", body.into()).await;
+        }
+        if let Ok(Answer::Snapshot(after)) = self.shell.keeper.command(Command::Snapshot).await
+            && after.has_condition(Code::Keyring)
+        {
+            self.warn("signed out", NOT_ERASED.into()).await;
         }
     }
 
@@ -143,7 +170,12 @@ impl Click<'_> {
         command: impl FnOnce(Option<String>) -> Command,
     ) -> Option<Answer> {
         let command = command(self.profile.clone());
-        match self.shell.keeper.command(command).await {
+        self.unless_failed(verb, self.shell.keeper.command(command).await)
+            .await
+    }
+
+    async fn unless_failed(&self, verb: &str, outcome: Result<Answer, Failure>) -> Option<Answer> {
+        match outcome {
             Ok(answer) => Some(answer),
             Err(failure) => {
                 self.warn(&format!("could not {verb}"), failure.to_string())

@@ -76,8 +76,18 @@ impl Demo {
     }
 
     /// For the end of the event loop, after which the process may not get to drop anything.
+    /// WebView2 holds its files for a moment after the window has gone.
     pub fn remove_files(&self) {
-        let _ = std::fs::remove_dir_all(&self.folder);
+        for _ in 0..20 {
+            if std::fs::remove_dir_all(&self.folder).is_ok() || !self.folder.path().exists() {
+                return;
+            }
+            std::thread::sleep(std::time::Duration::from_millis(100));
+        }
+        eprintln!(
+            "The demo could not delete {}.",
+            self.folder.path().display()
+        );
     }
 }
 

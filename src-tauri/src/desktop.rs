@@ -1,9 +1,12 @@
 //! What the keeper may ask of the desktop. It exists before the event loop does, so requests queue.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use roomkey_keeper::{Notice, SignInPage};
-use roomkey_protocol::{Destination, Failure, Finding, Home, Level, PageRequest, Secret};
+use roomkey_protocol::{
+    Answer, Code, CopyWhat, Destination, Failure, Finding, Home, Level, PageRequest, Secret,
+};
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 
 use crate::clipboard::Clipboard;
@@ -16,12 +19,22 @@ pub struct Desktop {
     notices: UnboundedSender<Notice>,
     windows: UnboundedSender<Option<Destination>>,
     clicks: UnboundedSender<Destination>,
+    copies: UnboundedSender<EndedCopy>,
+    /// Set while the system has refused the tray icon.
+    pub icon_refused: AtomicBool,
 }
 
 pub struct Requests {
     pub notices: UnboundedReceiver<Notice>,
     pub windows: UnboundedReceiver<Option<Destination>>,
     pub clicks: UnboundedReceiver<Destination>,
+    pub copies: UnboundedReceiver<EndedCopy>,
+}
+
+pub struct EndedCopy {
+    pub profile: Option<String>,
+    pub what: CopyWhat,
+    pub outcome: Result<Answer, Failure>,
 }
 
 impl Desktop {
@@ -29,12 +42,15 @@ impl Desktop {
         let (notice_sender, notices) = unbounded_channel();
         let (window_sender, windows) = unbounded_channel();
         let (click_sender, clicks) = unbounded_channel();
+        let (copy_sender, copies) = unbounded_channel();
         let desktop = Self {
             clipboard: Clipboard::default(),
             sign_in_pages: Opener::new(home),
             notices: notice_sender,
             windows: window_sender,
             clicks: click_sender,
+            copies: copy_sender,
+            icon_refused: AtomicBool::new(false),
         };
         (
             Arc::new(desktop),
@@ -42,6 +58,7 @@ impl Desktop {
                 notices,
                 windows,
                 clicks,
+                copies,
             },
         )
     }
@@ -74,18 +91,44 @@ impl roomkey_keeper::Desktop for Desktop {
         self.show(None);
     }
 
+    fn tell_of_copy(
+        &self,
+        profile: Option<String>,
+        what: CopyWhat,
+        outcome: Result<Answer, Failure>,
+    ) {
+        let _ = self.copies.send(EndedCopy {
+            profile,
+            what,
+            outcome,
+        });
+    }
+
     fn open_sign_in_page(&self, request: &PageRequest) -> Result<Box<dyn SignInPage>, Failure> {
         self.sign_in_pages.open(request)
     }
 
     fn findings(&self) -> Vec<Finding> {
+        let tray = match self.icon_refused.load(Relaxed) {
+            true => Err(icon_refused()),
+            false => platform::check_tray(),
+        };
         let checks = [
-            ("Tray", platform::check_tray()),
+            ("Tray", tray),
             ("Notifications", platform::check_notifications()),
+            ("Clipboard", self.clipboard.check()),
             ("Window", platform::check_webview()),
         ];
         checks.into_iter().map(finding).collect()
     }
+}
+
+pub fn icon_refused() -> Failure {
+    Failure::new(
+        Code::NoTrayHost,
+        "The system has not taken Roomkey's tray icon.",
+        "Roomkey keeps trying, and sessions stay alive. Start Roomkey again to open its window.",
+    )
 }
 
 fn finding((check, result): (&str, Result<String, Failure>)) -> Finding {

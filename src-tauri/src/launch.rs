@@ -137,6 +137,7 @@ fn run_event_loop(app: App, shell: Arc<Shell>, requests: Requests) {
         RunEvent::Exit => {
             stop(&shell.keeper);
             shell.desktop.clipboard.finish_clearing();
+            crate::tray::release();
             if let Some(demo) = &shell.demo {
                 demo.remove_files();
             }

@@ -86,7 +86,9 @@ fn send(shell: &Arc<Shell>, notice: Notice, kind: Kind) -> oneshot::Receiver<Res
 
 fn compose(shell: &Shell, notice: &Notice, kind: Kind) -> Result<Notification, Failure> {
     let demo = if shell.demo.is_some() { " (demo)" } else { "" };
-    let lines: Vec<String> = notice.body.lines().map(printable).collect();
+    // Backticks mark a command for the window and the terminal.
+    let line = |line| printable(line).replace('`', "\"");
+    let lines: Vec<String> = notice.body.lines().map(line).collect();
     let mut notification = Notification::new();
     notification
         .appname(PRODUCT)

@@ -46,6 +46,7 @@ impl Shell {
         spawn(window::open_on_request(self.clone(), requests.windows));
         spawn(notifications::deliver(self.clone(), requests.notices));
         spawn(actions::follow_clicks(self.clone(), requests.clicks));
+        spawn(actions::tell_of_copies(self.clone(), requests.copies));
         spawn(self.clone().follow_snapshots());
 
         // However the keeper is stopped (Quit, `roomkey quit`, a signal), the app ends after it.

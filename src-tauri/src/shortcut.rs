@@ -1,5 +1,6 @@
 //! The global shortcut for Copy token. Windows and macOS tie it to the main thread.
 
+use std::any::Any;
 use std::cell::RefCell;
 use std::sync::Arc;
 
@@ -16,7 +17,16 @@ use crate::{actions, platform};
 struct Shortcut {
     setting: Option<String>,
     /// Exists only while a shortcut is set, because on Linux it polls.
-    held: Option<(GlobalHotKeyManager, HotKey)>,
+    held: Option<Box<dyn Any>>,
+}
+
+/// Keys that Roomkey has taken for itself, until this is dropped.
+struct Grab(GlobalHotKeyManager, HotKey);
+
+impl Drop for Grab {
+    fn drop(&mut self) {
+        let _ = self.0.unregister(self.1);
+    }
 }
 
 thread_local! {
@@ -29,21 +39,17 @@ pub fn follow_setting(shell: &Arc<Shell>) {
         if shortcut.setting == setting {
             return;
         }
-        if let Some((keyboard, keys)) = shortcut.held.take() {
-            let _ = keyboard.unregister(keys);
-        }
+        shortcut.held = None;
+        shell.keeper.withdraw(Code::Shortcut);
         match setting.as_deref().map(|text| hold(shell, text)).transpose() {
-            Ok(held) => {
-                shortcut.held = held;
-                shell.keeper.withdraw(Code::Shortcut);
-            }
+            Ok(held) => shortcut.held = held,
             Err(failure) => shell.keeper.report(failure),
         }
         shortcut.setting = setting;
     });
 }
 
-fn hold(shell: &Arc<Shell>, text: &str) -> Result<(GlobalHotKeyManager, HotKey), Failure> {
+fn hold(shell: &Arc<Shell>, text: &str) -> Result<Box<dyn Any>, Failure> {
     let failure = |problem: &str| {
         Failure::new(
             Code::Shortcut,
@@ -60,18 +66,21 @@ fn hold(shell: &Arc<Shell>, text: &str) -> Result<(GlobalHotKeyManager, HotKey),
             "has no Ctrl, Alt or Super, so it would get in the way of typing",
         ));
     }
-    platform::check_shortcuts()?;
+    let owner = shell.clone();
+    let copy = move || actions::perform(&owner, Action::Copy(None, CopyWhat::Token));
+    if let Some(binding) = platform::ask_for_shortcut(shell, text, copy.clone()) {
+        return Ok(Box::new(binding));
+    }
     let keyboard = GlobalHotKeyManager::new().map_err(|_| failure("cannot be set up here"))?;
     keyboard.register(keys).map_err(|error| match error {
         global_hotkey::Error::AlreadyRegistered(_) => failure("is taken by another program"),
         _ => failure("was refused by the system"),
     })?;
 
-    let shell = shell.clone();
     GlobalHotKeyEvent::set_event_handler(Some(move |event: GlobalHotKeyEvent| {
         if event.state == HotKeyState::Pressed {
-            actions::perform(&shell, Action::Copy(None, CopyWhat::Token));
+            copy();
         }
     }));
-    Ok((keyboard, keys))
+    Ok(Box::new(Grab(keyboard, keys)))
 }

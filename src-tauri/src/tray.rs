@@ -2,12 +2,16 @@
 
 use std::cell::RefCell;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 
+use roomkey_protocol::Code;
 use tauri::image::Image;
 use tauri::menu::{Menu, MenuItem, MenuItemKind, PredefinedMenuItem, Submenu};
 use tauri::tray::{MouseButton, MouseButtonState, TrayIcon, TrayIconBuilder, TrayIconEvent};
 use tauri::{AppHandle, Wry, include_image};
 
+use crate::desktop::icon_refused;
 use crate::menu::{Entry, Icon, TrayView, same_shape};
 use crate::shell::Shell;
 use crate::{actions, platform};
@@ -23,15 +27,53 @@ thread_local! {
     static TRAY: &'static RefCell<Option<Tray>> = Box::leak(Box::default());
 }
 
-/// With no tray to be had the app carries on, and [`platform::watch_desktop`] tells the user.
+const ID: &str = "roomkey";
+const SOON: Duration = Duration::from_millis(500);
+const NEXT_TRY: Duration = Duration::from_secs(10);
+
+/// With no tray to be had the app carries on, and the user is told.
 pub fn create(shell: &Arc<Shell>) {
-    match build(shell) {
+    let for_menu = shell.clone();
+    shell.app.on_menu_event(move |_, event| {
+        if let Ok(action) = serde_json::from_str(event.id().as_ref()) {
+            actions::perform(&for_menu, action);
+        }
+    });
+    put_up(shell);
+}
+
+/// Windows drops an icon while Explorer is busy, as at logon, and reports only that it cannot be
+/// changed. On Linux, [`platform::watch_desktop`] sees to it.
+fn put_up(shell: &Arc<Shell>) {
+    let built = build(shell).and_then(|tray| {
+        let tooltip = platform::tooltip_text(&tray.shown.tooltip);
+        tray.icon.set_tooltip(Some(tooltip)).map(|()| tray)
+    });
+    let is_refused = built.is_err() && !cfg!(target_os = "linux");
+    let was_refused = shell.desktop.icon_refused.swap(is_refused, Relaxed);
+    match built {
         Ok(tray) => TRAY.with(|slot| *slot.borrow_mut() = Some(tray)),
         Err(error) => tracing::warn!("no tray icon: {error}"),
     }
+    if is_refused {
+        shell.app.remove_tray_by_id(ID);
+        shell.keeper.report(icon_refused());
+        later(shell, NEXT_TRY, put_up);
+    } else if was_refused {
+        shell.keeper.withdraw(Code::NoTrayHost);
+    }
 }
 
-pub fn update(shell: &Shell) {
+/// Windows leaves a dead icon behind unless every handle to it is dropped.
+pub fn release() {
+    TRAY.with(|slot| slot.borrow_mut().take());
+}
+
+pub fn update(shell: &Arc<Shell>) {
+    // Replacing a menu that is open would lose the click.
+    if platform::is_menu_open() {
+        return later(shell, SOON, update);
+    }
     TRAY.with(|slot| {
         if let Some(tray) = slot.borrow_mut().as_mut()
             && let Err(error) = tray.show(&shell.app, shell.tray_view())
@@ -41,13 +83,21 @@ pub fn update(shell: &Shell) {
     });
 }
 
+fn later(shell: &Arc<Shell>, pause: Duration, work: fn(&Arc<Shell>)) {
+    let shell = shell.clone();
+    tauri::async_runtime::spawn(async move {
+        tokio::time::sleep(pause).await;
+        let _ = shell.app.clone().run_on_main_thread(move || work(&shell));
+    });
+}
+
 fn build(shell: &Arc<Shell>) -> tauri::Result<Tray> {
     let shown = shell.tray_view();
     let menu = build_menu(&shell.app, &shown.entries)?;
-    let (for_menu, for_icon) = (shell.clone(), shell.clone());
+    let for_icon = shell.clone();
     // On macOS a click on a menu bar icon opens its menu; elsewhere it opens the app.
     let click_opens_menu = cfg!(target_os = "macos");
-    let mut builder = TrayIconBuilder::with_id("roomkey");
+    let mut builder = TrayIconBuilder::with_id(ID);
     // On Linux a title names the icon in the panel's lists; on macOS it would fill the menu bar.
     if cfg!(target_os = "linux") {
         builder = builder.title(shown.tooltip.lines().next().unwrap_or_default());
@@ -57,11 +107,6 @@ fn build(shell: &Arc<Shell>) -> tauri::Result<Tray> {
         .tooltip(platform::tooltip_text(&shown.tooltip))
         .menu(&menu)
         .show_menu_on_left_click(click_opens_menu)
-        .on_menu_event(move |_, event| {
-            if let Ok(action) = serde_json::from_str(event.id().as_ref()) {
-                actions::perform(&for_menu, action);
-            }
-        })
         .on_tray_icon_event(move |_, event| {
             if let TrayIconEvent::Click {
                 button: MouseButton::Left,
@@ -79,20 +124,22 @@ fn build(shell: &Arc<Shell>) -> tauri::Result<Tray> {
 
 impl Tray {
     fn show(&mut self, app: &AppHandle, view: TrayView) -> tauri::Result<()> {
-        if view.icon != self.shown.icon {
-            self.icon.set_icon_templated(Some(image(view.icon)))?;
-        }
-        if view.tooltip != self.shown.tooltip {
-            let tooltip = platform::tooltip_text(&view.tooltip);
-            self.icon.set_tooltip(Some(tooltip))?;
-        }
         if same_shape(&self.shown.entries, &view.entries) {
             edit(&self.menu.items()?, &self.shown.entries, &view.entries)?;
         } else {
             self.menu = build_menu(app, &view.entries)?;
             self.icon.set_menu(Some(self.menu.clone()))?;
         }
-        self.shown = view;
+        self.shown.entries = view.entries;
+        if view.icon != self.shown.icon {
+            self.icon.set_icon_templated(Some(image(view.icon)))?;
+            self.shown.icon = view.icon;
+        }
+        if view.tooltip != self.shown.tooltip {
+            let tooltip = platform::tooltip_text(&view.tooltip);
+            self.icon.set_tooltip(Some(tooltip))?;
+            self.shown.tooltip = view.tooltip;
+        }
         Ok(())
     }
 }

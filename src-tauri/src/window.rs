@@ -102,7 +102,7 @@ fn open(shell: &Shell, destination: Option<Destination>) -> Result<(), String> {
         }
     }
     let _ = window.unminimize();
-    let _ = window.set_focus();
+    platform::raise(window);
     Ok(())
 }
 
@@ -115,7 +115,8 @@ fn create(shell: &Shell) -> tauri::Result<()> {
     let window = WebviewWindowBuilder::new(&shell.app, LABEL, WebviewUrl::default())
         .title(title)
         .inner_size(920.0, 660.0)
-        .min_inner_size(720.0, 520.0)
+        // Half of a 1280-pixel screen, less a tiling desktop's gaps.
+        .min_inner_size(600.0, 480.0)
         .prevent_overflow()
         .center()
         .theme(forced(theme))

@@ -11,17 +11,22 @@ use crate::shell::{Run, WORKSPACE, as_root, cargo, command, empty_folder, run_al
 /// The module of tests/tests/tray that does the main job from end to end.
 const MAIN_JOB: &str = "main_job::";
 
-pub fn test_under_wine() -> Result<()> {
+/// Runs the tests of tests/tests/wine that `filter` picks, on fresh packages.
+pub fn under_wine(filter: &str) -> Result<()> {
     setup::system(&[DESKTOP, WINE])?;
     let folder = target("stage/windows-packages");
     empty_folder(&folder)?;
     let packages = windows::make(&folder)?;
     cargo(&format!(
-        "test {WORKSPACE} --test wine -- --ignored --test-threads 1 --skip proxies::"
+        "test {WORKSPACE} --test wine -- --ignored --test-threads 1 {filter}"
     ))
     .env("ROOMKEY_WINDOWS_INSTALLER", packages.installer)
     .env("ROOMKEY_WINDOWS_ZIP", packages.zip)
-    .run()?;
+    .run()
+}
+
+pub fn test_under_wine() -> Result<()> {
+    under_wine("--skip proxies::")?;
     eprintln!(
         "Wine cannot show these, so they are untested: the window (it has no WebView2), toasts, dark mode, \
          the pipe's ACL against a second user, and an install by a user without admin rights."

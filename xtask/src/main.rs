@@ -3,6 +3,7 @@
 mod bench;
 mod check;
 mod cross;
+mod desktops;
 mod installed;
 mod launch;
 mod networks;
@@ -37,6 +38,8 @@ enum Task {
     TestFirefox,
     /// Test behind squid, Kerberos, SOCKS5 and proxy scripts, on Linux and under Wine. Needs root
     TestNetworks,
+    /// Test on GNOME, sway and Plasma, with KWallet and KeePassXC, and under Wine
+    TestDesktops,
     /// Undo each safeguard of the rules in turn, and see that the model notices
     TestModel,
     /// Lint the code for another system, from Linux
@@ -70,6 +73,7 @@ fn perform(task: Task) -> anyhow::Result<()> {
         Task::Test => check::everything(),
         Task::TestFirefox => check::in_firefox(),
         Task::TestNetworks => networks::test(),
+        Task::TestDesktops => desktops::test(),
         Task::TestModel => undo::each_in_turn(),
         Task::Check { platform } => cross::lint(platform),
         Task::Bench { name } => bench::run(name.as_deref()),

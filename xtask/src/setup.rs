@@ -20,6 +20,10 @@ pub const TESTS: Packages = "chromium curl fish glib-networking glib-networking-
     tinyproxy-bin tmux xdg-desktop-portal zsh";
 pub const COMPANY_NETWORK: Packages = "hostname iproute2 krb5-admin-server krb5-kdc krb5-user \
     libkf5config-bin libproxy1-plugin-kconfig squid winbind";
+pub const OTHER_DESKTOPS: Packages = "breeze-icon-theme gir1.2-gtk-3.0 gjs gnome-shell \
+    gnome-shell-extension-appindicator keepassxc kwin-x11 libgl1-mesa-dri libkf5wallet-bin \
+    libqca-qt5-2-plugins mako-notifier plasma-desktop plasma-workspace python3-gi sway waybar \
+    wl-clipboard xwayland";
 pub const BENCHMARKS: Packages = "curl nginx-light openssh-client python3-venv strace wrk";
 pub const FIREFOX: Packages = "firefox-esr";
 pub const ZIP: Packages = "zip";

@@ -48,6 +48,10 @@ pub fn tell(text: &str) {
 
 pub fn watch_desktop(_: &Arc<Shell>) {}
 
+pub fn is_menu_open() -> bool {
+    false
+}
+
 pub fn check_tray() -> Result<String, Failure> {
     Ok("The icon is in the menu bar, if there is room for it.".into())
 }
@@ -56,12 +60,17 @@ pub fn check_notifications() -> Result<String, Failure> {
     Ok("macOS does not say whether they are allowed. Settings has a button to test them.".into())
 }
 
+pub fn raise(window: tauri::WebviewWindow) {
+    let _ = window.set_focus();
+}
+
 pub fn check_webview() -> Result<String, Failure> {
     Ok("WebKit is part of macOS.".into())
 }
 
-pub fn check_shortcuts() -> Result<(), Failure> {
-    Ok(())
+/// None: a program may take keys for itself here.
+pub fn ask_for_shortcut(_: &Arc<Shell>, _: &str, _: impl Fn() + Send + 'static) -> Option<()> {
+    None
 }
 
 pub fn adapt_notification(_: &mut Notification, _: Kind, _: &Shell) -> Result<(), Failure> {

@@ -1,20 +1,25 @@
 //! What the shell does differently on Windows.
 
 use std::os::windows::io::AsRawHandle;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use arboard::SetExtWindows;
 use notify_rust::{Notification, NotificationHandle, ResponseHandler};
 use roomkey_protocol::{Code, Failure, Home};
+use windows::UI::Notifications::{NotificationSetting, ToastNotificationManager};
 use windows_registry::CURRENT_USER;
+use windows_sys::Win32::System::Threading::GetCurrentThreadId;
 use windows_sys::Win32::UI::Shell::SetCurrentProcessExplicitAppUserModelID;
 use windows_sys::Win32::UI::WindowsAndMessaging::{
-    ASFW_ANY, AllowSetForegroundWindow, MB_ICONINFORMATION, MB_SETFOREGROUND, MessageBoxW,
+    ASFW_ANY, AllowSetForegroundWindow, GUI_INMENUMODE, GUI_POPUPMENUMODE, GUITHREADINFO,
+    GetGUIThreadInfo, MB_ICONINFORMATION, MB_SETFOREGROUND, MessageBoxW,
 };
 
 use crate::PRODUCT;
 use crate::notifications::{Kind, icon_file};
 use crate::shell::Shell;
+
+static APP_ID: OnceLock<String> = OnceLock::new();
 
 pub fn prepare_process() -> Result<(), Failure> {
     Ok(())
@@ -23,7 +28,7 @@ pub fn prepare_process() -> Result<(), Failure> {
 /// Windows drops a toast whose id it does not know, and a portable copy had no installer.
 #[expect(unsafe_code)]
 pub fn prepare_app(app: &mut tauri::App, home: &Home) {
-    let id = &app.config().identifier;
+    let id = APP_ID.get_or_init(|| app.config().identifier.clone());
     let registered = CURRENT_USER
         .create(format!(r"Software\Classes\AppUserModelId\{id}"))
         .and_then(|key| {
@@ -72,18 +77,64 @@ pub fn check_tray() -> Result<String, Failure> {
     Ok("The icon is in the notification area, or under its ^ button.".into())
 }
 
+/// Call it on the main thread, whose menu it is.
+#[expect(unsafe_code)]
+pub fn is_menu_open() -> bool {
+    let mut state = GUITHREADINFO {
+        cbSize: size_of::<GUITHREADINFO>() as u32,
+        ..Default::default()
+    };
+    // SAFETY: the size is the struct's own.
+    unsafe { GetGUIThreadInfo(GetCurrentThreadId(), &mut state) };
+    state.flags & (GUI_INMENUMODE | GUI_POPUPMENUMODE) != 0
+}
+
 pub fn check_notifications() -> Result<String, Failure> {
-    let enabled = CURRENT_USER
-        .open(r"Software\Microsoft\Windows\CurrentVersion\PushNotifications")
-        .and_then(|key| key.get_u32("ToastEnabled"));
-    if matches!(enabled, Ok(0)) {
-        return Err(Failure::new(
-            Code::Notifications,
-            "Notifications are turned off in Windows.",
-            "Turn them on under Settings, System, Notifications. The tray icon still shows every problem.",
-        ));
-    }
-    Ok("Windows allows notifications, though Do not disturb may hold them back.".into())
+    const WINDOWS: &str = r"Microsoft\Windows\CurrentVersion";
+    let id = APP_ID.get().map_or("", String::as_str);
+    let value = |key: String, name| {
+        CURRENT_USER
+            .open(key)
+            .and_then(|key| key.get_u32(name))
+            .ok()
+    };
+    let policy = format!(r"Software\Policies\{WINDOWS}\PushNotifications");
+    let all = format!(r"Software\{WINDOWS}\PushNotifications");
+    let ours = format!(r"Software\{WINDOWS}\Notifications\Settings\{id}");
+    // Windows has no answer for an app that has yet to show one, so the registry is read too.
+    let notifier = ToastNotificationManager::CreateToastNotifierWithId(&id.into());
+    let setting = notifier.and_then(|notifier| notifier.Setting()).ok();
+
+    let turn_on = "Turn them on under Settings, System, Notifications.";
+    let (how, next) = if setting == Some(NotificationSetting::DisabledByGroupPolicy)
+        || value(policy, "NoToastApplicationNotification") == Some(1)
+    {
+        (
+            "by your company's policy",
+            "Only your IT department can change that.",
+        )
+    } else if setting == Some(NotificationSetting::DisabledForApplication)
+        || value(ours, "Enabled") == Some(0)
+    {
+        ("for Roomkey", turn_on)
+    } else if setting.is_some_and(|it| it != NotificationSetting::Enabled)
+        || value(all, "ToastEnabled") == Some(0)
+    {
+        ("in Windows", turn_on)
+    } else {
+        return Ok(
+            "Windows allows notifications, though Do not disturb may hold them back.".into(),
+        );
+    };
+    Err(Failure::new(
+        Code::Notifications,
+        format!("Notifications are turned off {how}."),
+        format!("{next} The tray icon still shows every problem."),
+    ))
+}
+
+pub fn raise(window: tauri::WebviewWindow) {
+    let _ = window.set_focus();
 }
 
 pub fn check_webview() -> Result<String, Failure> {
@@ -98,8 +149,9 @@ pub fn check_webview() -> Result<String, Failure> {
     }
 }
 
-pub fn check_shortcuts() -> Result<(), Failure> {
-    Ok(())
+/// None: a program may take keys for itself here.
+pub fn ask_for_shortcut(_: &Arc<Shell>, _: &str, _: impl Fn() + Send + 'static) -> Option<()> {
+    None
 }
 
 pub fn adapt_notification(

@@ -47,6 +47,14 @@ impl Desktop {
         Ok(bus)
     }
 
+    /// Lets the bus start this installed service when it is called.
+    pub(super) fn allow_service(&self, name: &str) -> Result<()> {
+        let service =
+            std::fs::read_to_string(format!("/usr/share/dbus-1/services/{name}.service"))?;
+        self.write(&format!("services/{name}.service"), &service)?;
+        Ok(DBusProxy::new(self.bus()?)?.reload_config()?)
+    }
+
     pub(super) fn connect(&self) -> Result<Connection> {
         Ok(connection::Builder::address(self.bus_address().as_str())?.build()?)
     }
@@ -78,7 +86,7 @@ impl Desktop {
         self.wait_for_owner(name, false)
     }
 
-    pub(crate) fn wait_for_owner(&self, name: &str, owned: bool) -> Result<()> {
+    pub fn wait_for_owner(&self, name: &str, owned: bool) -> Result<()> {
         let bus = DBusProxy::new(self.bus()?)?;
         let change = if owned { "appear on" } else { "leave" };
         eventually(&format!("{name} to {change} the bus"), || {

@@ -97,7 +97,7 @@ impl Desktop {
         items.iter().map(|path| read(path)).collect()
     }
 
-    fn secret_service(&self) -> Result<zbus::blocking::Proxy<'static>> {
+    pub(super) fn secret_service(&self) -> Result<zbus::blocking::Proxy<'static>> {
         self.proxy(
             NAME,
             "/org/freedesktop/secrets",
@@ -105,7 +105,7 @@ impl Desktop {
         )
     }
 
-    fn default_collection(&self) -> Result<OwnedObjectPath> {
+    pub(super) fn default_collection(&self) -> Result<OwnedObjectPath> {
         let path: OwnedObjectPath = self.secret_service()?.call("ReadAlias", &("default",))?;
         ensure!(path.as_str() != "/", "there is no default collection");
         Ok(path)

@@ -9,7 +9,9 @@ mod keyring;
 mod notifications;
 mod processes;
 mod screen;
+mod shells;
 mod tray;
+mod wallets;
 
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
@@ -23,7 +25,9 @@ pub use keyring::{Keyring, KeyringEntry};
 pub use notifications::Notification;
 pub use processes::Process;
 pub use screen::Window;
+pub use shells::Shell;
 pub use tray::{MenuItem, Tray};
+pub use wallets::Wallet;
 
 /// Variables through which a program could find the outer desktop.
 const OUTER_DESKTOP: &[&str] = &[
@@ -74,6 +78,8 @@ pub struct Desktop {
     display: Option<String>,
     bus: Option<zbus::blocking::Connection>,
     notifications: notifications::Record,
+    /// What a [`Shell`] changes in the environment. An empty value takes a variable away.
+    overrides: Vec<(&'static str, OsString)>,
     folder: tempfile::TempDir,
 }
 
@@ -96,6 +102,7 @@ impl Desktop {
             display: None,
             bus: None,
             notifications: notifications::Record::default(),
+            overrides: Vec::new(),
             folder,
         };
         if parts.display {
@@ -147,6 +154,10 @@ impl Desktop {
             variables.push(("DISPLAY", display.into()));
             variables.push(("XDG_CURRENT_DESKTOP", "XFCE".into()));
             variables.push(("XDG_SESSION_TYPE", "x11".into()));
+        }
+        for (name, value) in &self.overrides {
+            variables.retain(|(known, _)| known != name);
+            variables.extend((!value.is_empty()).then(|| (*name, value.clone())));
         }
         variables
     }

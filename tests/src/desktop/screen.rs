@@ -138,11 +138,17 @@ impl Desktop {
     /// Saves the whole screen as a PNG.
     pub fn screenshot(&self, file: &Path) -> Result<()> {
         let file = file.to_string_lossy();
-        self.run("import", &["-silent", "-window", "root", &file])
-            .map(drop)
+        self.on_screen("import", &["-silent", "-window", "root", &file])
     }
 
     fn xdotool(&self, arguments: &[&str]) -> Result<()> {
-        self.run("xdotool", arguments).map(drop)
+        self.on_screen("xdotool", arguments)
+    }
+
+    /// On the X server itself, also when a compositor runs inside it.
+    fn on_screen(&self, program: &str, arguments: &[&str]) -> Result<()> {
+        let display = format!("DISPLAY={}", self.display.as_deref().unwrap_or_default());
+        self.run("env", &[&[&display, program], arguments].concat())
+            .map(drop)
     }
 }

@@ -79,6 +79,7 @@ impl Desktop {
             Some(slash) => address.split_at(slash),
             None => (address, "/StatusNotifierItem"),
         };
+        let name = name.trim_end_matches('@');
         let item = self.proxy(name, path, "org.kde.StatusNotifierItem")?;
         let menu: OwnedObjectPath = item.get_property("Menu")?;
         let menu = self.proxy(name, &menu, "com.canonical.dbusmenu")?;

@@ -103,3 +103,18 @@ fn an_address_changed_by_hand_is_sent_no_secret_and_undoing_it_restores_the_sess
     assert_eq!(dev.token(), token);
     dev.run(&["login"]).succeeds();
 }
+
+#[test]
+fn a_bad_date_is_told_once_and_stops_nothing() {
+    let laptop = Laptop::with_tray();
+    let dev = laptop.signed_in("dev");
+    let file = laptop.home.home().config_file();
+    let good = std::fs::read_to_string(&file).unwrap();
+    std::fs::write(&file, format!("{good}api_key_expires = \"03/04/2027\"\n")).unwrap();
+    laptop.reports(Code::Config, "api_key_expires");
+    laptop.told("", &["Roomkey ignores a setting"]);
+    laptop.restart();
+    dev.token();
+    dev.login(&["--api-key-stdin"], API_KEY).succeeds();
+    dev.run(&["doctor"]).succeeds().prints("it is ignored");
+}

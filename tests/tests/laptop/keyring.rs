@@ -196,7 +196,7 @@ fn a_sign_out_or_removal_that_the_keyring_missed_is_made_up_for_at_the_next_star
         let laptop = Laptop::with_agent();
         let dev = laptop.signed_in("dev");
         laptop.desktop.lock_keyring().unwrap();
-        dev.run(command).succeeds();
+        dev.run(command).succeeds().says("not erased yet");
         laptop.kill();
         laptop.desktop.unlock_keyring().unwrap();
         assert_eq!(laptop.desktop.keyring_entries().unwrap().len(), 2);
@@ -269,4 +269,23 @@ fn a_proxy_password_and_a_gateway_key_wait_for_a_late_keyring() {
     dev.reaches(State::Active);
     dev.run(&["refresh"]).succeeds();
     assert_eq!(dev.run(&["gateway", "--json"]).succeeds().json(), gateway);
+}
+
+#[test]
+fn a_keeper_that_a_job_started_with_no_bus_names_the_cure_and_the_cure_works() {
+    let laptop = Laptop::with_agent();
+    let dev = laptop.signed_in("dev");
+    let token = dev.token();
+    laptop.home.stop_keeper();
+    let mut job = laptop.home.roomkey(&["status"]);
+    job.env("DBUS_SESSION_BUS_ADDRESS", "unix:path=/nonexistent")
+        .output()
+        .unwrap();
+
+    dev.run(&["token"])
+        .exits(4)
+        .says("no session bus")
+        .says("roomkey quit");
+    laptop.home.run(&["quit"]).succeeds();
+    assert_eq!((laptop.home.token(), dev.sign_ins()), (token, (1, 0)));
 }

@@ -9,6 +9,7 @@ mod main_job;
 mod menu;
 mod missing_parts;
 mod notifications;
+mod portal_shortcut;
 mod rig;
 mod settings;
 mod window;

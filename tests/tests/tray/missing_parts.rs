@@ -87,7 +87,13 @@ fn with_no_clipboard_a_copy_is_not_claimed_and_works_once_there_is_one() -> Resu
         .wait_for_notification("clipboard is not available")?;
     assert!(told.body.contains("roomkey token"));
     assert_eq!(app.desktop.notifications(), [told]);
-    app.reaches(State::Active);
+    assert_eq!(
+        app.reaches(State::Active).token.unwrap().promised_until,
+        None
+    );
+    app.home
+        .run(&["doctor"])
+        .prints_unwrapped(&["warn Clipboard"]);
 
     drop(crowd);
     tray.click("Copy token")?;

@@ -42,7 +42,7 @@ fn every_page_passes_axe_and_fits(theme: Theme, background: &str) {
     page.wait_until(&format!(
         "return getComputedStyle(document.body).backgroundColor === '{background}'"
     ));
-    page.resize(&app.desktop, 720, 520);
+    page.resize(&app.desktop, 600, 480);
     page.run("window.violations = []; addEventListener('securitypolicyviolation', (it) => violations.push(it.effectiveDirective))");
     check(&app, "the first run");
 

@@ -2,12 +2,12 @@ use crate::pe::subsystem;
 use crate::prefix::{ENVIRONMENT, Prefix};
 
 const FOLDER: &str = r"C:\users\developer\AppData\Local\Programs\Roomkey";
-const TOAST_ID: &str = r"HKCU\Software\Classes\AppUserModelId\dev.roomkey.app";
-const UNINSTALL: &str = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\Roomkey";
+pub const TOAST_ID: &str = r"HKCU\Software\Classes\AppUserModelId\dev.roomkey.app";
+pub const UNINSTALL: &str = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\Roomkey";
 const RUN: &str = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Run";
 const WEBVIEW: &str =
     r"HKCU\Software\Microsoft\EdgeUpdate\Clients\{F3017226-FE2A-4295-8BDF-00C3A9A7E4C5}";
-const SHORTCUT: &str = "AppData/Roaming/Microsoft/Windows/Start Menu/Programs/Roomkey.lnk";
+pub const SHORTCUT: &str = "AppData/Roaming/Microsoft/Windows/Start Menu/Programs/Roomkey.lnk";
 
 const GRAPHICAL: u8 = 2;
 const CONSOLE: u8 = 3;

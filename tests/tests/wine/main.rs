@@ -3,6 +3,7 @@
 //! These need a cross-build, so they are ignored unless `cargo xtask test-windows` runs them.
 #![cfg(target_os = "linux")]
 
+mod desktop;
 mod extension;
 mod installer;
 mod pe;

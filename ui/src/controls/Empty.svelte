@@ -1,5 +1,6 @@
 <script lang="ts">
   import type { Component, Snippet } from "svelte";
+  import Words from "./Words.svelte";
 
   interface Props {
     icon: Component;
@@ -14,7 +15,7 @@
 <div class="empty">
   <div class="badge"><Icon /></div>
   <strong>{title}</strong>
-  <p class="soft">{detail}</p>
+  <p class="soft"><Words text={detail} /></p>
   {#if children}<div class="line">{@render children()}</div>{/if}
 </div>
 

@@ -3,6 +3,7 @@
   import { X } from "../icons";
   import type { Level } from "../protocol";
   import LevelIcon from "./LevelIcon.svelte";
+  import Words from "./Words.svelte";
 
   interface Props {
     level: Level;
@@ -19,8 +20,8 @@
 <div class="notice" data-tone={level} role={level === "error" ? "alert" : "status"}>
   <LevelIcon {level} />
   <div class="grow">
-    <strong>{title}</strong>
-    {#if detail}<p class="soft">{detail}</p>{/if}
+    <strong><Words text={title} /></strong>
+    {#if detail}<p class="soft"><Words text={detail} /></p>{/if}
     <div class="ways line wrap">{@render children?.()}</div>
   </div>
   {#if dismiss}

@@ -1,6 +1,7 @@
 <script lang="ts">
   import { untrack } from "svelte";
   import LevelIcon from "../controls/LevelIcon.svelte";
+  import Words from "../controls/Words.svelte";
   import { X } from "../icons";
   import { app } from "../state/app.svelte";
   import { toast } from "../state/toast.svelte";
@@ -17,7 +18,7 @@
     {@const { title, detail, failed } = toast.message}
     <div class="card" class:failed>
       <LevelIcon level={failed ? "error" : "ok"} />
-      <p><strong>{title}</strong> <span class="soft">{detail}</span></p>
+      <p><strong>{title}</strong> <span class="soft"><Words text={detail} /></span></p>
       {#if failed}
         <button class="button quiet" aria-label="Dismiss" onclick={() => toast.show()}>
           <X />

@@ -55,8 +55,19 @@ export async function signOut({ name, method }: ProfileView) {
     danger: true,
   });
   if (!sure) return;
-  await attempt(ask("signed_out", { command: "sign_out", profile: name }), ({ on_server }) => ({
+  const signingOut = ask("signed_out", { command: "sign_out", profile: name }).then(
+    async ({ on_server }) => {
+      const { conditions } = await ask("snapshot", { command: "snapshot" });
+      return [
+        on_server ? "" : "Control Room was not told. The token runs out by itself.",
+        conditions.some(({ code }) => code === "keyring")
+          ? "Secrets in the keyring are erased once it can be reached."
+          : "",
+      ];
+    },
+  );
+  await attempt(signingOut, (caveats) => ({
     title: "Signed out",
-    detail: on_server ? undefined : "Control Room was not told. The token runs out by itself.",
+    detail: caveats.join(" ").trim() || undefined,
   }));
 }

@@ -4,6 +4,7 @@
   import LevelIcon from "../controls/LevelIcon.svelte";
   import Row from "../controls/Row.svelte";
   import Section from "../controls/Section.svelte";
+  import Words from "../controls/Words.svelte";
   import { Copy } from "../icons";
   import type { Finding } from "../protocol";
   import { app } from "../state/app.svelte";
@@ -39,7 +40,9 @@
         <li>
           <LevelIcon {level} />
           <span class="check">{check}</span>
-          <p class="grow">{detail} <span class="soft">{next}</span></p>
+          <p class="grow">
+            <Words text={detail} /> <span class="soft"><Words text={next} /></span>
+          </p>
         </li>
       {/each}
     </ul>

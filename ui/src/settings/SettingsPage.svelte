@@ -47,7 +47,10 @@
 </script>
 
 <Section title="General">
-  <Row title="Start at login" hint="Roomkey starts in the tray, with no window.">
+  <Row
+    title="Start at login"
+    hint="Roomkey starts in the tray. Its window opens only if there is none."
+  >
     <Switch label="Start at login" on={app.shell?.autostart ?? false} set={setAutostart} />
   </Row>
   <Row title="Notifications" hint="When a refresh fails or recovers, and when your access changes.">

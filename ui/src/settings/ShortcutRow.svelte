@@ -11,7 +11,7 @@
     if (!recording || event.key === "Tab") return;
     event.preventDefault();
     event.stopPropagation();
-    const pressed = shortcutOf(event);
+    const pressed = shortcutOf(event, navigator.userAgent.includes("Mac OS"));
     if (pressed) set(pressed);
     if (pressed || event.key === "Escape") recording = false;
   }

@@ -12,3 +12,9 @@ test("everyday combinations and bare modifiers do not", () => {
   expect(shortcutOf({ ...ctrl, code: "KeyC" })).toBeUndefined();
   expect(shortcutOf({ ...ctrl, altKey: true, code: "AltLeft" })).toBeUndefined();
 });
+
+test("the letter is the layout's, except where keys are registered by position", () => {
+  const qwertzZ = { ...ctrl, altKey: true, code: "KeyY", key: "z" };
+  expect(shortcutOf(qwertzZ)).toBe("Ctrl+Alt+Z");
+  expect(shortcutOf(qwertzZ, true)).toBe("Ctrl+Alt+Y");
+});

@@ -1,8 +1,13 @@
-type Keys = Pick<KeyboardEvent, "code" | "ctrlKey" | "altKey" | "shiftKey" | "metaKey">;
+type Keys = Pick<KeyboardEvent, "code" | "ctrlKey" | "altKey" | "shiftKey" | "metaKey"> & {
+  key?: string;
+};
 
 /** A key press as a global shortcut, unless it would get in the way of typing. */
-export function shortcutOf(press: Keys): string | undefined {
-  const key = /^(?:Key|Digit)(\w)$/.exec(press.code)?.[1] ?? /^(F\d+|Space)$/.exec(press.code)?.[1];
+export function shortcutOf(press: Keys, byPosition = false): string | undefined {
+  // Windows and Linux register the layout's letter, which on QWERTZ is not the key's position.
+  const letter = byPosition ? undefined : /^[a-z]$/i.exec(press.key ?? "")?.[0].toUpperCase();
+  const key =
+    letter ?? /^(?:Key|Digit)(\w)$/.exec(press.code)?.[1] ?? /^(F\d+|Space)$/.exec(press.code)?.[1];
   const held = Object.entries({
     Ctrl: press.ctrlKey,
     Alt: press.altKey,

@@ -2,17 +2,38 @@
 
 /// Headings in the parser's own style. It leaves the escapes out when colour is off.
 macro_rules! sections {
-    ($($heading:literal $text:literal)+) => {
-        concat!($("\x1b[1m\x1b[4m", $heading, ":\x1b[0m", $text, "\n\n"),+).trim_ascii_end()
+    ($($heading:literal $text:literal $([$posix:literal or $powershell:literal])?)+) => {
+        concat!($(
+            "\x1b[1m\x1b[4m", $heading, ":\x1b[0m", $text,
+            $(for_this_shell!($posix, $powershell),)? "\n\n"
+        ),+).trim_ascii_end()
+    };
+}
+
+#[cfg(not(windows))]
+macro_rules! for_this_shell {
+    ($posix:literal, $powershell:literal) => {
+        $posix
+    };
+}
+
+/// Windows PowerShell 5.1, which has no `&&`, `<` or jq, and whose `curl` is another program.
+#[cfg(windows)]
+macro_rules! for_this_shell {
+    ($posix:literal, $powershell:literal) => {
+        $powershell
     };
 }
 
 pub const ROOMKEY: &str = sections!(
     "Examples" r#"
   roomkey login
-  curl -H "$(roomkey token --format header)" https://cr.example.com/v2/settings/version/details
   roomkey exec -- python deploy.py
   roomkey can deploy --profile prod"#
+    [r#"
+  curl -H "$(roomkey token --format header)" https://cr.example.com/v2/settings/version/details"#
+    or r#"
+  curl.exe -H "$(roomkey token --format header)" https://cr.example.com/v2/settings/version/details"#]
     "Exit codes" "
   0  done                3  server unreachable
   1  failed, or \"no\"     4  sign-in needed
@@ -28,12 +49,15 @@ pub const LOGIN: &str = sections!(
     "Notes" "
   On a terminal it asks for what is missing. A saved secret is used if there is one.
   Most accounts may hold one session, so signing in here can sign your browser out."
-    "Examples" "
+    "Examples" r#"
   roomkey login
   roomkey login --web --url cr.example.com
   roomkey login --browser --url cr.example.com
-  roomkey login --profile prod --url cr.example.com --user developer --api-key-stdin < key.txt
-  roomkey login --ca-file company-ca.cer --proxy proxy.example.com:8080 --proxy-user developer"
+  roomkey login --ca-file company-ca.cer --proxy proxy.example.com:8080 --proxy-user developer"#
+    [r#"
+  roomkey login --profile prod --url cr.example.com --user developer --api-key-stdin < key.txt"#
+    or r#"
+  Get-Content key.txt | roomkey login --profile prod --url cr.example.com --user developer --api-key-stdin"#]
 );
 
 pub const TOKEN: &str = sections!(
@@ -41,11 +65,15 @@ pub const TOKEN: &str = sections!(
   Roomkey promises not to refresh the token for a quarter of its lifetime, usually 5 minutes,
   or for less when a refresh is near and others are using it. With --min-valid you get the
   whole time you ask for, after a wait if need be."
-    "Examples" r#"
+    "Examples" ""
+    [r#"
   curl -H "$(roomkey token --format header)" https://cr.example.com/v2/settings/version/details
   eval "$(roomkey token --format sh --min-valid 10m)"
-  roomkey token --format powershell | Invoke-Expression
   roomkey token --format json | jq -r .good_until"#
+    or r#"
+  curl.exe -H "$(roomkey token --format header)" https://cr.example.com/v2/settings/version/details
+  roomkey token --format powershell --min-valid 10m | Invoke-Expression
+  (roomkey token --format json | ConvertFrom-Json).good_until"#]
 );
 
 pub const EXEC: &str = sections!(
@@ -53,8 +81,11 @@ pub const EXEC: &str = sections!(
   ROOMKEY_PROFILE is set too, so a roomkey that the program runs uses the same profile.
   The exit code is the program's. For one that runs longer than a token lives, use the gateway."
     "Examples" r#"
-  roomkey exec -- python deploy.py
+  roomkey exec -- python deploy.py"#
+    [r#"
   roomkey exec --min-valid 15m -- sh -c 'echo "$CONTROL_ROOM_URL"'"#
+    or r#"
+  roomkey exec --min-valid 15m -- .\deploy.ps1"#]
 );
 
 pub const API: &str = sections!(
@@ -73,29 +104,41 @@ pub const COPY: &str = sections!(
 pub const GATEWAY: &str = sections!(
     "Notes" "
   Give a client the address as its Control Room, and the key as its token, password or API key."
-    "Examples" "
+    "Examples" r#"
   roomkey gateway
-  roomkey gateway --json | jq -r .key
-  roomkey gateway --off"
+  roomkey gateway --off"#
+    [r#"
+  roomkey gateway --json | jq -r .key"#
+    or r#"
+  (roomkey gateway --json | ConvertFrom-Json).key"#]
 );
 
 pub const STATUS: &str = sections!(
-    "Examples" "
-  roomkey status
-  roomkey status --profile prod --json | jq -r '.profiles[0].state'"
+    "Examples" r#"
+  roomkey status"#
+    [r#"
+  roomkey status --profile prod --json | jq -r '.profiles[0].state'"#
+    or r#"
+  (roomkey status --profile prod --json | ConvertFrom-Json).profiles[0].state"#]
 );
 
 pub const WHOAMI: &str = sections!(
-    "Examples" "
-  roomkey whoami
-  roomkey whoami --json | jq -r '.roles[]'"
+    "Examples" r#"
+  roomkey whoami"#
+    [r#"
+  roomkey whoami --json | jq -r '.roles[]'"#
+    or r#"
+  (roomkey whoami --json | ConvertFrom-Json).roles"#]
 );
 
 pub const CAN: &str = sections!(
-    "Examples" "
+    "Examples" r#"
   roomkey can
-  roomkey can deploy && ./deploy.sh
-  roomkey can repositorymanager:export --profile prod"
+  roomkey can repositorymanager:export --profile prod"#
+    [r#"
+  roomkey can deploy && ./deploy.sh"#
+    or r#"
+  roomkey can deploy; if ($LASTEXITCODE -eq 0) { .\deploy.ps1 }"#]
 );
 
 pub const DIFF: &str = sections!(
@@ -107,7 +150,7 @@ pub const REFRESH: &str = sections!(
     "Notes" "
   Tokens that were printed or copied before may stop working."
     "Examples" "
-  roomkey refresh && roomkey whoami"
+  roomkey refresh --profile prod"
 );
 
 pub const PAUSE: &str = sections!(
@@ -145,8 +188,11 @@ pub const DOCTOR: &str = sections!(
 pub const AGENT: &str = sections!(
     "Notes" "
   Other commands start it when they need it. Run it yourself under a service manager."
-    "Examples" "
-  ROOMKEY_LOG=debug roomkey agent"
+    "Examples" ""
+    [r#"
+  ROOMKEY_LOG=debug roomkey agent"#
+    or r#"
+  $env:ROOMKEY_LOG = 'debug'; roomkey agent"#]
 );
 
 pub const QUIT: &str = sections!(
@@ -157,9 +203,11 @@ pub const QUIT: &str = sections!(
 );
 
 pub const COMPLETIONS: &str = sections!(
-    "Examples" "
+    "Examples" r#"
+  roomkey completions powershell | Out-String | Invoke-Expression    # in $PROFILE"#
+    [r#"
   source <(roomkey completions bash)                                 # in ~/.bashrc
   source <(roomkey completions zsh)                                  # in ~/.zshrc
-  roomkey completions fish | source                                  # in config.fish
-  roomkey completions powershell | Out-String | Invoke-Expression    # in $PROFILE"
+  roomkey completions fish | source                                  # in config.fish"#
+    or r#""#]
 );

@@ -20,20 +20,15 @@ impl Home {
         if let Some(folder) = std::env::var_os(HOME_VARIABLE).filter(|value| !value.is_empty()) {
             return Ok(Self::at(folder));
         }
-        let base = directories::BaseDirs::new().ok_or_else(|| {
+        let (config, state) = os_folders().ok_or_else(|| {
             Failure::new(
                 Code::Storage,
                 "This account has no home folder.",
                 "Set ROOMKEY_HOME to a folder that only you can read.",
             )
         })?;
-        // State stays out of a roaming Windows profile: a session belongs to one machine.
-        let state = match base.state_dir() {
-            Some(folder) => folder.join("roomkey"),
-            None => base.data_local_dir().join("roomkey").join("state"),
-        };
         Ok(Self {
-            config: base.config_dir().join("roomkey"),
+            config,
             state,
             moved_to: None,
         })
@@ -85,6 +80,46 @@ impl Home {
         };
         Some(digest(&path))
     }
+}
+
+/// For the configuration, and for the state.
+#[cfg(not(windows))]
+fn os_folders() -> Option<(PathBuf, PathBuf)> {
+    let base = directories::BaseDirs::new()?;
+    let state = match base.state_dir() {
+        Some(folder) => folder.join("roomkey"),
+        None => base.data_local_dir().join("roomkey").join("state"),
+    };
+    Some((base.config_dir().join("roomkey"), state))
+}
+
+/// State stays out of a roaming profile: a session belongs to one machine.
+#[cfg(windows)]
+#[expect(unsafe_code)]
+fn os_folders() -> Option<(PathBuf, PathBuf)> {
+    use std::os::windows::ffi::OsStringExt;
+    use windows_sys::Win32::UI::Shell::{
+        FOLDERID_LocalAppData, FOLDERID_RoamingAppData, KF_FLAG_DONT_VERIFY, SHGetKnownFolderPath,
+    };
+
+    // Not verified: a folder on a file server that is down would have no path at all.
+    let ours_in = |id| {
+        let (mut text, user) = (std::ptr::null_mut(), std::ptr::null_mut());
+        // SAFETY: on success the string ends with a zero. It is copied before it is freed.
+        unsafe {
+            let found = SHGetKnownFolderPath(id, KF_FLAG_DONT_VERIFY as u32, user, &mut text) == 0;
+            let path = found.then(|| {
+                let length = (0..).take_while(|&at| *text.add(at) != 0).count();
+                std::ffi::OsString::from_wide(std::slice::from_raw_parts(text, length))
+            });
+            windows_sys::Win32::System::Com::CoTaskMemFree(text.cast());
+            Some(PathBuf::from(path?).join("roomkey"))
+        }
+    };
+    Some((
+        ours_in(&FOLDERID_RoamingAppData)?,
+        ours_in(&FOLDERID_LocalAppData)?.join("state"),
+    ))
 }
 
 /// Creates a folder and its missing parents, and closes it to other users. On Windows it

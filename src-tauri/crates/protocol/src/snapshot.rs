@@ -166,3 +166,11 @@ pub struct Claim {
     pub name: String,
     pub value: String,
 }
+
+impl Snapshot {
+    pub fn has_condition(&self, code: crate::Code) -> bool {
+        self.conditions
+            .iter()
+            .any(|condition| condition.code == code)
+    }
+}

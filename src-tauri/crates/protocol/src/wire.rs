@@ -99,6 +99,7 @@ impl Slot {
 }
 
 /// Says who asks for a token, and that they keep the connection open for as long as they use it.
+/// With a copy, it says that nobody sees what they print, so the desktop should tell the outcome.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Borrower {

@@ -7,6 +7,9 @@ use crate::UnixMs;
 /// Said in place of a "good until" that is not in the future.
 pub const NO_PROMISE: &str = "The page in your browser may replace it at any moment.";
 
+/// Said after a sign-out that the keyring has not confirmed.
+pub const NOT_ERASED: &str = "Secrets saved in the keyring are not erased yet, since it is locked or out of reach. Roomkey erases them once it can.";
+
 /// The header that carries a token.
 pub const TOKEN_HEADER: &str = "X-Authorization";
 
@@ -89,7 +92,15 @@ pub fn shell_word(text: &str) -> String {
     if text.chars().all(is_plain) {
         text.to_owned()
     } else {
-        quote_sh(text)
+        quote_for_shell(text)
+    }
+}
+
+/// One word for this system's usual shell.
+pub fn quote_for_shell(text: &str) -> String {
+    match cfg!(windows) {
+        true => quote_powershell(text),
+        false => quote_sh(text),
     }
 }
 

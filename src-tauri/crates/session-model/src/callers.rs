@@ -23,7 +23,7 @@ pub struct Caller {
     /// The same, less the time that the machine has slept since.
     pub since: Millis,
     pub was_told_why: bool,
-    /// How long its program or call lasts.
+    /// How long its program or call lasts. A copy that lasts is one that fails.
     pub lasts: Millis,
     pub program: Option<Ticket>,
 }
@@ -41,6 +41,7 @@ pub enum Due {
     /// With how long its call lasts, if it is for one.
     Poll(usize, Want, Millis),
     ProgramEnded(usize, Ticket),
+    CopyFailed(usize, TokenId),
     SlowCallsEnded(usize, TokenId),
     /// With how long it waited for calls.
     Refresh(Sending, Millis),
@@ -61,6 +62,7 @@ pub struct Callers {
     pub calls: Vec<Call>,
     polls: Vec<Poll>,
     programs: Vec<(usize, Ticket, Millis)>,
+    failed_copies: Vec<(usize, TokenId)>,
     /// Each with the time it began to wait.
     refreshes: Vec<(Sending, Millis)>,
 }
@@ -85,6 +87,9 @@ impl Callers {
         let (profile, ends) = (caller.profile, now + caller.lasts);
         match caller.program {
             Some(ticket) => self.programs.push((profile, ticket, ends)),
+            None if caller.lasts > 0 && caller.want == Want::Copy => {
+                self.failed_copies.push((profile, token));
+            }
             None if caller.lasts > 0 => self.calls.push(Call {
                 profile,
                 token,
@@ -134,6 +139,9 @@ impl Callers {
     }
 
     pub fn take_due(&mut self, now: Millis) -> Option<Due> {
+        if let Some((profile, token)) = self.failed_copies.pop() {
+            return Some(Due::CopyFailed(profile, token));
+        }
         while let Some(index) = self.calls.iter().position(|call| call.ends <= now) {
             let call = self.calls.remove(index);
             if call.is_slow && !self.has_slow_call(call.token) {

@@ -39,6 +39,8 @@ pub enum Incident {
     /// A script signs in with the key before the current one.
     SendOldKey,
     MistypePassword,
+    /// A copy that does not reach the clipboard.
+    FailedCopy,
     SignInWithPassword {
         remember: bool,
     },

@@ -219,7 +219,8 @@ fn any_incident(rng: &mut Rng, life: Millis) -> Incident {
             ];
             Incident::Obstruction(kinds[rng.usize(..5)], absence(rng, life).min(4 * life))
         }
-        24..30 => Incident::RetryAfter(absence(rng, life)),
+        24..26 => Incident::FailedCopy,
+        26..30 => Incident::RetryAfter(absence(rng, life)),
         30..36 => Incident::DiskFull(span(rng, life)),
         36..46 => Incident::SendOldKey,
         46..52 => Incident::MistypePassword,

@@ -255,7 +255,7 @@ impl<C: Clone> Session<C> {
         };
         match want {
             Want::Token | Want::AtLeast(_) => token.promises.add(program, age),
-            Want::Copy => token.promises.copy = age,
+            Want::Copy => token.promises.add_copy(age),
             Want::Call | Want::Refresh => {}
         }
         Ok(Promise {

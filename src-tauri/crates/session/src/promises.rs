@@ -16,6 +16,8 @@ pub(crate) struct Program {
 pub(crate) struct Promises {
     /// To the last copy.
     pub copy: Millis,
+    /// To the one before it, which is still on the clipboard if the last did not get there.
+    earlier_copy: Millis,
     scripts: Millis,
     running: Vec<(Program, Millis)>,
     /// To programs that have ended. It is kept unless someone would have to wait for it.
@@ -48,6 +50,14 @@ impl Promises {
             Some(program) => self.running.push((program, age)),
             None => self.scripts = self.scripts.max(age),
         }
+    }
+
+    pub fn add_copy(&mut self, age: Millis) {
+        self.earlier_copy = std::mem::replace(&mut self.copy, age);
+    }
+
+    pub fn withdraw_copy(&mut self) {
+        self.copy = self.copy.min(self.earlier_copy);
     }
 
     pub fn note_ended(&mut self, ticket: Ticket) {

@@ -244,6 +244,14 @@ impl<C: Clone> Session<C> {
         });
     }
 
+    pub(crate) fn note_copy_failed(&mut self, now: Now) {
+        self.step(now, |session| {
+            if let Some(token) = session.token_mut() {
+                token.promises.withdraw_copy();
+            }
+        });
+    }
+
     /// The requests that a refresh gave way to have ended.
     pub(crate) fn note_calls_ended(&mut self, now: Now) {
         self.step(now, |session| session.yield_until = Millis::MIN);

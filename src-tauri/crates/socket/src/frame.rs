@@ -2,7 +2,7 @@
 //!
 //! The line's form must never change, since it is how two releases learn that they differ.
 
-use roomkey_protocol::{Code, Failure, FromBrowser, Request, VERSION};
+use roomkey_protocol::{Code, Command, Failure, FromBrowser, Request, VERSION};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -73,7 +73,10 @@ pub fn encode_with(message: &impl Serialize, remark: &impl Serialize) -> Vec<u8>
 
 /// Whether a request may name its borrower.
 pub fn lends(request: &Request) -> bool {
-    matches!(request, Request::Token { .. } | Request::Call { .. })
+    matches!(
+        request,
+        Request::Token { .. } | Request::Call { .. } | Request::Command(Command::Copy { .. })
+    )
 }
 
 pub fn remark_in<T: DeserializeOwned>(body: &[u8]) -> Option<T> {

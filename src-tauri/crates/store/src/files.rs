@@ -57,10 +57,19 @@ fn rename(from: &Path, to: &Path) -> io::Result<()> {
     fs::rename(from, to)
 }
 
-/// `None` in place of "not found".
-pub(crate) fn if_present<T>(outcome: io::Result<T>) -> io::Result<Option<T>> {
+/// `None` in place of "not found", unless that may mean that `path` is out of reach. Windows says it
+/// of a file server that is down, and every system of a link to a disk that is not mounted.
+pub(crate) fn if_present<T>(path: &Path, outcome: io::Result<T>) -> io::Result<Option<T>> {
+    let is_missing = |error: &io::Error| {
+        error.kind() == ErrorKind::NotFound
+            && (!cfg!(windows) || matches!(error.raw_os_error(), Some(2 | 3) | None))
+    };
+    let nearest_is_there = || {
+        let nearest = path.ancestors().find(|it| it.symlink_metadata().is_ok());
+        nearest.is_some_and(Path::exists)
+    };
     match outcome {
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        Err(error) if is_missing(&error) && nearest_is_there() => Ok(None),
         other => other.map(Some),
     }
 }
@@ -69,6 +78,9 @@ pub(crate) fn if_present<T>(outcome: io::Result<T>) -> io::Result<Option<T>> {
 pub(crate) fn failure(code: Code, action: &str, path: &Path, error: &io::Error) -> Failure {
     let next = match error.kind() {
         ErrorKind::StorageFull | ErrorKind::QuotaExceeded => "Free some disk space.",
+        ErrorKind::NotFound => {
+            "If it is on a file server or another disk, connect that. Roomkey keeps trying."
+        }
         _ => "Check that the file and its folder belong to you and are not read-only.",
     };
     let cause = format!("Roomkey cannot {action} {}: {error}.", path.display());

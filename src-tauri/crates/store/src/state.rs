@@ -52,7 +52,7 @@ impl StateFiles {
     }
 
     fn read_file<T: DeserializeOwned>(&self, path: PathBuf) -> Result<Option<T>, Failure> {
-        let Some(bytes) = if_present(fs::read(&path)).map_err(cannot("read", &path))? else {
+        let Some(bytes) = if_present(&path, fs::read(&path)).map_err(cannot("read", &path))? else {
             return Ok(None);
         };
         refuse_newer(&path, &bytes)?;
@@ -96,7 +96,9 @@ impl StateFiles {
         let bytes = serde_json::to_vec(&Envelope { version, value })
             .map_err(|error| cannot("write", &path)(error.into()))?;
         let _turn = self.writing.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(old) = if_present(read_unless_ours(&path)).map_err(cannot("read", &path))? {
+        if let Some(old) =
+            if_present(&path, read_unless_ours(&path)).map_err(cannot("read", &path))?
+        {
             refuse_newer(&path, &old)?;
         }
         files::replace(&path, &bytes, durable).map_err(cannot("write", &path))
@@ -106,7 +108,7 @@ impl StateFiles {
     pub fn remove(&self, id: &str) -> Result<(), Failure> {
         let folder = self.profile_folder(id)?;
         let _turn = self.writing.lock().unwrap_or_else(PoisonError::into_inner);
-        if_present(fs::remove_dir_all(&folder)).map_err(cannot("remove", &folder))?;
+        if_present(&folder, fs::remove_dir_all(&folder)).map_err(cannot("remove", &folder))?;
         Ok(())
     }
 

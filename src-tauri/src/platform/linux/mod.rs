@@ -2,15 +2,19 @@
 
 mod notifications;
 mod services;
+mod shortcut;
+mod tray_host;
 
 use std::io::IsTerminal;
 
 use arboard::SetExtLinux;
-use gtk::prelude::GtkSettingsExt;
+use gtk::prelude::*;
 use roomkey_protocol::{Code, Failure, Home};
 
 pub use notifications::{adapt_notification, wait_for_click};
-pub use services::{check_notifications, check_tray, watch_desktop};
+pub use services::check_notifications;
+pub use shortcut::ask_for_shortcut;
+pub use tray_host::check_tray;
 
 /// Must run before any thread starts.
 #[expect(unsafe_code)]
@@ -51,16 +55,34 @@ pub fn check_webview() -> Result<String, Failure> {
     Ok(format!("WebKitGTK {version} is installed."))
 }
 
-pub fn check_shortcuts() -> Result<(), Failure> {
-    // A key grabbed through XWayland is seen only while an X11 window has the focus.
-    if std::env::var_os("WAYLAND_DISPLAY").is_some_and(|name| !name.is_empty()) {
-        return Err(Failure::new(
-            Code::Shortcut,
-            "Wayland does not let Roomkey set a global shortcut.",
-            "Remove it here, and bind `roomkey copy` in your desktop's keyboard settings.",
-        ));
-    }
-    Ok(())
+/// Keeps the snapshot's conditions true to what is on the bus. Call it on the main thread.
+pub fn watch_desktop(shell: &std::sync::Arc<crate::shell::Shell>) {
+    tray_host::watch(shell);
+    services::watch_notifications(shell);
+}
+
+/// A request that came over D-Bus or the socket has no input event to vouch for it, and desktops
+/// then only mark the window as wanting attention.
+pub fn raise(window: tauri::WebviewWindow) {
+    let _ = window.clone().run_on_main_thread(move || {
+        let Ok(window) = window.gtk_window() else {
+            return;
+        };
+        match window.window().and_downcast::<gdkx11::X11Window>() {
+            Some(own) => window.present_with_time(gdkx11::x11_get_server_time(&own)),
+            None if window.is_active() => {}
+            // Wayland puts a window in front when it appears.
+            None => {
+                window.hide();
+                window.show();
+            }
+        }
+    });
+}
+
+/// The panel draws the menu, and follows its changes.
+pub fn is_menu_open() -> bool {
+    false
 }
 
 /// Desktops such as Xfce are dark by their GTK theme alone, which the page follows and Tauri does

@@ -2,7 +2,6 @@
 //!
 //! It uses the connection that GTK has open anyway.
 
-use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -12,29 +11,10 @@ use roomkey_protocol::{Code, Failure};
 
 use crate::shell::Shell;
 
-const TRAY_HOST: &str = "org.kde.StatusNotifierWatcher";
 pub const NOTIFICATIONS: &str = "org.freedesktop.Notifications";
 
 /// At login, and when a panel restarts, a service may be this much later than we are.
-const GRACE: Duration = Duration::from_secs(5);
-
-pub fn check_tray() -> Result<String, Failure> {
-    if bus().is_none() {
-        return Err(Failure::new(
-            Code::NoTrayHost,
-            "There is no D-Bus session bus, so Roomkey has no tray icon and no notifications.",
-            "Sessions stay alive with the window closed. Start Roomkey again to open it.",
-        ));
-    }
-    if !lists("ListNames", TRAY_HOST) {
-        return Err(Failure::new(
-            Code::NoTrayHost,
-            "This desktop shows no tray icons. On GNOME, the AppIndicator extension adds them.",
-            "Sessions stay alive with the window closed. Start Roomkey again to open it.",
-        ));
-    }
-    Ok("The desktop shows tray icons.".into())
-}
+pub const GRACE: Duration = Duration::from_secs(5);
 
 pub fn check_notifications() -> Result<String, Failure> {
     if lists("ListNames", NOTIFICATIONS) || lists("ListActivatableNames", NOTIFICATIONS) {
@@ -47,38 +27,30 @@ pub fn check_notifications() -> Result<String, Failure> {
     ))
 }
 
-/// Keeps the snapshot's conditions true to what is on the bus. Call it on the main thread.
-pub fn watch_desktop(shell: &Arc<Shell>) {
-    let (for_tray, explained) = (shell.clone(), std::cell::Cell::new(false));
-    watch(shell, TRAY_HOST, Code::NoTrayHost, move || {
-        if let Err(failure) = check_tray() {
-            for_tray.keeper.report(failure);
-            // With no icon, the window is the only sign that Roomkey runs.
-            if !explained.replace(true) {
-                for_tray.desktop.show(None);
-            }
-        }
-    });
+pub fn watch_notifications(shell: &Arc<Shell>) {
     // With no bus, the tray's condition has said it all.
-    if bus().is_some() {
-        let keeper = shell.keeper.clone();
-        watch(shell, NOTIFICATIONS, Code::Notifications, move || {
+    if bus().is_none() {
+        return;
+    }
+    let keeper = shell.keeper.clone();
+    let check_later = move || {
+        let keeper = keeper.clone();
+        glib::timeout_add_local_once(GRACE, move || {
             if let Err(failure) = check_notifications() {
                 keeper.report(failure);
             }
         });
-    }
-}
-
-/// Withdraws `code` when `name` comes, and calls `check` a little after start and after it goes.
-fn watch(shell: &Shell, name: &str, code: Code, check: impl Fn() + 'static) {
-    let check = Rc::new(check);
-    let check_later = move || {
-        let check = check.clone();
-        glib::timeout_add_local_once(GRACE, move || check());
     };
     check_later();
+    let keeper = shell.keeper.clone();
+    on_change(NOTIFICATIONS, move |is_there| match is_there {
+        true => keeper.withdraw(Code::Notifications),
+        false => check_later(),
+    });
+}
 
+/// Tells `changed` whether `name` is there, each time it comes or goes. Call it on the main thread.
+pub fn on_change(name: &str, changed: impl Fn(bool) + 'static) {
     let flags = gio::DBusProxyFlags::DO_NOT_AUTO_START
         | gio::DBusProxyFlags::DO_NOT_LOAD_PROPERTIES
         | gio::DBusProxyFlags::DO_NOT_CONNECT_SIGNALS;
@@ -88,41 +60,53 @@ fn watch(shell: &Shell, name: &str, code: Code, check: impl Fn() + 'static) {
     else {
         return;
     };
-    let keeper = shell.keeper.clone();
     service.connect_notify_local(Some("g-name-owner"), move |service, _| {
-        match service.name_owner() {
-            Some(_) => keeper.withdraw(code),
-            None => check_later(),
-        }
+        changed(service.name_owner().is_some());
     });
     // It watches for as long as the app runs.
     std::mem::forget(service);
 }
 
-fn bus() -> Option<gio::DBusConnection> {
+pub fn bus() -> Option<gio::DBusConnection> {
     gio::bus_get_sync(gio::BusType::Session, gio::Cancellable::NONE).ok()
 }
 
-fn lists(method: &str, name: &str) -> bool {
+/// `method` is `ListNames` or `ListActivatableNames`.
+pub fn names(method: &str) -> Vec<String> {
     let reply = call("org.freedesktop.DBus", method, None);
-    let names = reply.and_then(|reply| reply.get::<(Vec<String>,)>());
-    names.is_some_and(|(names,)| names.iter().any(|listed| listed == name))
+    reply
+        .and_then(|reply| reply.get::<(Vec<String>,)>())
+        .unwrap_or_default()
+        .0
+}
+
+fn lists(method: &str, name: &str) -> bool {
+    names(method).iter().any(|listed| listed == name)
 }
 
 /// Calls a service whose path and interface are spelled like its name.
 pub fn call(service: &str, method: &str, arguments: Option<&Variant>) -> Option<Variant> {
+    let path = format!("/{}", service.replace('.', "/"));
+    call_at([service, &path, service], method, arguments)
+}
+
+pub fn call_at(
+    [service, path, interface]: [&str; 3],
+    method: &str,
+    arguments: Option<&Variant>,
+) -> Option<Variant> {
     const TIMEOUT_MS: i32 = 10_000;
-    bus()?
-        .call_sync(
-            Some(service),
-            &format!("/{}", service.replace('.', "/")),
-            service,
-            method,
-            arguments,
-            None,
-            gio::DBusCallFlags::NONE,
-            TIMEOUT_MS,
-            gio::Cancellable::NONE,
-        )
-        .ok()
+    let (flags, no_cancel) = (gio::DBusCallFlags::NONE, gio::Cancellable::NONE);
+    let reply = bus()?.call_sync(
+        Some(service),
+        path,
+        interface,
+        method,
+        arguments,
+        None,
+        flags,
+        TIMEOUT_MS,
+        no_cancel,
+    );
+    reply.ok()
 }

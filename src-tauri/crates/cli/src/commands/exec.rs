@@ -24,7 +24,7 @@ pub fn run(link: &Link, promise: &Promise, words: &[OsString]) -> Result {
     // If this fails, the keeper still sees the program's own end, though not its children's.
     #[cfg(unix)]
     let _ = _connection.keep_across_exec();
-    let mut command = Command::new(find(program));
+    let mut command = command_for(program);
     // A `roomkey` that the program runs must act on the same server as the program does.
     command.env(PROFILE_VARIABLE, &handout.profile);
     let error = become_program(command.args(arguments).envs(variables(&handout)));
@@ -53,8 +53,8 @@ fn start_keeper_at_one_remove(link: &Link) {
 }
 
 #[cfg(unix)]
-fn find(program: &OsStr) -> OsString {
-    program.to_owned()
+fn command_for(program: &OsStr) -> Command {
+    Command::new(program)
 }
 
 /// Signals and the exit status then pass with nothing in between. Returns only on failure.
@@ -63,23 +63,40 @@ fn become_program(command: &mut Command) -> io::Error {
     std::os::unix::process::CommandExt::exec(command)
 }
 
-/// The standard library tries only `.exe`, and tools such as `npm` and `newman` are `.cmd` files.
+/// Finds what a Windows shell would. The standard library tries only `.exe`, and never this folder.
 #[cfg(windows)]
-fn find(program: &OsStr) -> OsString {
+fn command_for(program: &OsStr) -> Command {
     let path = std::env::var_os("PATH").unwrap_or_default();
+    let is_bare_name = Path::new(program).file_name() == Some(program);
+    // `npm` is a file too, for other shells.
+    let has_ending = Path::new(program).extension().is_some();
     let with_endings = |folder: std::path::PathBuf| {
-        [".exe", ".cmd", ".bat"].map(|ending| {
+        let endings = [".exe", ".cmd", ".bat", ".ps1"].into_iter();
+        endings.chain(has_ending.then_some("")).map(move |ending| {
             let mut file = folder.join(program).into_os_string();
             file.push(ending);
-            file
+            std::path::PathBuf::from(file)
         })
     };
-    let is_bare_name = Path::new(program).file_name() == Some(program);
-    std::env::split_paths(&path)
+    // This folder comes last, so that a file in it cannot take a tool's place and get the token.
+    let found = std::env::split_paths(&path)
         .filter(|folder| is_bare_name && folder.is_absolute())
+        .chain(std::env::current_dir())
         .flat_map(with_endings)
-        .find(|file| Path::new(file).is_file())
-        .unwrap_or_else(|| program.to_owned())
+        .find(|file| file.is_file());
+    match found {
+        Some(script)
+            if script
+                .extension()
+                .is_some_and(|it| it.eq_ignore_ascii_case("ps1")) =>
+        {
+            let mut powershell = Command::new("powershell.exe");
+            powershell.args(["-NoProfile", "-File"]).arg(script);
+            powershell
+        }
+        Some(file) => Command::new(file),
+        None => Command::new(program),
+    }
 }
 
 /// Windows cannot replace a process, so this waits, leaving Ctrl-C to the program.

@@ -44,8 +44,12 @@ fn remove(link: &Link, name: String, yes: bool) -> Result<()> {
     let profile = name.clone();
     link.command("Saving", Command::RemoveProfile { profile })?;
     done(format!("Removed {name}."));
+    let after = link.snapshot()?;
+    if after.has_condition(roomkey_protocol::Code::Keyring) {
+        caution(roomkey_protocol::words::NOT_ERASED);
+    }
     // The last one left becomes the default, and it may be production.
-    let default = link.snapshot()?.default_profile;
+    let default = after.default_profile;
     if let Some(heir) = default.filter(|it| before.default_profile.as_ref() != Some(it)) {
         caution(format!("Commands with no --profile now act on {heir}."));
     }

@@ -1,7 +1,7 @@
 //! `refresh`, `pause`, `resume` and `logout`.
 
-use roomkey_protocol::words::command_line;
-use roomkey_protocol::{Answer, Command, ProfileView, State};
+use roomkey_protocol::words::{NOT_ERASED, command_line};
+use roomkey_protocol::{Answer, Code, Command, ProfileView, State};
 
 use super::lookup;
 use crate::link::{Link, unexpected};
@@ -54,10 +54,16 @@ pub fn logout(link: &Link) -> Result<()> {
     else {
         return Err(unexpected());
     };
-    done(format!(
-        "Signed out of {}, and forgot its secrets.",
-        view(link)?.profile.name
-    ));
+    let snapshot = link.snapshot()?;
+    let name = &lookup::require(&snapshot, link.profile.as_deref())?
+        .profile
+        .name;
+    if snapshot.has_condition(Code::Keyring) {
+        done(format!("Signed out of {name}."));
+        caution(NOT_ERASED);
+    } else {
+        done(format!("Signed out of {name}, and forgot its secrets."));
+    }
     if !on_server {
         caution("The server could not be told, so the last token works until it expires.");
     }

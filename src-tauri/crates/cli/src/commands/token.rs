@@ -1,11 +1,11 @@
 //! `token` and `copy`.
 
-use std::io::{IsTerminal, stdout};
+use std::io::{IsTerminal, stderr, stdout};
 
 use roomkey_protocol::words::{
     NO_PROMISE, TOKEN_HEADER, TOKEN_VARIABLE, URL_VARIABLE, printable, quote_powershell, quote_sh,
 };
-use roomkey_protocol::{Answer, Command, CopyWhat, Handout, UnixMs, now};
+use roomkey_protocol::{Answer, Borrower, Command, CopyWhat, Handout, Reply, Request, UnixMs, now};
 use serde::Serialize;
 
 use crate::arguments::{CopyFormat, Promise, TokenFormat};
@@ -77,10 +77,16 @@ pub fn copy(link: &Link, format: CopyFormat) -> Result<()> {
         CopyFormat::Powershell => CopyWhat::Powershell,
     };
     let profile = link.profile.clone();
-    match link.command("Waiting for a token", Command::Copy { profile, what })? {
-        Answer::Copied {
+    let request = Request::Command(Command::Copy { profile, what });
+    // Bound to a key, it has no terminal to say anything on.
+    let unseen = (!stderr().is_terminal()).then(|| Borrower::new("roomkey copy"));
+    match link
+        .ask_as("Waiting for a token", &request, unseen.as_ref())?
+        .0
+    {
+        Reply::Answer(Answer::Copied {
             good_until: Some(until),
-        } => done(format!("Copied. {}", promise_in_words(until))),
+        }) => done(format!("Copied. {}", promise_in_words(until))),
         _ => return Err(unexpected()),
     }
     Ok(())

@@ -1,6 +1,6 @@
 //! Copy: the text is made here, so that no token passes through the window.
 
-use roomkey_protocol::words::{TOKEN_HEADER, quote_powershell, quote_sh};
+use roomkey_protocol::words::{TOKEN_HEADER, quote_for_shell, quote_powershell};
 use roomkey_protocol::{Code, CopyWhat, Failure, Handout, Secret, UnixMs};
 use roomkey_session::Want;
 
@@ -10,6 +10,9 @@ use crate::sessions::Waits;
 
 /// A harmless call that any signed-in user can make, to be replaced by the one they want.
 const EXAMPLE_PATH: &str = "/v2/settings/version/details";
+
+/// In Windows PowerShell, `curl` is another program, whose error would show the token.
+const CURL: &str = if cfg!(windows) { "curl.exe" } else { "curl" };
 
 /// Returns how long what was copied is good for, if it goes stale at all.
 pub async fn run(
@@ -47,7 +50,8 @@ pub async fn run(
         .await?
         .handout;
     let (text, good_until) = (Secret::new(write(&handout)), handout.good_until);
-    put(text.clone()).await?;
+    let copied = put(text.clone()).await;
+    copied.inspect_err(|_| context.sessions.copy_failed(&id, &handout.token))?;
     context.sessions.note_copy(&id, handout, text);
     Ok(Some(good_until))
 }
@@ -68,7 +72,7 @@ fn header(handout: &Handout) -> String {
 
 fn curl(handout: &Handout) -> String {
     format!(
-        "curl -H {} {}",
+        "{CURL} -H {} {}",
         quote_anywhere(&header(handout)),
         quote_anywhere(&example(handout))
     )
@@ -92,7 +96,7 @@ fn quote_anywhere(text: &str) -> String {
     if text.chars().all(plain) {
         format!("\"{text}\"")
     } else {
-        quote_sh(text)
+        quote_for_shell(text)
     }
 }
 
@@ -112,16 +116,20 @@ mod tests {
 
     #[test]
     fn a_curl_command_for_a_jwt_pastes_into_any_shell() {
-        assert_eq!(
-            curl(&handout("a.b-c_d")),
-            r#"curl -H "X-Authorization: a.b-c_d" "https://cr.example/v2/settings/version/details""#
-        );
+        let words =
+            r#"-H "X-Authorization: a.b-c_d" "https://cr.example/v2/settings/version/details""#;
+        assert_eq!(curl(&handout("a.b-c_d")), format!("{CURL} {words}"));
     }
 
     #[test]
     fn a_token_cannot_run_a_command_when_pasted() {
         let odd = handout("a'$(id)");
-        assert!(curl(&odd).starts_with(r"curl -H 'X-Authorization: a'\''$(id)' "));
+        let quoted = if cfg!(windows) {
+            "a''$(id)' "
+        } else {
+            r"a'\''$(id)' "
+        };
+        assert!(curl(&odd).contains(&format!(" -H 'X-Authorization: {quoted}")));
         assert!(powershell(&odd).contains("= 'a''$(id)' }"));
     }
 }

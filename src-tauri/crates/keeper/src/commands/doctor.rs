@@ -75,10 +75,11 @@ async fn examine_machine(context: &Context) -> Vec<Finding> {
         format!("{VERSION}, {owner}, on {os} {processor}."),
     )];
 
-    let conditions = machine.conditions();
+    let (conditions, is_broken) = (machine.conditions(), context.profiles.lock().is_broken());
     let condition = |code| conditions.iter().find(|condition| condition.code == code);
     findings.push(match condition(Code::Config) {
-        Some(failure) => Finding::of("Settings", Level::Error, failure),
+        Some(failure) if is_broken => Finding::of("Settings", Level::Error, failure),
+        Some(failure) => Finding::of("Settings", Level::Warning, failure),
         None => Finding::new("Settings", Level::Ok, "They can be read."),
     });
     findings.extend(
@@ -101,7 +102,7 @@ async fn examine_machine(context: &Context) -> Vec<Finding> {
             );
         }
         None => findings.extend(
-            ["Tray host", "Notifications"]
+            ["Tray host", "Notifications", "Clipboard"]
                 .map(|check| Finding::new(check, Level::Info, "Not used by the headless agent.")),
         ),
     }

@@ -35,7 +35,7 @@ pub async fn run(
         Command::SignIn(request) => sign_in::run(context, *request, waits).await,
         Command::SignOut { profile } => {
             let on_server = sessions.sign_out(&id(profile)?).await?;
-            context.machine.flush_keyring().await;
+            context.machine.settle_keyring().await;
             Ok(Answer::SignedOut { on_server })
         }
         Command::Refresh { profile } => {

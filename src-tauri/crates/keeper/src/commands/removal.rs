@@ -19,6 +19,7 @@ pub async fn remove(context: &Context, name: &str) -> Result<(), Failure> {
     })?;
     discard(context, &id).await;
     context.machine.files.write(&id, MARK, &true, false)?;
+    context.machine.settle_keyring().await;
     finish_removal(context, &id).await;
     Ok(())
 }

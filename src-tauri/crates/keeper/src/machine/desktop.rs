@@ -1,7 +1,7 @@
 //! What the keeper needs of a desktop. The tray app provides it; the agent has none.
 
 use roomkey_protocol::{
-    Code, Destination, Failure, Finding, Level, PageRequest, PageSight, Secret,
+    Answer, Code, CopyWhat, Destination, Failure, Finding, Level, PageRequest, PageSight, Secret,
 };
 
 /// `copy`, `findings` and `open_sign_in_page` are called on threads that may block. The others must return at once.
@@ -14,6 +14,9 @@ pub trait Desktop: Send + Sync {
     fn open_window(&self);
     /// The desktop's part of `doctor`.
     fn findings(&self) -> Vec<Finding>;
+
+    /// Shows how a copy ended, for a command that runs with no terminal.
+    fn tell_of_copy(&self, _profile: Option<String>, _: CopyWhat, _: Result<Answer, Failure>) {}
 
     fn open_sign_in_page(&self, _: &PageRequest) -> Result<Box<dyn SignInPage>, Failure> {
         Err(Failure::new(

@@ -65,6 +65,12 @@ impl Machine {
         in_time.await.is_ok() && self.vault.problem().is_none()
     }
 
+    /// Waits for the keyring's verdict, so that the next snapshot says whether it has caught up.
+    pub async fn settle_keyring(&self) {
+        self.vault.flush().await;
+        self.set_condition(Code::Keyring, self.vault.problem());
+    }
+
     pub fn route_of(&self, profile: &Profile) -> Route {
         Route {
             url: profile.url.clone(),

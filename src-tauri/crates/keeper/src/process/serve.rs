@@ -4,7 +4,7 @@ use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
-use roomkey_protocol::{Answer, Code, Failure, Reply, Request, Wait, now};
+use roomkey_protocol::{Answer, Code, Command, Failure, Reply, Request, Wait, now};
 use roomkey_session::{Millis, Want};
 use roomkey_socket::Responder;
 use tokio::sync::{mpsc, watch};
@@ -49,10 +49,15 @@ impl Server {
             }
             _ if is_stopping => Err(stopping()),
             Request::Command(command) => {
+                let unseen = responder.borrower().is_some().then(|| command.clone());
                 let run = |waits| commands::run(context, command, Some(waits));
-                attend(&mut responder, false, run)
-                    .await
-                    .map(|it| Some(Reply::Answer(it)))
+                let outcome = attend(&mut responder, false, run).await;
+                if let (Some(Command::Copy { profile, what }), Some(desktop)) =
+                    (unseen, &context.machine.desktop)
+                {
+                    desktop.tell_of_copy(profile, what, outcome.clone());
+                }
+                outcome.map(|it| Some(Reply::Answer(it)))
             }
             Request::Token {
                 profile,

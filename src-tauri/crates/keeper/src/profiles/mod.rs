@@ -61,10 +61,9 @@ impl Profiles {
         match self.file.load().and_then(with_clean_addresses) {
             Ok(config) => self.apply(config),
             Err(failure) => {
-                if self
-                    .machine
-                    .set_condition(Code::Config, Some(failure.clone()))
-                {
+                self.machine
+                    .set_condition(Code::Config, Some(failure.clone()));
+                if self.broken.is_none() {
                     self.machine.notify(notices::about_machine(
                         "Roomkey cannot use its settings",
                         &failure,
@@ -117,9 +116,18 @@ impl Profiles {
 
     fn apply(&mut self, config: Config) {
         self.broken = None;
-        self.machine.set_condition(Code::Config, None);
         self.machine
             .set_notifications(config.settings.notifications);
+        let ignored = self.file.ignored().cloned();
+        if let (true, Some(ignored)) = (
+            self.machine.set_condition(Code::Config, ignored.clone()),
+            ignored,
+        ) {
+            self.machine.notify(notices::about_machine(
+                "Roomkey ignores a setting",
+                &ignored,
+            ));
+        }
         let check_seconds = config.settings.check_seconds;
         let checks_changed = self.settings.check_seconds != check_seconds;
 
@@ -161,6 +169,10 @@ impl Profiles {
             .entry(name.to_lowercase())
             .or_default()
             .clone()
+    }
+
+    pub fn is_broken(&self) -> bool {
+        self.broken.is_some()
     }
 
     pub fn entries(&self) -> &[Entry] {

@@ -21,14 +21,13 @@ pub fn clean_date(typed: &str) -> Result<Option<String>, Failure> {
     if typed.trim().is_empty() {
         return Ok(None);
     }
-    let date: Date = typed.trim().parse().map_err(|_| {
+    roomkey_store::read_day(typed).map(Some).ok_or_else(|| {
         Failure::new(
             Code::BadInput,
-            "The API key's expiry date is not a date.",
+            "The API key's expiry date is not a date, or could mean two.",
             "Write it as year, month and day, such as 2027-03-31.",
         )
-    })?;
-    Ok(Some(date.to_string()))
+    })
 }
 
 pub fn remind(machine: &Machine, profile: &Profile) {

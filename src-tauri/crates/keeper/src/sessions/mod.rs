@@ -149,7 +149,7 @@ impl Sessions {
         for id in [FAILED_SECRETS, id] {
             let mut secrets = KeyringSecrets::default();
             // Asked first: a secret that arrives meanwhile must not pass for one that is missing.
-            let why = || vault.problem().map(|it| it.cause).unwrap_or_default();
+            let why = || vault.problem().map(|it| it.to_string()).unwrap_or_default();
             secrets.unread_because = (!vault.is_loaded(id)).then(why);
             secrets.token = vault.get(id, Slot::Token);
             secrets.sign_in = vault.get(id, Slot::SignIn);
@@ -326,6 +326,10 @@ impl Sessions {
                 shown.note_copy(copied.token, text, copied.good_until);
             }
         });
+    }
+
+    pub fn copy_failed(&self, id: &str, token: &Secret) {
+        self.apply(|running| running.rules.copy_failed(id, token));
     }
 
     pub fn token(&self, id: &str) -> Option<Secret> {

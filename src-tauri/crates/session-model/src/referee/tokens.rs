@@ -91,6 +91,10 @@ impl TokenReferee {
         self.promises.retain(|it| it.program != Some(ticket));
     }
 
+    pub fn copy_failed(&mut self) {
+        self.promises.retain(|it| it.want != Want::Copy);
+    }
+
     pub fn is_promised(&self, now: Millis) -> bool {
         self.promises.iter().any(|it| it.binds && now < it.until)
     }

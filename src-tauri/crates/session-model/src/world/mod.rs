@@ -208,6 +208,7 @@ impl World {
                 self.network.set(Condition::Obstruction(kind), now + time)
             }
             Incident::RetryAfter(wait) => self.network.retry_after_once = Some(wait),
+            Incident::FailedCopy => self.ask(chosen, Want::Copy, 1, false),
             Incident::DiskFull(time) => self.disk_full_until = now + time,
             Incident::SendOldKey => {
                 let old = key_text(self.server.key.wrapping_sub(1));
@@ -508,6 +509,11 @@ impl World {
             Due::ProgramEnded(profile, ticket) => {
                 self.tokens[profile].program_ended(ticket);
                 self.rules.program_ended(&self.profiles[profile].id, ticket);
+            }
+            Due::CopyFailed(profile, token) => {
+                self.tokens[profile].copy_failed();
+                let id = &self.profiles[profile].id;
+                self.rules.copy_failed(id, &token_text(token));
             }
             Due::SlowCallsEnded(profile, token) => {
                 let id = &self.profiles[profile].id;

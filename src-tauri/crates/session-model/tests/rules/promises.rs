@@ -1,6 +1,6 @@
 use roomkey_protocol::{Code, State};
 use roomkey_session::{Call, Want};
-use roomkey_session_model::{Event, MINUTE, SECOND};
+use roomkey_session_model::{Event, Incident, MINUTE, SECOND};
 
 use crate::story::Story;
 
@@ -136,4 +136,21 @@ fn a_paused_session_serves_its_token_while_it_lasts_and_sends_nothing_unasked() 
     assert_eq!(story.refusal(Want::Token), Code::Paused);
     assert_eq!(story.state(), (State::Paused, None));
     assert!(story.told().is_empty() && story.refreshes().is_empty());
+}
+
+#[test]
+fn a_failed_copy_delays_no_refresh_and_leaves_an_earlier_copys_promise() {
+    for has_earlier in [false, true] {
+        let mut story = Story::new();
+        if has_earlier {
+            story.promise(Want::Copy);
+        }
+        story.until(MINUTE);
+        story.befall(Incident::FailedCopy);
+        story.until(19 * MINUTE);
+        let [refreshed] = story.refreshes()[..] else {
+            panic!("{:?}", story.refreshes())
+        };
+        assert_eq!(refreshed > 15 * MINUTE, has_earlier);
+    }
 }

@@ -223,6 +223,13 @@ impl<C: Clone> Accounts<C> {
         self.with_session(id, |session, now| session.note_program_ended(now, program));
     }
 
+    /// The copy that this token was last lent for did not reach the clipboard.
+    pub fn copy_failed(&mut self, id: &str, token: &Secret) {
+        if self.find(id).is_some_and(|it| it.has_token(token)) {
+            self.with_session(id, Session::note_copy_failed);
+        }
+    }
+
     /// Follows a [`Reply::HeldBack`] to a refresh of this token.
     pub fn slow_calls_ended(&mut self, id: &str, token: &Secret) {
         if self.find(id).is_some_and(|it| it.has_token(token)) {

@@ -3,16 +3,17 @@
 mod edit;
 mod fields;
 mod read;
+mod stamp;
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
-use std::path::PathBuf;
-use std::time::SystemTime;
+use std::path::{Path, PathBuf};
 
 use roomkey_protocol::{Code, Failure, Home, Profile, Settings};
 
 use crate::files::{self, if_present};
 use crate::text::{BadLine, Encoding};
+use stamp::{Stamp, Watch};
 
 const VERSION: i64 = 1;
 const LARGEST: u64 = 4 << 20;
@@ -36,13 +37,11 @@ struct Mistake {
 
 pub struct ConfigFile {
     path: PathBuf,
-    seen: Option<Stamp>,
-}
-
-#[derive(PartialEq)]
-struct Stamp {
-    modified: Option<SystemTime>,
-    length: u64,
+    /// None until it has been read, so that a read that failed is tried again.
+    seen: Option<Option<Stamp>>,
+    was_there: bool,
+    ignored: Option<Failure>,
+    watch: Watch,
 }
 
 impl ConfigFile {
@@ -50,20 +49,42 @@ impl ConfigFile {
         Self {
             path: home.config_file(),
             seen: None,
+            was_there: false,
+            ignored: None,
+            watch: Watch::default(),
         }
     }
 
     /// A missing file is the default configuration.
     pub fn load(&mut self) -> Result<Config, Failure> {
         // Taken first, so that an edit during the read is noticed next time.
-        self.seen = self.stamp();
-        let (text, _) = self.text()?;
-        read::config(&text).map_err(|mistake| self.report(mistake))
+        let stamp = Stamp::of(&self.path);
+        self.seen = None;
+        let bytes = self.bytes()?;
+        (self.seen, self.was_there) = (Some(stamp), !bytes.is_empty());
+        let (text, _) = self.text(&bytes)?;
+        self.read(&text)
     }
 
-    /// Whether the file was edited since the last `load` or `update`. One `stat`.
+    /// The first value that was passed over when the file was last read. It cannot affect safety.
+    pub fn ignored(&self) -> Option<&Failure> {
+        self.ignored.as_ref()
+    }
+
+    /// Whether the file was edited since the last `load` or `update`. One `stat`. While that gets no
+    /// answer, it was not.
     pub fn changed(&self) -> bool {
-        self.stamp() != self.seen
+        let stamp = self.watch.stamp(&self.path);
+        stamp.is_some_and(|stamp| Some(stamp) != self.seen)
+    }
+
+    fn read(&mut self, text: &str) -> Result<Config, Failure> {
+        let (config, ignored) = read::config(text).map_err(|mistake| self.report(mistake))?;
+        self.ignored = ignored.into_iter().next().map(|mut mistake| {
+            mistake.next += " Until then it is ignored.";
+            self.report(mistake)
+        });
+        Ok(config)
     }
 
     /// Applies `change` to what the file holds now, and rewrites only the values that differ.
@@ -72,39 +93,28 @@ impl ConfigFile {
         &mut self,
         change: impl FnOnce(&mut Config) -> Result<(), Failure>,
     ) -> Result<Config, Failure> {
-        let stamp = self.stamp();
-        let (text, encoding) = self.text()?;
-        let old = read::config(&text).map_err(|mistake| self.report(mistake))?;
+        let stamp = Stamp::of(&self.path);
+        let (text, encoding) = self.text(&self.bytes()?)?;
+        let old = self.read(&text)?;
         let mut new = old.clone();
         change(&mut new)?;
         if new == old {
-            self.seen = stamp;
+            self.seen = Some(stamp);
             return Ok(old);
         }
         let edited = edit::apply(&text, &old, &new);
         // Never write what the next start would refuse.
-        let saved = read::config(&edited).map_err(|mistake| {
+        read::config(&edited).map_err(|mistake| {
             let cause = format!("The change was not saved: {}", mistake.cause);
             Failure::new(Code::BadInput, cause, mistake.next)
         })?;
         self.save(&encoding.encode(&edited))
             .map_err(|error| files::failure(Code::Config, "write", &self.path, &error))?;
-        self.seen = self.stamp();
-        Ok(saved)
+        (self.seen, self.was_there) = (Some(Stamp::of(&self.path)), true);
+        self.read(&edited)
     }
 
-    fn stamp(&self) -> Option<Stamp> {
-        let metadata = fs::metadata(&self.path).ok()?;
-        Some(Stamp {
-            modified: metadata.modified().ok(),
-            length: metadata.len(),
-        })
-    }
-
-    fn text(&self) -> Result<(String, Encoding), Failure> {
-        let bytes = self
-            .bytes()
-            .map_err(|error| files::failure(Code::Config, "read", &self.path, &error))?;
+    fn text(&self, bytes: &[u8]) -> Result<(String, Encoding), Failure> {
         if bytes.len() as u64 > LARGEST {
             return Err(Failure::new(
                 Code::Config,
@@ -116,8 +126,8 @@ impl ConfigFile {
                 "Put the right file there, or move this one away to start afresh.",
             ));
         }
-        let encoding = Encoding::of(&bytes);
-        let text = encoding.decode(&bytes).map_err(|BadLine(line)| {
+        let encoding = Encoding::of(bytes);
+        let text = encoding.decode(bytes).map_err(|BadLine(line)| {
             self.report(Mistake {
                 line,
                 cause: "this is not UTF-8 or UTF-16 text.".into(),
@@ -127,12 +137,20 @@ impl ConfigFile {
         Ok((text, encoding))
     }
 
-    fn bytes(&self) -> io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        if let Some(file) = if_present(File::open(&self.path))? {
-            file.take(LARGEST + 1).read_to_end(&mut bytes)?;
-        }
-        Ok(bytes)
+    fn bytes(&self) -> Result<Vec<u8>, Failure> {
+        let read = || {
+            let mut bytes = Vec::new();
+            match if_present(&self.path, File::open(&self.path))? {
+                Some(file) => drop(file.take(LARGEST + 1).read_to_end(&mut bytes)?),
+                // Its folder went with it, as when a disk is unmounted.
+                None if self.was_there && !self.path.parent().is_some_and(Path::is_dir) => {
+                    return Err(io::Error::new(ErrorKind::NotFound, "its folder is gone"));
+                }
+                None => {}
+            }
+            Ok(bytes)
+        };
+        read().map_err(|error| files::failure(Code::Config, "read", &self.path, &error))
     }
 
     fn save(&self, bytes: &[u8]) -> io::Result<()> {

@@ -3,16 +3,19 @@
 use std::ops::Range;
 
 use roomkey_protocol::{Connection, Profile, Proxy, Settings, digest, words::printable};
-use toml_edit::{Datetime, Document, Item, TableLike, TomlError};
+use toml_edit::{Document, Item, TableLike, TomlError, Value};
 
 use super::fields::{BACKSLASH_ADVICE, Fields};
 use super::{Config, Mistake, VERSION};
+use crate::day::read_day;
 use crate::names::{check_profile_name, is_id};
 use crate::text::line_at;
 
 type Section<'a> = (&'a dyn TableLike, Option<Range<usize>>);
 
-pub(super) fn config(source: &str) -> Result<Config, Mistake> {
+/// With the mistakes in settings that cannot affect safety, which are read as if left out.
+pub(super) fn config(source: &str) -> Result<(Config, Vec<Mistake>), Mistake> {
+    let mut ignored = Ignored::default();
     let document = Document::parse(source).map_err(|error| syntax_mistake(source, &error))?;
     let mut root = Fields::new(source, document.as_table(), None);
     let version = root.get("version", "1", |item| item.as_integer().filter(|n| *n > 0))?;
@@ -25,7 +28,7 @@ pub(super) fn config(source: &str) -> Result<Config, Mistake> {
     }
     let default_profile = root.text("default_profile")?;
     let settings = match root.get("settings", "a [settings] section", Item::as_table_like)? {
-        Some(table) => settings(Fields::new(source, table, None))?,
+        Some(table) => settings(Fields::new(source, table, None), &mut ignored),
         None => Settings::default(),
     };
     let sections = root.get("profiles", "sections headed [[profiles]]", profile_sections)?;
@@ -33,14 +36,29 @@ pub(super) fn config(source: &str) -> Result<Config, Mistake> {
 
     let mut profiles = Vec::new();
     for (table, header) in sections.unwrap_or_default() {
-        profiles.push(profile(Fields::new(source, table, header), &profiles)?);
+        profiles.push(profile(
+            Fields::new(source, table, header),
+            &profiles,
+            &mut ignored,
+        )?);
     }
     give_missing_ids(&mut profiles);
-    Ok(Config {
+    let config = Config {
         default_profile,
         settings,
         profiles,
-    })
+    };
+    Ok((config, ignored.0))
+}
+
+#[derive(Default)]
+struct Ignored(Vec<Mistake>);
+
+impl Ignored {
+    fn unless<T: Default>(&mut self, read: Result<T, Mistake>) -> T {
+        read.map_err(|mistake| self.0.push(mistake))
+            .unwrap_or_default()
+    }
 }
 
 fn syntax_mistake(source: &str, error: &TomlError) -> Mistake {
@@ -79,23 +97,26 @@ fn profile_sections(item: &Item) -> Option<Vec<Section<'_>>> {
         .collect()
 }
 
-fn settings(mut fields: Fields) -> Result<Settings, Mistake> {
+fn settings(mut fields: Fields, ignored: &mut Ignored) -> Settings {
     let default = Settings::default();
+    let seconds = fields.number("check_seconds", "a whole number of seconds, or 0 for never");
     let settings = Settings {
-        notifications: fields
-            .flag("notifications")?
+        notifications: ignored
+            .unless(fields.flag("notifications"))
             .unwrap_or(default.notifications),
-        copy_shortcut: fields.text("copy_shortcut")?,
-        check_seconds: fields
-            .number("check_seconds", "a whole number of seconds, or 0 for never")?
-            .unwrap_or(default.check_seconds),
-        theme: fields.choice("theme", r#""system", "light" or "dark""#)?,
+        copy_shortcut: ignored.unless(fields.text("copy_shortcut")),
+        check_seconds: ignored.unless(seconds).unwrap_or(default.check_seconds),
+        theme: ignored.unless(fields.choice("theme", r#""system", "light" or "dark""#)),
     };
-    fields.finish()?;
-    Ok(settings)
+    ignored.unless(fields.finish());
+    settings
 }
 
-fn profile(mut fields: Fields, earlier: &[Profile]) -> Result<Profile, Mistake> {
+fn profile(
+    mut fields: Fields,
+    earlier: &[Profile],
+    ignored: &mut Ignored,
+) -> Result<Profile, Mistake> {
     let profile = Profile {
         name: name(&mut fields, earlier)?,
         id: id(&mut fields, earlier)?,
@@ -113,12 +134,12 @@ fn profile(mut fields: Fields, earlier: &[Profile]) -> Result<Profile, Mistake> 
             pin: fields.text("pin")?,
             proxy: proxy(&mut fields)?,
         },
-        api_key_expires: fields
-            .get("api_key_expires", "a day, written as YYYY-MM-DD", day)?
+        api_key_expires: ignored
+            .unless(fields.get("api_key_expires", "a day, written as YYYY-MM-DD", day))
             .flatten(),
-        gateway: fields.flag("gateway")?.unwrap_or_default(),
-        gateway_port: fields
-            .number("gateway_port", "a port number up to 65535")?
+        gateway: ignored.unless(fields.flag("gateway")).unwrap_or_default(),
+        gateway_port: ignored
+            .unless(fields.number("gateway_port", "a port number up to 65535"))
             .filter(|port| *port != 0),
     };
     fields.finish()?;
@@ -197,12 +218,13 @@ fn proxy(fields: &mut Fields) -> Result<Proxy, Mistake> {
     })
 }
 
-/// A TOML date, quoted or not. The inner `None` is an empty string.
+/// Quoted or not. The inner `None` is an empty string.
 fn day(item: &Item) -> Option<Option<String>> {
-    let moment: Datetime = match item.as_str() {
-        Some("") => return Some(None),
-        Some(text) => text.trim().parse().ok()?,
-        None => *item.as_datetime()?,
-    };
-    Some(Some(moment.date?.to_string()))
+    match item.as_value()? {
+        Value::String(text) if text.value().is_empty() => Some(None),
+        Value::String(text) => read_day(text.value()).map(Some),
+        Value::Integer(digits) => read_day(&digits.value().to_string()).map(Some),
+        Value::Datetime(moment) => Some(Some(moment.value().date?.to_string())),
+        _ => None,
+    }
 }

@@ -24,13 +24,23 @@ pub enum Trouble {
     Faulty,
 }
 
+/// What is missing, when the keyring is [`Trouble::Absent`].
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[cfg_attr(not(target_os = "linux"), expect(dead_code))]
+pub(super) enum Absence {
+    #[default]
+    Service,
+    Bus,
+    Collection,
+}
+
 impl Trouble {
     /// Whether trying again could put a prompt in front of the user.
     pub(super) fn prompts(self) -> bool {
         matches!(self, Self::Locked | Self::Denied)
     }
 
-    pub(super) fn failure(self) -> Failure {
+    pub(super) fn failure(self, absence: Absence) -> Failure {
         let (what, next) = match self {
             Self::Absent if cfg!(windows) => (
                 "This Windows logon has no Credential Manager, as is usual over SSH and WinRM",
@@ -39,6 +49,14 @@ impl Trouble {
             Self::Absent if cfg!(target_os = "macos") => (
                 "No keychain was found",
                 "To keep them, create a login keychain in Keychain Access.",
+            ),
+            Self::Absent if absence == Absence::Bus => (
+                "No keyring was found, since Roomkey was started with no session bus, as by cron or over SSH",
+                "To use your desktop's keyring, run `roomkey quit` there, and start Roomkey there again.",
+            ),
+            Self::Absent if absence == Absence::Collection => (
+                "No keyring was found in the keyring service that is running",
+                "Create a default wallet or keyring in it, or open your KeePassXC database; Roomkey will notice.",
             ),
             Self::Absent => (
                 "No keyring was found",

@@ -12,6 +12,7 @@ use std::time::Duration;
 use roomkey_protocol::{Failure, HeldSecret, Home, Secret, Slot, Storage};
 use tokio::sync::watch;
 
+use keyring::Absence;
 pub use keyring::{Keyring, Trouble};
 use ledger::Ledger;
 use worker::Worker;
@@ -23,6 +24,7 @@ pub struct Vault {
     shared: Arc<Shared>,
     /// `None` when there is no keyring behind.
     worker: Option<Arc<StopWorker>>,
+    absence: Arc<Mutex<Absence>>,
 }
 
 #[derive(Default)]
@@ -64,7 +66,11 @@ impl Shared {
 
 impl Vault {
     pub fn os(home: &Home) -> Self {
-        Self::with_keyring(home, os::OsKeyring::default(), PATIENCE)
+        let keyring = os::OsKeyring::default();
+        Self {
+            absence: keyring.absence.clone(),
+            ..Self::with_keyring(home, keyring, PATIENCE)
+        }
     }
 
     /// Uses no keyring, and reports no problem for that.
@@ -72,6 +78,7 @@ impl Vault {
         Self {
             shared: Arc::default(),
             worker: None,
+            absence: Arc::default(),
         }
     }
 
@@ -88,6 +95,7 @@ impl Vault {
         Self {
             worker: Some(Arc::new(StopWorker(shared.clone()))),
             shared,
+            absence: Arc::default(),
         }
     }
 
@@ -120,7 +128,8 @@ impl Vault {
     }
 
     pub fn problem(&self) -> Option<Failure> {
-        self.shared.ledger().problem().map(Trouble::failure)
+        let trouble = self.shared.ledger().problem()?;
+        Some(trouble.failure(*self.absence.lock().unwrap_or_else(PoisonError::into_inner)))
     }
 
     /// Fires when `storage`, `is_loaded` or `problem` changes, as when secrets arrive late.

@@ -1,18 +1,21 @@
 //! Secret Service, Keychain or Credential Manager, behind [`Keyring`].
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use keyring_core::{CredentialStore, Entry, Error};
 
-use super::keyring::{Keyring, Trouble};
+use super::keyring::{Absence, Keyring, Trouble};
 
 const SERVICE: &str = "roomkey";
 
 #[derive(Default)]
 pub(super) struct OsKeyring {
     store: Option<Arc<CredentialStore>>,
+    lock: platform::Lock,
     seen_locked: bool,
+    /// Why it was last found absent.
+    pub absence: Arc<Mutex<Absence>>,
 }
 
 impl OsKeyring {
@@ -38,10 +41,12 @@ impl OsKeyring {
             Some(store) => store,
             None => platform::connect().map_err(|error| {
                 tracing::debug!("no keyring: {error}");
-                Trouble::Absent
+                self.absent(platform::absence())
             })?,
         };
-        let modifiers = HashMap::from_iter(platform::MODIFIERS.iter().copied());
+        self.require_open(true)?;
+        let label = format!("Roomkey: {account}");
+        let modifiers = HashMap::from_iter(platform::modifiers(&label));
         let outcome = store
             .build(SERVICE, account, Some(&modifiers))
             .and_then(|entry| call(&entry));
@@ -55,22 +60,46 @@ impl OsKeyring {
                 // Never `Debug`: some variants hold the stored bytes.
                 tracing::info!("the keyring failed: {error}");
                 let trouble = platform::classify(&error);
-                self.seen_locked =
-                    trouble == Trouble::Locked && platform::is_locked() == Some(true);
+                self.seen_locked = trouble == Trouble::Locked && self.is_locked() == Some(true);
                 Err(trouble)
             }
         }
+    }
+
+    /// A locked KeePassXC, and a service with no wallet, answer a search with an empty list.
+    fn require_open(&mut self, may_prompt: bool) -> Result<(), Trouble> {
+        match self.lock.look(may_prompt) {
+            Ok(false) => Ok(()),
+            Ok(true) => {
+                self.seen_locked = true;
+                Err(Trouble::Locked)
+            }
+            Err(absence) => Err(self.absent(absence)),
+        }
+    }
+
+    fn is_locked(&mut self) -> Option<bool> {
+        self.lock.look(false).ok()
+    }
+
+    fn absent(&self, absence: Absence) -> Trouble {
+        *self.absence.lock().unwrap_or_else(PoisonError::into_inner) = absence;
+        Trouble::Absent
     }
 }
 
 impl Keyring for OsKeyring {
     fn read(&mut self, account: &str) -> Result<Option<Vec<u8>>, Trouble> {
-        self.with_entry(account, |entry| match entry.get_secret() {
+        let found = self.with_entry(account, |entry| match entry.get_secret() {
             Err(Error::NoEntry) => Ok(None),
             // With duplicates there is no telling which is current, so this reads as damaged.
             Err(Error::Ambiguous(_)) => Ok(Some(Vec::new())),
             other => other.map(Some),
-        })
+        })?;
+        if found.is_none() {
+            self.require_open(false)?;
+        }
+        Ok(found)
     }
 
     fn write(&mut self, account: &str, value: &[u8]) -> Result<(), Trouble> {
@@ -89,12 +118,17 @@ impl Keyring for OsKeyring {
             Err(Error::NoEntry) => Ok(()),
             Err(Error::Ambiguous(twins)) => twins.iter().try_for_each(Entry::delete_credential),
             other => other,
-        })
+        })?;
+        // KeePassXC can ask the user, and reports no error if they say no.
+        match self.read(account)? {
+            Some(_) => Err(Trouble::Denied),
+            None => Ok(()),
+        }
     }
 
     /// Only a change counts: KeePassXC can be open and still ask about each entry.
     fn was_unlocked(&mut self) -> bool {
-        self.seen_locked && platform::is_locked() == Some(false)
+        self.seen_locked && self.is_locked() == Some(false)
     }
 }
 
@@ -104,7 +138,10 @@ mod platform {
 
     use super::*;
 
-    pub const MODIFIERS: &[(&str, &str)] = &[];
+    /// Prompts and keyring managers show the label.
+    pub fn modifiers(label: &str) -> Option<(&str, &str)> {
+        Some(("label", label))
+    }
 
     pub fn connect() -> keyring_core::Result<Arc<CredentialStore>> {
         Ok(zbus_secret_service_keyring_store::Store::new()?)
@@ -128,18 +165,68 @@ mod platform {
         }
     }
 
-    pub fn is_locked() -> Option<bool> {
-        let service = SecretService::connect(EncryptionType::Plain).ok()?;
-        service.get_default_collection().ok()?.is_locked().ok()
+    pub fn absence() -> Absence {
+        match zbus::blocking::Connection::session() {
+            Ok(_) => Absence::Service,
+            Err(_) => Absence::Bus,
+        }
+    }
+
+    /// The lock of the default collection.
+    #[derive(Default)]
+    pub struct Lock(Option<SecretService<'static>>);
+
+    impl Lock {
+        /// Whether it is locked, after one prompt if `may_prompt`.
+        pub fn look(&mut self, may_prompt: bool) -> Result<bool, Absence> {
+            let service = match self.0.take() {
+                Some(service) => service,
+                None => SecretService::connect(EncryptionType::Plain).map_err(|_| absence())?,
+            };
+            let is_locked = service.get_default_collection().and_then(|collection| {
+                if may_prompt && collection.is_locked()? {
+                    // A dismissed prompt is an error, and leaves it locked.
+                    let _ = collection.unlock();
+                }
+                collection.is_locked()
+            });
+            self.0 = is_locked.is_ok().then_some(service);
+            is_locked.map_err(|error| match error {
+                ServiceError::NoResult => Absence::Collection,
+                _ => Absence::Service,
+            })
+        }
+    }
+}
+
+/// Elsewhere a locked keyring says so itself.
+#[cfg(not(target_os = "linux"))]
+mod unlocked {
+    use super::Absence;
+
+    #[derive(Default)]
+    pub struct Lock;
+
+    impl Lock {
+        pub fn look(&mut self, _: bool) -> Result<bool, Absence> {
+            Ok(false)
+        }
+    }
+
+    pub fn absence() -> Absence {
+        Absence::Service
     }
 }
 
 #[cfg(windows)]
 mod platform {
+    pub use super::unlocked::*;
     use super::*;
 
     /// By default an entry follows a roaming profile to other computers.
-    pub const MODIFIERS: &[(&str, &str)] = &[("persistence", "Local")];
+    pub fn modifiers(_: &str) -> Option<(&str, &str)> {
+        Some(("persistence", "Local"))
+    }
 
     pub fn connect() -> keyring_core::Result<Arc<CredentialStore>> {
         Ok(windows_native_keyring_store::Store::new()?)
@@ -151,17 +238,16 @@ mod platform {
             _ => Trouble::Faulty,
         }
     }
-
-    pub fn is_locked() -> Option<bool> {
-        None
-    }
 }
 
 #[cfg(target_os = "macos")]
 mod platform {
+    pub use super::unlocked::*;
     use super::*;
 
-    pub const MODIFIERS: &[(&str, &str)] = &[];
+    pub fn modifiers(_: &str) -> Option<(&str, &str)> {
+        None
+    }
 
     pub fn connect() -> keyring_core::Result<Arc<CredentialStore>> {
         Ok(apple_native_keyring_store::keychain::Store::new()?)
@@ -170,9 +256,5 @@ mod platform {
     /// A refused prompt has no error of its own, so any failure may be one and is not repeated.
     pub fn classify(_: &Error) -> Trouble {
         Trouble::Denied
-    }
-
-    pub fn is_locked() -> Option<bool> {
-        None
     }
 }

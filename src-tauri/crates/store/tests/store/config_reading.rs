@@ -90,9 +90,6 @@ fn a_bad_line_is_reported_by_number_and_the_file_is_left_alone() {
         ("name = 'again'", "duplicate"),
         ("production = 'yes'", "true or false"),
         ("method = 'hunter2'", r#""api_key", "password" or "token""#),
-        ("gateway_port = 70000", "65535"),
-        ("api_key_expires = '03/09/2027'", "YYYY-MM-DD"),
-        ("api_key_expires = '2027-02-30'", "YYYY-MM-DD"),
         ("proxy = 'http://me:hunter2@proxy:8080'", "keyring"),
         ("AutoSignIn = 'never'", "Spell it `auto_sign_in`"),
     ] {
@@ -181,4 +178,70 @@ fn only_other_peoples_edits_count_as_a_change() {
         !file.changed(),
         "a broken file is reported once, not at every look"
     );
+}
+
+#[test]
+fn a_day_may_be_written_in_any_way_that_can_mean_only_one() {
+    for (typed, day) in [
+        ("'2027/03/04'", "2027-03-04"),
+        ("'2027.3.4'", "2027-03-04"),
+        ("20270304", "2027-03-04"),
+        ("'4 March 2027'", "2027-03-04"),
+        ("'Mar 4th, 2027'", "2027-03-04"),
+        ("'31.03.2027'", "2027-03-31"),
+        ("'3/31/2027'", "2027-03-31"),
+        ("'05/05/2027'", "2027-05-05"),
+        ("'2027-03-04T10:00:00+01:00'", "2027-03-04"),
+    ] {
+        let config = Scratch::with_config(format!("{DEV}api_key_expires = {typed}\n")).load();
+        let read = config.unwrap().profiles.remove(0).api_key_expires;
+        assert_eq!(read.as_deref(), Some(day), "{typed}");
+    }
+}
+
+#[test]
+fn a_bad_value_that_cannot_affect_safety_is_reported_kept_and_stops_nothing() {
+    for (line, words) in [
+        ("gateway_port = 70000", "65535"),
+        ("api_key_expires = '03/09/2027'", "YYYY-MM-DD"),
+        ("api_key_expires = '2027-02-30'", "YYYY-MM-DD"),
+        ("api_key_expires = '27/3/4'", "YYYY-MM-DD"),
+        ("[settings]\ntheme = 'hunter2'", "\"dark\""),
+        ("[settings]\ncheck_seconds = -1", "seconds"),
+    ] {
+        let scratch = Scratch::with_config(format!("{DEV}{line}\n"));
+        let mut file = ConfigFile::new(&scratch.home);
+        assert_eq!(file.load(), Scratch::with_config(DEV).load());
+        let said = file.ignored().unwrap().to_string();
+        assert!(said.contains(words) && !said.contains("hunter2"), "{said}");
+        scratch
+            .update(|config| config.profiles[0].production = true)
+            .unwrap();
+        let value = line.lines().last().unwrap();
+        assert!(String::from_utf8(scratch.bytes()).unwrap().contains(value));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_that_is_out_of_reach_is_not_a_missing_one_and_is_tried_again() {
+    let scratch = Scratch::with_config(DEV);
+    let folder = scratch.home.config_file().with_file_name("share");
+    let (away, link) = (folder.with_extension("away"), folder.with_extension("link"));
+    std::fs::create_dir(&folder).unwrap();
+    std::fs::write(folder.join("config.toml"), DEV).unwrap();
+    std::os::unix::fs::symlink(&folder, &link).unwrap();
+    let [mut running, mut starting] =
+        [&folder, &link].map(|it| ConfigFile::new(&roomkey_protocol::Home::at(it)));
+    running.load().unwrap();
+
+    std::fs::rename(&folder, &away).unwrap();
+    for file in [&mut running, &mut starting] {
+        assert!(file.load().unwrap_err().next.contains("file server"));
+        assert!(file.changed());
+    }
+    std::fs::rename(&away, &folder).unwrap();
+    assert_eq!(running.load().unwrap().profiles.len(), 1);
+    std::fs::remove_file(folder.join("config.toml")).unwrap();
+    assert_eq!(running.load().unwrap(), Config::default());
 }

@@ -75,6 +75,11 @@ fn unusable(cause: &str) -> Failure {
     Failure::new(
         Code::BadSecret,
         cause,
-        "Pipe in the secret alone, as in `roomkey login --api-key-stdin < key.txt`.",
+        match cfg!(windows) {
+            true => {
+                "Pipe in the secret alone, as in `Get-Content key.txt | roomkey login --api-key-stdin`."
+            }
+            false => "Pipe in the secret alone, as in `roomkey login --api-key-stdin < key.txt`.",
+        },
     )
 }
