@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use roomkey_keeper::Notice;
 use roomkey_protocol::{
-    Answer, Code, Command, Destination, ExtensionCommand, ExtensionInfo, Failure, Level, Page,
+    Answer, Code, Command, Destination, ExtensionCommand, ExtensionInfo, Failure, Inquiry, InquiryAnswer, Level, Page,
     ShellInfo, ShellRequest, Site,
 };
 use serde::{Deserialize, Serialize};
@@ -23,6 +23,7 @@ use crate::{autostart, window};
 pub enum ForKeeper {
     Command(Command),
     Extension(ExtensionCommand),
+    Inquiry(Inquiry),
 }
 
 /// By its tag, so that an error says what is wrong with it.
@@ -30,9 +31,12 @@ impl TryFrom<Value> for ForKeeper {
     type Error = serde_json::Error;
 
     fn try_from(value: Value) -> Result<Self, Self::Error> {
-        match value.get("extension") {
-            Some(_) => serde_json::from_value(value).map(Self::Extension),
-            None => serde_json::from_value(value).map(Self::Command),
+        if value.get("extension").is_some() {
+            serde_json::from_value(value).map(Self::Extension)
+        } else if value.get("inquiry").is_some() {
+            serde_json::from_value(value).map(Self::Inquiry)
+        } else {
+            serde_json::from_value(value).map(Self::Command)
         }
     }
 }
@@ -42,6 +46,7 @@ impl TryFrom<Value> for ForKeeper {
 pub enum FromKeeper {
     Answer(Answer),
     Extension(ExtensionInfo),
+    Inquiry(InquiryAnswer),
 }
 
 #[tauri::command]
@@ -51,6 +56,7 @@ pub async fn keeper(
 ) -> Result<FromKeeper, Failure> {
     match command {
         ForKeeper::Command(command) => shell.keeper.command(command).await.map(FromKeeper::Answer),
+        ForKeeper::Inquiry(inquiry) => shell.keeper.inquire(inquiry).await.map(FromKeeper::Inquiry),
         ForKeeper::Extension(ExtensionCommand::Install) if shell.demo.is_some() => {
             Err(not_in_demo(Code::Storage))
         }

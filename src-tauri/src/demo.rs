@@ -29,6 +29,7 @@ impl Demo {
         dev.edit_user(USER, as_on_dev);
         let prod = Simulator::start(Switches::default()).map_err(failure)?;
         prod.edit_user(USER, as_on_prod);
+        prod.estate(|estate| estate.audit = 1..2501);
         for server in [&dev, &prod] {
             server.serve_web_app(WebApp::default()).map_err(failure)?;
         }

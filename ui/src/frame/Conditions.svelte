@@ -20,7 +20,7 @@
 
 {#each shown as { code, cause, next } (code)}
   <Notice
-    level={code === "config" ? "error" : "warning"}
+    level={code === "config" && !next.endsWith("it is ignored.") ? "error" : "warning"}
     title={cause}
     detail={next}
     dismiss={all ? undefined : () => dismissed.add(cause)}

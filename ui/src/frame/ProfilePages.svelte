@@ -94,6 +94,14 @@
     font-weight: 500;
     white-space: nowrap;
   }
+  @media (max-width: 680px) {
+    nav {
+      gap: 0;
+    }
+    nav button {
+      padding-inline: 7px;
+    }
+  }
   nav button:hover,
   nav [aria-current] {
     color: var(--text);

@@ -55,7 +55,7 @@
     display: flex;
     flex: none;
     flex-direction: column;
-    width: clamp(184px, 23vw, 228px);
+    width: clamp(164px, 25vw, 228px);
     border-right: 1px solid var(--line);
     background: var(--side);
   }

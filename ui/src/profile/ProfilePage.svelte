@@ -94,7 +94,7 @@
   {#if profile.method === "api_key"}
     <Row
       title="API key expires"
-      hint="Roomkey reminds you beforehand. The date is under My settings."
+      hint="Roomkey reminds you beforehand. It reads the date at sign-in if the server tells it; otherwise see My settings."
     >
       <TextSetting
         id="key-expiry"

@@ -43,9 +43,10 @@ pub(crate) fn judge(access: &Access, task: &Task) -> Verdict {
 
 fn covers(held: &Permission, needed: &Permission) -> bool {
     let includes_all = held.resource_type == ALL_INCLUSIVE && held.action == "all";
+    let any_will_do = needed.action == "*";
     held.resource_type
         .eq_ignore_ascii_case(&needed.resource_type)
-        && (includes_all || held.action.eq_ignore_ascii_case(&needed.action))
+        && (includes_all || any_will_do || held.action.eq_ignore_ascii_case(&needed.action))
 }
 
 fn only_on(needed: &Permission, ids: &[&str]) -> String {
@@ -58,29 +59,32 @@ fn only_on(needed: &Permission, ids: &[&str]) -> String {
 }
 
 fn request(access: &Access, task: &Task, missing: &[Right]) -> String {
-    let user = match access.username.as_str() {
-        "" => String::new(),
-        name => format!(" {}", printable(name)),
-    };
+    let user = my_user(&access.username);
     let these = if missing.len() == 1 {
         "this permission"
     } else {
         "these permissions"
     };
     let mut lines = vec![format!(
-        "I need to {} in Control Room. Please give my user{user} a role with {these}:",
+        "I need to {} in Control Room. Please give {user} a role with {these}:",
         task.title
     )];
-    lines.extend(missing.iter().map(|right| {
-        let pair = right.permission.pair();
-        match &right.description {
-            Some(description) => format!("- {}: {description} ({pair})", right.area),
-            None => format!("- {pair}"),
-        }
-    }));
+    lines.extend(missing.iter().map(|right| format!("- {}", for_administrator(right))));
     // Nobody should be asking to be made an administrator for one permission.
     if let Some(role) = task.or_roles.iter().find(|role| *role != "AAE_Admin") {
         lines.push(format!("The built-in role {role} would also do."));
     }
     lines.join("\n")
+}
+
+pub(crate) fn my_user(name: &str) -> String {
+    format!("my user {}", printable(name)).trim_end().to_owned()
+}
+
+pub(crate) fn for_administrator(right: &Right) -> String {
+    let pair = right.permission.pair();
+    match &right.description {
+        Some(description) => format!("{}: {description} ({pair})", right.area),
+        None => pair,
+    }
 }

@@ -1,21 +1,133 @@
 //! One call of the user's own, for `roomkey api`.
 
+use std::pin::pin;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use http::Method;
-use roomkey_protocol::{Code, Failure, Secret};
-use url::{Position, Url};
+use http::header::CONTENT_LENGTH;
+use http::{HeaderMap, HeaderName, HeaderValue, Method};
+use hyper::body::Bytes;
+use roomkey_protocol::{Delivery, Failure, Secret};
 
 use crate::client::too_slow;
 use crate::link::CONNECT_TIMEOUT;
-use crate::request::Request;
-use crate::{Client, authentication_route, send};
+use crate::request::{Finish, Request};
+use crate::target::{bad, own_target};
+use crate::{Client, Outage, send};
 
-/// For the reply to start. Exports can be slow, and the body may then take as long as it needs.
+/// With no byte sent, for the reply to start. Exports can be slow.
 const REPLY_TIMEOUT: Duration = Duration::from_secs(600);
 
+/// They would replace the token, or name another host or path to something on the way.
+const NOT_THE_CALLERS: [&str; 9] = [
+    "x-authorization", "authorization", "proxy-authorization", "host", "forwarded",
+    "x-forwarded-host", "x-host", "x-original-url", "x-rewrite-url",
+];
+const FRAMING: [&str; 5] = ["content-length", "transfer-encoding", "connection", "upgrade", "expect"];
+
+pub struct Call {
+    method: Method,
+    path: String,
+    headers: HeaderMap,
+    body: Option<Bytes>,
+    stream: Option<Box<Finish<'static>>>,
+    sent: Arc<AtomicU64>,
+}
+
+impl Call {
+    /// What to say when a call that changes something gets no answer from Control Room itself.
+    pub const MAY_HAVE_ACTED: &str = "The call may have taken effect, so check before you repeat it.";
+
+    /// `path` may be a whole URL of the server.
+    pub fn new(method: &str, path: &str) -> Result<Self, Failure> {
+        let method = method.trim().to_ascii_uppercase().parse().ok();
+        let method = method.filter(is_api_method).ok_or_else(|| {
+            bad(
+                "That is not a method of the API.",
+                "Use GET, HEAD, POST, PUT, PATCH, DELETE or OPTIONS.",
+            )
+        })?;
+        Ok(Self {
+            method,
+            path: path.to_owned(),
+            headers: HeaderMap::new(),
+            body: None,
+            stream: None,
+            sent: Arc::default(),
+        })
+    }
+
+    /// Takes `Name: value`. An error never repeats the value, which may be a secret.
+    pub fn add_header(&mut self, line: &str) -> Result<(), Failure> {
+        let header = line.split_once(':').and_then(|(name, value)| {
+            let name = HeaderName::try_from(name.trim()).ok()?;
+            Some((name, HeaderValue::from_bytes(value.trim().as_bytes()).ok()?))
+        });
+        let (name, value) = header.ok_or_else(|| {
+            bad("A header is not valid.", "Write it on one line, as \"Name: value\".")
+        })?;
+        // Some servers read an underscore as a hyphen.
+        let plain = name.as_str().replace('_', "-");
+        let why = if NOT_THE_CALLERS.contains(&&*plain) {
+            "the token and the server are always the profile's"
+        } else if FRAMING.contains(&&*plain) {
+            "Roomkey frames the request itself"
+        } else {
+            self.headers.append(name, value);
+            return Ok(());
+        };
+        Err(bad(&format!("The header {name} cannot be set: {why}."), "Leave it out."))
+    }
+
+    pub fn method(&self) -> &Method {
+        &self.method
+    }
+
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    pub fn headers(&self) -> &HeaderMap {
+        &self.headers
+    }
+
+    pub fn only_reads(&self) -> bool {
+        only_reads(&self.method, &self.path)
+    }
+
+    /// It goes as JSON, unless a header says otherwise.
+    pub fn set_body(&mut self, body: Vec<u8>) {
+        self.body = Some(body.into());
+    }
+
+    /// `attach` gives a request its body and length, afresh each time. It should count the bytes
+    /// that go out in [`Self::sent`], or a long upload is taken for a server that does not answer.
+    pub fn set_stream(
+        &mut self,
+        attach: impl Fn(reqwest::Request) -> Option<reqwest::Request> + Send + Sync + 'static,
+    ) {
+        self.stream = Some(Box::new(attach));
+    }
+
+    pub fn sent(&self) -> Arc<AtomicU64> {
+        self.sent.clone()
+    }
+
+    fn finish(&self, mut request: reqwest::Request) -> Option<reqwest::Request> {
+        request.headers_mut().extend(self.headers.clone());
+        let Some(attach) = &self.stream else {
+            return Some(request);
+        };
+        request.headers_mut().remove(CONTENT_LENGTH);
+        self.sent.store(0, Relaxed);
+        attach(request)
+    }
+}
+
 impl Client {
-    /// `path` may be a whole URL of this server. Any status is a response, redirects included.
+    /// `path` may be a whole URL of this server, whose fragment is left out. Any status is a
+    /// response, redirects included.
     pub async fn call(
         &self,
         method: &str,
@@ -23,18 +135,38 @@ impl Client {
         token: &Secret,
         body: Option<Vec<u8>>,
     ) -> Result<reqwest::Response, Failure> {
+        let whole = path.split_once('#').filter(|_| url::Url::parse(path).is_ok());
+        let mut call = Call::new(method, whole.map_or(path, |(url, _)| url))?;
+        call.body = body.map(Into::into);
+        self.make(&call, token).await
+    }
+
+    /// Any status is a response, redirects included.
+    pub async fn make(&self, call: &Call, token: &Secret) -> Result<reqwest::Response, Failure> {
         let mut plan = self.link.plan()?;
-        let target = own_target(&plan.server, path)?;
         let request = Request {
-            method: parse_method(method)?,
-            target: &target,
+            method: call.method.clone(),
+            target: &own_target(&plan.server, &call.path)?,
             token: Some(token),
-            body: body.map(Into::into),
+            body: call.body.clone(),
+            finish: Some(&|request| call.finish(request)),
         };
-        let sending = send::once(&self.link, &mut plan, &request, CONNECT_TIMEOUT);
-        let sent = tokio::time::timeout(REPLY_TIMEOUT, sending).await;
-        sent.map_err(|_| too_slow(&plan))?
-            .map_err(|outage| outage.failure)
+        let stalled = Outage::new(too_slow(&plan), Delivery::Unknown);
+        let mut sending = pin!(send::once(&self.link, &mut plan, &request, CONNECT_TIMEOUT));
+        let outcome = loop {
+            let before = call.sent.load(Relaxed);
+            match tokio::time::timeout(REPLY_TIMEOUT, &mut sending).await {
+                Ok(outcome) => break outcome,
+                Err(_) if call.sent.load(Relaxed) == before => break Err(stalled),
+                Err(_) => {}
+            }
+        };
+        outcome.map_err(|mut outage| {
+            if outage.delivery == Delivery::Unknown && !call.only_reads() {
+                outage.failure.next = Call::MAY_HAVE_ACTED.into();
+            }
+            outage.failure
+        })
     }
 }
 
@@ -42,57 +174,13 @@ impl Client {
 pub fn is_api_method(method: &Method) -> bool {
     matches!(
         *method,
-        Method::GET
-            | Method::HEAD
-            | Method::POST
-            | Method::PUT
-            | Method::PATCH
-            | Method::DELETE
-            | Method::OPTIONS
+        Method::GET | Method::HEAD | Method::POST | Method::PUT | Method::PATCH | Method::DELETE | Method::OPTIONS
     )
 }
 
-fn parse_method(typed: &str) -> Result<Method, Failure> {
-    match typed.trim().to_ascii_uppercase().parse() {
-        Ok(method) if is_api_method(&method) => Ok(method),
-        _ => Err(bad(
-            "That is not a method of the API.",
-            "Use GET, HEAD, POST, PUT, PATCH, DELETE or OPTIONS.",
-        )),
-    }
-}
-
-fn own_target(server: &Url, typed: &str) -> Result<String, Failure> {
-    let example = "Give a path such as /v2/repository/file/list.";
-    let typed = typed.trim();
-    if typed.is_empty() {
-        return Err(bad("The path is empty.", example));
-    }
-    if matches!(typed.as_bytes(), [drive, b':', b'/' | b'\\', ..] if drive.is_ascii_alphabetic()) {
-        return Err(bad(
-            "The path is that of a file. Git Bash makes one of any argument that starts with a slash.",
-            "Leave out the first slash, as in v2/repository/file/list.",
-        ));
-    }
-    let url = server
-        .join(typed)
-        .map_err(|_| bad("The path is not valid.", example))?;
-    if url.origin() != server.origin() {
-        let cause = format!(
-            "The token is for {} alone, and this names another server.",
-            server.authority()
-        );
-        return Err(bad(&cause, example));
-    }
-    if authentication_route(url.path()).is_some() {
-        return Err(bad(
-            "Authentication routes cannot be called this way: they could end the session that Roomkey keeps.",
-            "Use roomkey login, refresh, status or logout.",
-        ));
-    }
-    Ok(url[Position::BeforePath..Position::AfterQuery].to_owned())
-}
-
-fn bad(cause: &str, next: &str) -> Failure {
-    Failure::new(Code::BadInput, cause, next)
+/// Whether a call is known to change nothing. Control Room's searches are POSTs.
+pub fn only_reads(method: &Method, target: &str) -> bool {
+    let path = target.split('?').next().unwrap_or_default().trim_end().trim_end_matches('/');
+    let is_search = ["/list", "/activity/metrics", "/versions/usage"].iter().any(|end| path.ends_with(end));
+    method.is_safe() || (*method == Method::POST && is_search)
 }

@@ -121,6 +121,7 @@ impl Client {
             match reply.json().filter(|_| reply.is_success()) {
                 Some(user) => {
                     let reported = read_user(&user, &Object::default());
+                    self.note_identifiers(&user, &user);
                     return reported.complete.then_some(reported.access);
                 }
                 // It may pass, and must not put us off the route for good.

@@ -3,18 +3,19 @@
 //! Each request gets a connection of its own. Calls are a minute apart, and a kept connection that
 //! died in a sleep or a change of network would leave us unsure whether a sign-in had arrived.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use reqwest::Response;
-use roomkey_protocol::{Code, Delivery, Failure, Route};
+use roomkey_protocol::{Api, Code, Delivery, Failure, Identifiers, Route};
 use tokio::time::{Instant, timeout_at};
 
-use crate::Outage;
+use crate::{Grant, Outage};
 use crate::link::{CONNECT_TIMEOUT, Link, Plan, client_certificate};
 use crate::reply::{REPLY_LIMIT, Reply};
 use crate::request::Request;
 use crate::send::{self, dropped};
+use crate::wire::{Object, read_identifiers};
 
 /// What checks have shown of this server's routes.
 #[derive(Default)]
@@ -23,6 +24,7 @@ pub(crate) struct Learned {
     pub validates_by_header: AtomicBool,
     /// How many of the routes for the user's own record it has turned down.
     pub records_refused: AtomicUsize,
+    identifiers: Mutex<Identifiers>,
 }
 
 #[derive(Clone)]
@@ -54,6 +56,22 @@ impl Client {
     /// would know nothing of the refusals counted here, so this fails unless the proxy lets us in.
     pub async fn settled_route(&self) -> Result<Route, Failure> {
         self.link.settled_route().await
+    }
+
+    /// The ids in the last reply that described the user.
+    pub fn identifiers(&self) -> Identifiers {
+        self.learned.identifiers.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub(crate) fn note_identifiers(&self, user: &Object, beside: &Object) {
+        *self.learned.identifiers.lock().unwrap_or_else(PoisonError::into_inner) = read_identifiers(user, beside);
+    }
+
+    /// Also notes the ids that come with it.
+    pub(crate) fn grant_in(&self, reply: &Reply, api: Api, partial: bool) -> Option<Grant> {
+        let (grant, json) = (reply.grant(api, partial)?, reply.json()?);
+        self.note_identifiers(&json.object("user").unwrap_or_default(), &json);
+        Some(grant)
     }
 
     /// What a request that has not been answered yet would say if it were given up now.

@@ -1,7 +1,11 @@
 //! The Control Room client. Every reply becomes a typed outcome that tells the server's own
 //! refusal from an outage, and no error or log line holds a secret or the server's text.
 
+mod bots;
 mod call;
+mod key_expiry;
+mod list;
+mod target;
 mod check;
 mod client;
 mod doctor;
@@ -18,7 +22,8 @@ mod sign_in;
 mod token;
 mod wire;
 
-pub use call::is_api_method;
+pub use call::{Call, is_api_method, only_reads};
+pub use list::ListPage;
 pub use client::Client;
 pub use input::{clean_address, clean_code, clean_connection, clean_secret, clean_user};
 pub use link::{Channel, Link, Stream};

@@ -45,7 +45,7 @@ impl Client {
         if reply.is_success() && known.is_some_and(|known| known != api) {
             self.forget_check_routes();
         }
-        match reply.grant(api, partial) {
+        match self.grant_in(&reply, api, partial) {
             Some(grant) => Ok(grant),
             None => Err(self.token_fault(&reply, token, deadline).await),
         }

@@ -13,7 +13,11 @@ pub(crate) struct Request<'a> {
     pub target: &'a str,
     pub token: Option<&'a Secret>,
     pub body: Option<Bytes>,
+    /// Has the last word on headers and body. It runs for each attempt to connect.
+    pub finish: Option<&'a Finish<'a>>,
 }
+
+pub(crate) type Finish<'a> = dyn Fn(reqwest::Request) -> Option<reqwest::Request> + Send + Sync + 'a;
 
 impl<'a> Request<'a> {
     pub fn get(target: &'a str, token: Option<&'a Secret>) -> Self {
@@ -22,6 +26,7 @@ impl<'a> Request<'a> {
             target,
             token,
             body: None,
+            finish: None,
         }
     }
 
@@ -60,6 +65,9 @@ impl<'a> Request<'a> {
             }
             None => {}
         }
-        Some(request)
+        match self.finish {
+            Some(finish) => finish(request),
+            None => Some(request),
+        }
     }
 }

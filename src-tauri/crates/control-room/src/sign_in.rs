@@ -43,7 +43,7 @@ impl Client {
             api = other;
             reply = self.exchange(request(api, credentials), deadline).await?;
         }
-        if let Some(grant) = reply.grant(api, true) {
+        if let Some(grant) = self.grant_in(&reply, api, true) {
             return Ok(grant);
         }
         let own_page =

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use roomkey_protocol::{Access, Permission};
+use roomkey_protocol::{Access, Identifiers, Permission};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
@@ -116,4 +116,15 @@ pub(crate) fn read_user(user: &Object, beside: &Object) -> Reported {
             permissions: permissions.unwrap_or_default(),
         },
     }
+}
+
+pub(crate) fn read_identifiers(user: &Object, beside: &Object) -> Identifiers {
+    let role = |raw: &RawValue| {
+        let role = Object::parse(raw.get())?;
+        role.text("name").zip(role.text("id"))
+    };
+    let mut identifiers = Identifiers::default();
+    identifiers.tenant = beside.text("tenantUuid");
+    identifiers.roles.extend(user.list("roles", role).unwrap_or_default());
+    identifiers
 }

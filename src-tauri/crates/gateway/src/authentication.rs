@@ -3,12 +3,14 @@
 use http::{Method, Request, StatusCode};
 use http_body_util::{BodyExt, Limited};
 use hyper::body::Incoming;
-use roomkey_control_room::AuthenticationRoute as Route;
+use roomkey_control_room::{AuthenticationRoute as Route, claims};
 use roomkey_protocol::{Api, UnixMs};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::admission::offered;
 use crate::body::{self, Reply};
+use crate::fields::Fields;
+use crate::shapes::Occasion;
 use crate::keys::SignInId;
 use crate::refusal::Refusal;
 use crate::state::Caller;
@@ -24,28 +26,28 @@ impl<S: SharedSession> Caller<'_, S> {
         now: UnixMs,
     ) -> Result<Reply, Refusal> {
         let (head, body) = request.into_parts();
-        let body = read_json(body).await?;
-        let field = |name: &str| Some(body.as_ref()?[name].as_str()?.trim().as_bytes());
-        let tokens = || offered(&head.headers).chain(field("token"));
+        let whole = Limited::new(body, LARGEST_BODY).collect().await;
+        let fields = Fields::read(&whole.map_err(|_| Refusal::SIGN_IN_TOO_LARGE)?.to_bytes());
+        let named = |names| fields.iter().flat_map(move |fields| fields.named(names));
+        let tokens = || offered(&head.headers).chain(named(&["token"]));
         let keys = || lock(&self.state.keys);
 
         match (route, &head.method) {
+            (Route::SignIn(_), &Method::POST) if fields.is_none() => Err(Refusal::UNREADABLE_BODY),
+            (Route::Token(_) | Route::LogOut, &Method::POST) if fields.is_none() && tokens().next().is_none() => Err(Refusal::UNREADABLE_BODY),
             (Route::SignIn(api), &Method::POST) => {
-                let mut secrets = ["password", "apiKey"]
-                    .into_iter()
-                    .filter_map(field)
-                    .peekable();
+                let mut secrets = named(&["password", "apikey"]).peekable();
                 if secrets.peek().is_none() {
                     return Err(Refusal::MALFORMED_SIGN_IN);
                 }
                 if !secrets.any(|secret| keys().is_key(secret)) {
                     return Err(Refusal::WRONG_SIGN_IN);
                 }
-                self.grant(api, None, now).await
+                self.grant(api, Occasion::SignIn, None, now).await
             }
             (Route::Token(api), &Method::POST) => {
                 let sign_in = keys().admit(tokens(), now)?;
-                self.grant(api, sign_in, now).await
+                self.grant(api, Occasion::Refresh, sign_in, now).await
             }
             (Route::Token(_), &Method::GET) => {
                 let query = head.uri.query().unwrap_or_default().as_bytes();
@@ -71,6 +73,7 @@ impl<S: SharedSession> Caller<'_, S> {
     async fn grant(
         &self,
         api: Api,
+        occasion: Occasion,
         sign_in: Option<SignInId>,
         now: UnixMs,
     ) -> Result<Reply, Refusal> {
@@ -81,22 +84,17 @@ impl<S: SharedSession> Caller<'_, S> {
             .and_then(|access| access.user_id.clone());
         let token = lock(&self.state.keys).issue(sign_in, user_id.as_deref().unwrap_or("0"), now);
         // A client is best told at its sign-in that there is no session behind the gateway.
-        self.session
+        let lease = self.session
             .lease()
             .await
             .map_err(|failure| Refusal::no_session(failure, self.session.profile()))?;
         let access = self.session.access().unwrap_or_default();
+        let mut ids = self.session.identifiers().unwrap_or_default();
+        let claimed = || claims(&lease.token).into_iter().find(|it| it.name == "tenantUuid");
+        ids.tenant = ids.tenant.or_else(|| Some(claimed()?.value));
         Ok(body::json(
             StatusCode::OK,
-            &shapes::grant(api, &token, &access),
+            &shapes::grant(api, occasion, &token, &access, &ids),
         ))
     }
-}
-
-/// None for a body that is empty or not JSON.
-async fn read_json(body: Incoming) -> Result<Option<Value>, Refusal> {
-    let whole = Limited::new(body, LARGEST_BODY).collect().await;
-    let bytes = whole.map_err(|_| Refusal::SIGN_IN_TOO_LARGE)?.to_bytes();
-    let json = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
-    Ok(serde_json::from_slice(json).ok())
 }

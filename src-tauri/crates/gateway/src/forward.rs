@@ -6,6 +6,7 @@ use std::sync::Arc;
 use http::header::{CONTENT_TYPE, HOST, PROXY_AUTHORIZATION, RETRY_AFTER};
 use http::{HeaderMap, Request, Response, Uri, Version};
 use hyper::body::{Body, Incoming};
+use roomkey_control_room::only_reads;
 use roomkey_protocol::{Secret, UnixMs};
 
 use crate::body::{Relay, Reply};
@@ -27,6 +28,7 @@ impl<S: SharedSession> Caller<'_, S> {
         let has_body = !request.body().is_end_stream();
         headers::prepare_request(request.headers_mut(), has_body);
         *request.version_mut() = Version::HTTP_11;
+        let only_reads = only_reads(request.method(), request.uri().path());
         let mut again = None;
         if self.session.is_shared() {
             let (head, mut body) = request.into_parts();
@@ -61,17 +63,18 @@ impl<S: SharedSession> Caller<'_, S> {
             match connection.sender.try_send_request(request).await {
                 Ok(reply) => {
                     drop(hold);
+                    connection.note_reply(now, reply.headers());
                     let is_refused = reply.status() == 401 && !is_type(reply.headers(), "html");
                     match again.take().filter(|_| is_refused) {
                         Some(copy) if Box::pin(self.session.was_replaced(&token)).await => {
                             request = *copy;
                         }
-                        Some(_) => return self.relay(reply, pool, connection, real),
+                        Some(_) => return self.relay(reply, pool, connection, real, only_reads),
                         None => {
                             if is_refused {
                                 self.session.refused();
                             }
-                            return self.relay(reply, pool, connection, real);
+                            return self.relay(reply, pool, connection, real, only_reads);
                         }
                     }
                 }
@@ -99,13 +102,14 @@ impl<S: SharedSession> Caller<'_, S> {
         pool: Arc<Pool>,
         connection: Connection,
         token: Arc<RealToken>,
+        only_reads: bool,
     ) -> Result<Reply, Refusal> {
         let (mut head, source) = reply.into_parts();
         match head.status.as_u16() {
             407 => return Err(Refusal::unreachable(pool.link.proxy_refused())),
-            401 if is_type(&head.headers, "html") => return Err(Refusal::stranger(head.status)),
+            401 if is_type(&head.headers, "html") => return Err(Refusal::stranger(head.status, only_reads)),
             502..=504 if !is_type(&head.headers, "json") => {
-                let mut reply = Refusal::stranger(head.status).into_reply();
+                let mut reply = Refusal::stranger(head.status, only_reads).into_reply();
                 if let Some(wait) = head.headers.remove(RETRY_AFTER) {
                     reply.headers_mut().insert(RETRY_AFTER, wait);
                 }

@@ -9,6 +9,8 @@ use crate::mask::RealToken;
 
 pub(crate) const X_AUTHORIZATION: HeaderName = HeaderName::from_static("x-authorization");
 
+pub(crate) const KEEP_ALIVE: HeaderName = HeaderName::from_static("keep-alive");
+
 fn is_hop_by_hop(name: &HeaderName) -> bool {
     [
         CONNECTION,
@@ -69,7 +71,12 @@ pub(crate) fn keep_redirect_here(headers: &mut HeaderMap, server: &str, gateway:
         let location = location.to_str().ok().filter(|text| text.contains("//"))?;
         let target = server.join(location).ok()?;
         let rest = &target[url::Position::BeforePath..];
-        (target.origin() == server.origin()).then(|| format!("{gateway}{rest}"))
+        // A server behind a balancer that ends TLS takes itself for plain http.
+        let is_plain_twin = target.scheme() == "http"
+            && target.host() == server.host()
+            && server.scheme() == "https"
+            && [None, server.port_or_known_default()].contains(&target.port());
+        (is_plain_twin || target.origin() == server.origin()).then(|| format!("{gateway}{rest}"))
     });
     if let Some(location) = here.and_then(|here| HeaderValue::try_from(here).ok()) {
         headers.insert(LOCATION, location);

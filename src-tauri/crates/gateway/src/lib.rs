@@ -4,6 +4,7 @@ mod admission;
 mod authentication;
 mod body;
 mod exchange;
+mod fields;
 mod forward;
 mod gateway;
 mod headers;

@@ -3,18 +3,21 @@
 use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 
-use http::HeaderValue;
+use http::{HeaderMap, HeaderValue};
 use hyper::client::conn::http1::{self, SendRequest};
 use hyper_util::rt::TokioIo;
 use roomkey_control_room::Link;
 use roomkey_protocol::{Code, Failure, Route, UnixMs, now};
 
+use crate::headers::KEEP_ALIVE;
 use crate::lock;
 use crate::upload::Upload;
 
 /// Shorter than servers and load balancers wait. A request that meets a closing connection fails,
 /// since it is never sent twice.
 const KEEP: Duration = Duration::from_secs(15);
+/// Left for the way to a server that says how long it waits.
+const MARGIN: Duration = Duration::from_secs(1);
 
 pub(crate) struct Pool {
     pub link: Link,
@@ -34,12 +37,30 @@ pub(crate) struct Connection {
     pub absolute_form: bool,
     pub proxy_authorization: Option<HeaderValue>,
     last_used: UnixMs,
+    /// For how many milliseconds after that it may be used again.
+    keep: u64,
 }
 
 impl Connection {
-    fn is_fresh(&self, now: UnixMs) -> bool {
-        u128::from(now.abs_diff(self.last_used)) < KEEP.as_millis() && !self.sender.is_closed()
+    /// Counts from when the call `began`, since the server's own count cannot start before that.
+    pub fn note_reply(&mut self, began: UnixMs, headers: &HeaderMap) {
+        let keep = announced_timeout(headers).map_or(KEEP, |limit| KEEP.min(limit - MARGIN.min(limit / 2)));
+        (self.last_used, self.keep) = (began, keep.as_millis() as u64);
     }
+
+    fn is_fresh(&self, now: UnixMs) -> bool {
+        now.abs_diff(self.last_used) < self.keep && !self.sender.is_closed()
+    }
+}
+
+/// From `Keep-Alive: timeout=5, max=100`.
+fn announced_timeout(headers: &HeaderMap) -> Option<Duration> {
+    let mut parameters = headers.get(KEEP_ALIVE)?.to_str().ok()?.split(',');
+    parameters.find_map(|parameter| {
+        let (name, seconds) = parameter.split_once('=')?;
+        let seconds = seconds.trim().trim_matches('"').parse().ok()?;
+        name.trim().eq_ignore_ascii_case("timeout").then(|| Duration::from_secs(seconds))
+    })
 }
 
 /// A connection that returns to its pool when dropped.
@@ -83,6 +104,7 @@ impl Pool {
             absolute_form: channel.absolute_form,
             proxy_authorization: channel.proxy_authorization,
             last_used: now(),
+            keep: 0,
         })
     }
 
@@ -96,10 +118,9 @@ impl Pool {
 
 impl Drop for Borrowed {
     fn drop(&mut self) {
-        let Some(mut connection) = self.connection.take().filter(|c| !c.sender.is_closed()) else {
+        let Some(connection) = self.connection.take().filter(|c| !c.sender.is_closed()) else {
             return;
         };
-        connection.last_used = now();
         let mut idle = lock(&self.pool.idle);
         idle.connections.push(connection);
         if !idle.has_sweeper

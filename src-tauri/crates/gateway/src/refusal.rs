@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::time::Duration;
 
 use http::StatusCode;
-use roomkey_protocol::words::command_line;
-use roomkey_protocol::words::span;
+use roomkey_control_room::Call;
+use roomkey_protocol::words::{command_line, span};
 use roomkey_protocol::{Code, Failure};
 use serde_json::json;
 
@@ -82,6 +82,11 @@ impl Refusal {
         "signin.malformed",
         "Send a JSON body with the Roomkey gateway's key as \"password\" or \"apiKey\".",
     );
+    pub const UNREADABLE_BODY: Self = fixed(
+        400,
+        "signin.malformed",
+        "The body is malformed: it is neither a JSON object nor a form, so no key in it was looked at. Check its quotes and commas; Windows PowerShell strips double quotes from a program's arguments.",
+    );
     pub const SIGN_IN_TOO_LARGE: Self = fixed(
         413,
         "signin.size",
@@ -157,13 +162,15 @@ impl Refusal {
     }
 
     /// In place of a load balancer's or a VPN's page, which a client could not read.
-    pub fn stranger(status: StatusCode) -> Self {
+    pub fn stranger(status: StatusCode, only_reads: bool) -> Self {
         let (own_status, code, advice) = match status.as_u16() {
             401 => (
                 502,
                 "server.intercepted",
                 "A VPN or proxy wants a sign-in: open the Control Room in a browser.",
             ),
+            // The balancer may have passed the call on, and then lost patience or the connection.
+            other @ (502 | 504) if !only_reads => (other, "server.down", Call::MAY_HAVE_ACTED),
             other => (
                 other,
                 "server.down",

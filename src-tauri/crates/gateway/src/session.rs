@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use roomkey_protocol::{Access, Failure, Secret};
+use roomkey_protocol::{Access, Failure, Identifiers, Secret};
 
 /// The live token, for one request.
 pub struct Lease {
@@ -30,6 +30,11 @@ pub trait SharedSession: Send + Sync + 'static {
 
     /// For the gateway's own sign-in replies.
     fn access(&self) -> Option<Arc<Access>>;
+
+    /// Likewise.
+    fn identifiers(&self) -> Option<Identifiers> {
+        None
+    }
 
     /// Its name, so that a command which a refusal suggests does not act on the default profile.
     fn profile(&self) -> Option<String> {

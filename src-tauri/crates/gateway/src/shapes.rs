@@ -1,15 +1,23 @@
 //! The gateway's sign-in replies, in the two shapes that Control Room has.
 
-use roomkey_protocol::{Access, Api, Permission};
+use roomkey_protocol::{Access, Api, Identifiers, Permission};
 use serde::Serialize;
 
 use crate::keys::LOCAL_TOKEN_SECONDS;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Occasion {
+    SignIn,
+    Refresh,
+}
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Grant<'a> {
     token: &'a str,
     user: User<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tenant_uuid: Option<&'a str>,
     #[serde(flatten)]
     rest: Rest<'a>,
 }
@@ -51,6 +59,8 @@ enum Id<'a> {
 
 #[derive(Serialize)]
 struct Role<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    id: Option<Id<'a>>,
     name: &'a str,
 }
 
@@ -64,7 +74,7 @@ struct Right<'a> {
     resource_id: Option<Option<&'a str>>,
 }
 
-pub(crate) fn grant<'a>(api: Api, token: &'a str, access: &'a Access) -> Grant<'a> {
+pub(crate) fn grant<'a>(api: Api, occasion: Occasion, token: &'a str, access: &'a Access, ids: &'a Identifiers) -> Grant<'a> {
     let right = |held: &'a Permission| Right {
         action: &held.action,
         resource_type: &held.resource_type,
@@ -87,13 +97,20 @@ pub(crate) fn grant<'a>(api: Api, token: &'a str, access: &'a Access) -> Grant<'
             },
         ),
     };
-    let id = access.user_id.as_deref();
+    let number = |id: &'a String| id.parse().map_or(Id::Text(id), Id::Number);
+    // The vendor's v2 refresh has its ids as strings. The user's stays a number, which clients know.
+    let as_text = (api, occasion) == (Api::V2, Occasion::Refresh);
+    let role = |name: &'a String| Role {
+        id: ids.roles.get(name).map(|id| if as_text { Id::Text(id) } else { number(id) }),
+        name,
+    };
     Grant {
         token,
+        tenant_uuid: ids.tenant.as_deref(),
         user: User {
-            id: id.map(|id| id.parse().map_or(Id::Text(id), Id::Number)),
+            id: access.user_id.as_ref().map(number),
             username: &access.username,
-            roles: access.roles.iter().map(|name| Role { name }).collect(),
+            roles: access.roles.iter().map(role).collect(),
             license_features: &access.licenses,
             permissions: inside_user,
             multiple_login_allowed: true,

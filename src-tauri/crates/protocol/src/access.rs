@@ -1,5 +1,7 @@
 //! Roles, licences and permissions, as the server reports them and as people read them.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -14,6 +16,15 @@ pub struct Access {
     pub roles: Vec<String>,
     pub licenses: Vec<String>,
     pub permissions: Vec<Permission>,
+}
+
+/// The ids that came with an [`Access`], which only the gateway's clients need.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Identifiers {
+    pub tenant: Option<String>,
+    /// By the role's name.
+    pub roles: BTreeMap<String, String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]

@@ -25,6 +25,11 @@ impl Failure {
         }
     }
 
+    /// `config.toml` cannot be used at all, as opposed to having a value that is ignored.
+    pub fn is_broken_config(&self) -> bool {
+        self.code == Code::Config && !self.next.ends_with(crate::words::IGNORED_SETTING)
+    }
+
     /// The proxy setting that the next step offers, when approving a proxy is the way forward.
     pub fn proxy_to_approve(&self) -> Option<&str> {
         let mut words = self.next.split(' ').filter(|_| self.code == Code::Proxy);

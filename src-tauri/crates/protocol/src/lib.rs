@@ -4,6 +4,7 @@
 //! secret. The socket carries a [`Request`] and a [`Reply`], which can.
 
 mod access;
+mod bot;
 mod browser;
 mod command;
 mod credentials;
@@ -19,6 +20,7 @@ mod wire;
 pub mod words;
 
 pub use access::*;
+pub use bot::*;
 pub use browser::*;
 pub use command::*;
 pub use credentials::*;

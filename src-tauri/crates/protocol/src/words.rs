@@ -10,6 +10,9 @@ pub const NO_PROMISE: &str = "The page in your browser may replace it at any mom
 /// Said after a sign-out that the keyring has not confirmed.
 pub const NOT_ERASED: &str = "Secrets saved in the keyring are not erased yet, since it is locked or out of reach. Roomkey erases them once it can.";
 
+/// Ends the advice on a bad setting that stops nothing else.
+pub const IGNORED_SETTING: &str = "Until then it is ignored.";
+
 /// The header that carries a token.
 pub const TOKEN_HEADER: &str = "X-Authorization";
 

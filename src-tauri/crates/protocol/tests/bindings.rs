@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, env, fs, path::Path};
 
-use roomkey_protocol::{Answer, Command, ExtensionCommand, ExtensionInfo, ShellInfo, ShellRequest};
+use roomkey_protocol::{Answer, BotVerdict, Command, ExtensionCommand, ExtensionInfo, Inquiry, ShellInfo, ShellRequest};
 use ts_rs::{Config, TS, TypeVisitor};
 
 const UPDATE: &str = "ROOMKEY_UPDATE_BINDINGS=1 cargo test --workspace --test bindings";
@@ -38,6 +38,8 @@ fn typescript() -> String {
     declarations.visit::<ShellInfo>();
     declarations.visit::<ExtensionCommand>();
     declarations.visit::<ExtensionInfo>();
+    declarations.visit::<Inquiry>();
+    declarations.visit::<BotVerdict>();
     let body = Vec::from_iter(declarations.found.into_values()).join("\n");
     format!("// Generated from the roomkey-protocol crate by:\n// {UPDATE}\n\n{body}")
         .replace(" \n", "\n")

@@ -16,7 +16,7 @@ use crate::authentication::{self, Outcome};
 use crate::endpoint::{self, Api};
 use crate::reply::{self, Reply};
 use crate::world::{Shared, World};
-use crate::{Endpoint, Fault, Seen, resources, web};
+use crate::{Endpoint, Fault, Seen, automation, import, resources, web};
 
 const LARGEST_BODY: usize = 16 << 20;
 
@@ -26,7 +26,8 @@ pub(crate) async fn respond(shared: Shared, request: Request<Incoming>) -> io::R
     let (endpoint, api) = endpoint::route(&head.method, head.uri.path());
     let _counted =
         matches!(endpoint, Endpoint::SignIn | Endpoint::Refresh).then(|| InFlight::begin(&shared));
-    let (body, upload) = if endpoint == Endpoint::Upload {
+    let is_import = import::is_import(head.method.as_str(), head.uri.path());
+    let (body, upload) = if endpoint == Endpoint::Upload || is_import {
         (Bytes::new(), Some(body))
     } else {
         let whole = Limited::new(body, LARGEST_BODY).collect().await;
@@ -42,6 +43,7 @@ pub(crate) async fn respond(shared: Shared, request: Request<Incoming>) -> io::R
     let usual = async {
         let outcome = handle(&mut shared.lock(), api, &request);
         match (outcome, upload) {
+            (Ok(_), Some(upload)) if is_import => Ok(import::receive(&shared, &request, upload).await),
             (Ok(_), Some(upload)) => count_upload(upload).await,
             (Ok(reply), None) => Ok(reply),
             (Err(refusal), _) => Ok(*refusal),
@@ -94,7 +96,7 @@ fn handle(world: &mut World, api: Api, request: &Seen) -> Outcome {
         Endpoint::Version => resources::version(world, request),
         Endpoint::OwnUser => resources::own_user(world, api, request),
         Endpoint::Sample => resources::bots(world, request),
-        Endpoint::Audit => resources::audit(world, request),
+        Endpoint::Audit => automation::audit(world, request),
         Endpoint::Echo => resources::echo(world, request),
         Endpoint::Upload => resources::caller(world, request).map(|_| reply::bare(200, "")),
         Endpoint::Download => resources::download(world, request),
@@ -103,7 +105,8 @@ fn handle(world: &mut World, api: Api, request: &Seen) -> Outcome {
             "Control Room simulator",
             "This is Roomkey's stand-in for a Control Room. It has an API and no pages.",
         )),
-        Endpoint::Unknown | Endpoint::Any => Err(reply::not_found().into()),
+        _ if import::is_import(&request.method, &request.target) => import::admit(world, request),
+        Endpoint::Unknown | Endpoint::Any => automation::answer(world, request),
     }
 }
 

@@ -15,7 +15,11 @@
 //! ```
 
 mod authentication;
+mod automation;
 mod certificate;
+mod estate;
+mod import;
+mod lists;
 mod dispatch;
 mod endpoint;
 mod fault;
@@ -38,8 +42,9 @@ pub use certificate::Certificate;
 pub use endpoint::{
     AUDIT_PATH, DOWNLOAD_PATH, ECHO_PATH, Endpoint, SAMPLE_PATH, UPLOAD_PATH, VERSION_PATH,
 };
+pub use estate::{Bot, Estate, Import, RunAsUser};
 pub use fault::Fault;
-pub use quirks::{Quirks, Validate};
+pub use quirks::{ListShape, Quirks, Validate};
 pub use record::{Counters, Seen};
 pub use simulator::Simulator;
 pub use switches::*;

@@ -3,6 +3,8 @@
 use std::io;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::mpsc::{self, Sender};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
@@ -12,8 +14,11 @@ use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::task::JoinSet;
 
-use crate::dispatch;
 use crate::world::Shared;
+use crate::{dispatch, reply};
+
+/// For this long before a Keep-Alive timeout, a request crosses the server's close on the way.
+const CROSSING: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Copy)]
 pub(crate) enum Order {
@@ -129,7 +134,7 @@ impl Port {
             match listener.accept().await {
                 Ok((stream, _)) => return stream,
                 // Out of file descriptors, or the client gave up first: both pass.
-                Err(_) => tokio::time::sleep(std::time::Duration::from_millis(10)).await,
+                Err(_) => tokio::time::sleep(Duration::from_millis(10)).await,
             }
         }
     }
@@ -160,7 +165,20 @@ async fn serve(stream: TcpStream, site: Site, shared: Shared) {
 }
 
 async fn speak_http(stream: impl AsyncRead + AsyncWrite + Unpin, shared: Shared) {
-    let service = service_fn(|request| dispatch::respond(shared.clone(), request));
+    let last_reply = Mutex::new(None::<Instant>);
+    let last_reply = || last_reply.lock().unwrap_or_else(PoisonError::into_inner);
+    let service = service_fn(|request| async {
+        let Some(seconds) = shared.lock().quirks.keep_alive else {
+            return dispatch::respond(shared.clone(), request).await;
+        };
+        let limit = Duration::from_secs(seconds.into()).saturating_sub(CROSSING);
+        if last_reply().is_some_and(|at| at.elapsed() >= limit) {
+            return Err(io::ErrorKind::ConnectionAborted.into());
+        }
+        let reply = dispatch::respond(shared.clone(), request).await?;
+        *last_reply() = Some(Instant::now());
+        Ok(reply::with_header(reply, "keep-alive", &format!("timeout={seconds}, max=100")))
+    });
     // A broken connection is the client's to report, and often the very thing a test asked for.
     let _ = http1::Builder::new()
         .serve_connection(TokioIo::new(stream), service)

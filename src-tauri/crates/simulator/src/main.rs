@@ -79,6 +79,9 @@ struct Arguments {
         allow_negative_numbers = true
     )]
     clock_offset: i32,
+    /// Give the audit log this many rows, and the user the right to read it
+    #[arg(long, value_name = "ROWS")]
+    audit_rows: Option<u32>,
     #[command(flatten)]
     quirks: Quirks,
     #[command(flatten)]
@@ -148,6 +151,10 @@ fn start(arguments: &Arguments) -> Result<Simulator, String> {
     web_app.map_err(|error| format!("Cannot start the identity provider: {error}."))?;
     server.quirk(|quirks| *quirks = arguments.quirks);
     server.edit_user(USER, |user| user.multi_session = arguments.multi_session);
+    if let Some(rows) = arguments.audit_rows {
+        server.estate(|estate| estate.audit = 1..1 + u64::from(rows));
+        server.edit_user(USER, |user| user.grant("recentactivities", "recentactivities"));
+    }
     let details = serde_json::json!({
         "url": server.url(),
         "user": USER,

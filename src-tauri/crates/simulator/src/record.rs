@@ -36,7 +36,7 @@ pub struct Seen {
     /// The path and query, as sent.
     pub target: String,
     pub headers: HeaderMap,
-    /// Empty for the upload route.
+    /// Empty for the upload and import routes.
     pub body: Bytes,
 }
 

@@ -36,17 +36,6 @@ pub(crate) fn bots(world: &mut World, request: &Seen) -> Outcome {
     Ok(reply::typed(200, "application/json", BOTS))
 }
 
-pub(crate) fn audit(world: &mut World, request: &Seen) -> Outcome {
-    let session = caller(world, request)?;
-    let (_, user) = world.account(session);
-    let admin = user.roles.iter().any(|role| role == "AAE_Admin");
-    if !admin && !user.holds("recentactivities", "recentactivities") {
-        return Err(reply::forbidden().into());
-    }
-    let nothing = json!({"page": {"offset": 0, "total": 0, "totalFilter": 0}, "list": []});
-    Ok(reply::json(200, &nothing))
-}
-
 pub(crate) fn version(world: &mut World, request: &Seen) -> Outcome {
     require_version(world, Api::V2)?;
     if !world.quirks.open_version {

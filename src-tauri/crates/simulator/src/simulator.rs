@@ -8,7 +8,7 @@ use crate::fault::Faults;
 use crate::listener::{Listener, Order, Site};
 use crate::web_app::Web;
 use crate::world::{Shared, World};
-use crate::{Certificate, Counters, Endpoint, Fault, Quirks, Seen, Switches, User, WebApp, token};
+use crate::{Certificate, Counters, Endpoint, Estate, Fault, Quirks, Seen, Switches, User, WebApp, token};
 
 /// A running server on 127.0.0.1. Dropping it closes the port.
 ///
@@ -102,6 +102,11 @@ impl Simulator {
 
     pub fn quirk(&self, change: impl FnOnce(&mut Quirks)) {
         change(&mut self.shared.lock().quirks);
+    }
+
+    /// Reads or changes the bots, runners, audit log and imports.
+    pub fn estate<T>(&self, visit: impl FnOnce(&mut Estate) -> T) -> T {
+        visit(&mut self.shared.lock().estate)
     }
 
     /// Moves the server's clock on and ages every token, as if that much time had passed.

@@ -9,7 +9,7 @@ use jiff::{SignedDuration, Timestamp};
 use crate::fault::Faults;
 use crate::sessions::{Dead, Session, Sessions};
 use crate::web_app::Web;
-use crate::{Certificate, Counters, Quirks, Seen, Switches, USER, User, token};
+use crate::{Certificate, Counters, Estate, Quirks, Seen, Switches, USER, User, token};
 
 const LOG_LENGTH: usize = 10_000;
 const FIRST_USER_ID: usize = 101;
@@ -22,6 +22,7 @@ impl Shared {
         Self(Arc::new(Mutex::new(World {
             switches,
             quirks: Quirks::default(),
+            estate: Estate::default(),
             certificate,
             users: vec![User::new(USER)],
             sessions: Sessions::default(),
@@ -44,6 +45,7 @@ impl Shared {
 pub(crate) struct World {
     pub switches: Switches,
     pub quirks: Quirks,
+    pub estate: Estate,
     pub certificate: Option<Certificate>,
     pub users: Vec<User>,
     pub sessions: Sessions,

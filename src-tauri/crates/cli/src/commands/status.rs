@@ -53,7 +53,7 @@ pub fn run(link: &Link, json: bool) -> Result<()> {
     }
 
     // JSON has no field for a broken config file, which would pass for having no profiles.
-    let matters = |condition: &&Failure| !json || condition.code == Code::Config;
+    let matters = |condition: &&Failure| !json || condition.is_broken_config();
     let mut notes = Page::default();
     if views.is_empty() && !json {
         invite();

@@ -7,6 +7,7 @@ mod doctor;
 mod edits;
 pub mod extension;
 mod gateway;
+pub mod inquiry;
 mod page;
 pub mod removal;
 mod rights;

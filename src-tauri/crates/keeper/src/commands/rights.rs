@@ -28,7 +28,6 @@ pub fn of(context: &Context, name: Option<&str>) -> Result<Rights, Failure> {
     }
 }
 
-/// A "no" from an old list says how old, since the right may have been granted since.
 pub fn verdicts(
     context: &Context,
     name: Option<&str>,
@@ -36,8 +35,15 @@ pub fn verdicts(
 ) -> Result<Answer, Failure> {
     let rights = of(context, name)?;
     let mut verdicts = judge(&rights.access)?;
-    for verdict in verdicts.iter_mut().filter(|verdict| !verdict.held) {
-        verdict.caveats.extend(rights.warning_of_age());
+    for verdict in &mut verdicts {
+        warn_of_age(&rights, verdict);
     }
     Ok(Answer::Verdicts(verdicts))
+}
+
+/// A "no" from an old list says how old, since the right may have been granted since.
+pub fn warn_of_age(rights: &Rights, verdict: &mut Verdict) {
+    if !verdict.held {
+        verdict.caveats.extend(rights.warning_of_age());
+    }
 }

@@ -1,9 +1,11 @@
 //! A sign-in by the user: checks what was typed, and saves the profile only if it works.
 
+use std::time::Duration;
+
 use futures_util::future::OptionFuture;
 use roomkey_control_room::{clean_address, clean_code, clean_connection, clean_secret, clean_user};
 use roomkey_protocol::{Answer, Code, Failure, Method, Profile, SignIn};
-use roomkey_session::SignInOrder;
+use roomkey_session::{SignInOrder, Want};
 use roomkey_store::{check_profile_name, new_profile_id};
 
 use super::context::Context;
@@ -13,6 +15,8 @@ use crate::machine::stopping;
 use crate::sessions::Waits;
 
 const FIRST_PROFILE: &str = "default";
+/// A sign-in is not kept waiting long for what is only an extra.
+const EXPIRY_LIMIT: Duration = Duration::from_secs(2);
 
 pub async fn run(
     context: &Context,
@@ -88,10 +92,21 @@ async fn sign_in(context: &Context, name: &str, request: SignIn) -> Result<Answe
     }
     // Also after a failure, which the keyring is to remember.
     context.machine.flush_keyring().await;
+    if let Some(profile) = saved.as_ref().ok().filter(|it| it.method == Method::ApiKey) {
+        let _ = tokio::time::timeout(EXPIRY_LIMIT, learn_key_expiry(context, profile)).await;
+    }
     saved.map(|profile| Answer::SignedIn {
         profile: profile.name,
         user: profile.user,
     })
+}
+
+/// A date that the user typed stays if the server gives none.
+async fn learn_key_expiry(context: &Context, profile: &Profile) -> Option<()> {
+    let lent = context.sessions.obtain(&profile.id, Want::Call, None).await.ok()?;
+    let day = lent.client.api_key_expiry(&lent.handout.token, EXPIRY_LIMIT).await?;
+    let set = |profile: &mut Profile| profile.api_key_expires = Some(day);
+    context.profiles.lock().edit(&profile.id, set).ok()
 }
 
 /// Also says whether it is a new one.

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock, mpsc as handshake};
 
 use roomkey_protocol::{
-    Answer, Code, Command, ExtensionCommand, ExtensionInfo, Failure, Reply, Snapshot,
+    Answer, Code, Command, ExtensionCommand, ExtensionInfo, Failure, Inquiry, InquiryAnswer, Reply, Snapshot,
 };
 use roomkey_socket::Listener;
 use tokio::sync::{mpsc, watch};
@@ -62,6 +62,12 @@ impl Keeper {
         let context = self.context.clone();
         let info = (self.runtime).spawn(async move { commands::extension::run(&context, command) });
         info.await.unwrap_or_else(|_| Err(stopping()))
+    }
+
+    pub async fn inquire(&self, inquiry: Inquiry) -> Result<InquiryAnswer, Failure> {
+        let context = self.context.clone();
+        let answer = (self.runtime).spawn(async move { commands::inquiry::run(&context, inquiry).await });
+        answer.await.unwrap_or_else(|_| Err(stopping()))
     }
 
     /// Follows every change, for a keeper that has a desktop.

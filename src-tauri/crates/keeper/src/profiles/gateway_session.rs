@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use roomkey_gateway::{Lease, SharedSession};
-use roomkey_protocol::{Access, Code, Failure, Profile, Secret};
+use roomkey_protocol::{Access, Code, Failure, Identifiers, Profile, Secret};
 use roomkey_session::Want;
 
 use crate::sessions::{CallGate, Sessions, Shown};
@@ -63,6 +63,11 @@ impl SharedSession for GatewaySession {
     fn access(&self) -> Option<Arc<Access>> {
         let access = |shown: &Shown| Some(shown.rights()?.access.clone());
         self.sessions.read(&self.id, access)?
+    }
+
+    fn identifiers(&self) -> Option<Identifiers> {
+        let identifiers = |shown: &Shown| Some(shown.rights()?.identifiers.clone());
+        self.sessions.read(&self.id, identifiers)?
     }
 
     fn profile(&self) -> Option<String> {

@@ -1,4 +1,4 @@
-//! Warns before an API key's expiry date, which the user typed in.
+//! Warns before an API key's expiry date.
 
 use jiff::civil::Date;
 use roomkey_protocol::{Code, Failure, Level, Page, Profile};
@@ -61,7 +61,7 @@ pub fn remind(machine: &Machine, profile: &Profile) {
         1 => "API key expires tomorrow".to_owned(),
         _ => format!("API key expires in {left} days"),
     };
-    let body = "Generate a new key under My settings in Control Room, sign in with it, and set the new date.";
+    let body = "Generate a new key under My settings in Control Room, and sign in with it. Then check the date on the Profile page.";
     machine.notify(notices::about(
         &profile.name,
         Page::Settings,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use roomkey_control_room::{
     Client, Fault, Grant, issue_and_expiry, refuses_several_sessions, user_id,
 };
-use roomkey_protocol::{Access, Api, Code, Credentials, Failure, Method, Route, Secret, now};
+use roomkey_protocol::{Access, Api, Code, Credentials, Failure, Identifiers, Method, Route, Secret, now};
 use roomkey_session::{GATEWAY_HOLD, Granted, Millis, Reply, Request, Ticket};
 use tokio::sync::mpsc;
 use tokio::time::timeout;
@@ -29,7 +29,7 @@ pub struct Replied {
     pub route: Route,
     pub reply: Reply,
     /// The user's roles and permissions, if the reply gave them.
-    pub access: Option<Access>,
+    pub access: Option<(Access, Identifiers)>,
     /// The line of activity for a new token.
     pub activity: Option<&'static str>,
 }
@@ -205,7 +205,7 @@ impl Outgoing {
             ticket: self.ticket,
             route: self.route.clone(),
             reply,
-            access,
+            access: access.map(|access| (access, self.client.identifiers())),
             activity,
         })));
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use roomkey_protocol::words::span;
-use roomkey_protocol::{Access, AccessChange, AccessView, Difference, Holdings, UnixMs, now};
+use roomkey_protocol::{Access, AccessChange, AccessView, Difference, Holdings, Identifiers, UnixMs, now};
 use roomkey_store::StateFiles;
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +15,8 @@ const OLD_AFTER_MS: i64 = 20 * 60 * 1000;
 pub struct Rights {
     account: String,
     pub access: Arc<Access>,
+    #[serde(default)]
+    pub identifiers: Identifiers,
     pub confirmed_at: UnixMs,
     last_change: Option<Arc<AccessChange>>,
     /// A new token has come since, and this list did not come with it.
@@ -33,9 +35,12 @@ impl Rights {
         before: Option<Self>,
         account: String,
         access: Access,
+        mut identifiers: Identifiers,
     ) -> (Self, Option<Arc<AccessChange>>) {
         let at = now();
         let before = before.filter(|before| before.account == account);
+        // A user's own record names no tenant.
+        identifiers.tenant = identifiers.tenant.or_else(|| before.as_ref()?.identifiers.tenant.clone());
         let change = before
             .as_ref()
             .filter(|before| *before.access != access)
@@ -55,6 +60,7 @@ impl Rights {
             Self {
                 account,
                 access: Arc::new(access),
+                identifiers,
                 confirmed_at: at,
                 last_change,
                 not_repeated: false,

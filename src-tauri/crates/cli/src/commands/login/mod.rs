@@ -61,7 +61,7 @@ pub fn run(link: &Link, options: &Login) -> Result<()> {
 /// None for a new one. What the keeper would refuse is refused before any question is asked.
 fn profile_to_update<'a>(link: &Link, snapshot: &'a Snapshot) -> Result<Option<&'a ProfileView>> {
     let mut conditions = snapshot.conditions.iter();
-    if let Some(broken) = conditions.find(|condition| condition.code == Code::Config) {
+    if let Some(broken) = conditions.find(|condition| condition.is_broken_config()) {
         return Err(broken.clone());
     }
     let known = lookup::find(snapshot, link.profile.as_deref());

@@ -1,0 +1,119 @@
+//! "Can I do this with that bot?": the question, what the server says, and the answer.
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+/// What the window may ask about rights, beyond a [`crate::Command`].
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(tag = "inquiry", rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Inquiry {
+    /// Answered with a [`BotVerdict`], after calls that only read.
+    Bot {
+        profile: String,
+        task: String,
+        /// A name, a path or an id.
+        bot: String,
+    },
+    /// Answered with a sentence on a call that belongs to no task, or with nothing.
+    Route { method: String, path: String },
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum InquiryAnswer {
+    Bot(Box<BotVerdict>),
+    Route(Option<String>),
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[non_exhaustive]
+pub struct Bot {
+    pub id: String,
+    pub name: String,
+    /// With backslashes, and the name at its end.
+    pub path: String,
+    /// It is in the user's own workspace.
+    pub private: bool,
+}
+
+/// The caller's rights on a bot's folder. None where the server leaves one out.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FolderRights {
+    pub run: Option<bool>,
+    pub check_in: Option<bool>,
+    pub check_out: Option<bool>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RunAsUser {
+    pub name: String,
+    pub has_device: Option<bool>,
+}
+
+/// What a search for a bot found.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BotSearch {
+    /// Those with exactly the name, path or id that was asked for.
+    pub exact: Vec<(Bot, FolderRights)>,
+    /// Those that only have it in their name.
+    pub similar: Vec<Bot>,
+    /// There were more than Roomkey read.
+    pub cut_short: bool,
+    /// The server refused to list the public workspace.
+    pub refused: bool,
+    /// None if the server was not asked, or did not say.
+    pub run_as_users: Option<Vec<RunAsUser>>,
+    /// The names of the pools that have a device. None likewise.
+    pub pools: Option<Vec<String>>,
+}
+
+impl BotSearch {
+    /// The bot that is meant, if that takes no guess.
+    pub fn certain(&self) -> Option<&(Bot, FolderRights)> {
+        match &self.exact[..] {
+            [only] if !self.cut_short => Some(only),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum StepAnswer {
+    Yes,
+    No,
+    #[default]
+    Unknown,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[non_exhaustive]
+pub struct Step {
+    /// `role`, `bot`, `folder`, `run_as_user` or `device`.
+    pub step: String,
+    pub title: String,
+    pub answer: StepAnswer,
+    pub detail: String,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[non_exhaustive]
+pub struct BotVerdict {
+    pub task: String,
+    /// No if any step is, else unknown if any is.
+    pub answer: StepAnswer,
+    /// None if no bot, or more than one, may be meant.
+    pub bot: Option<Bot>,
+    /// The bots to choose from, when there is no `bot`.
+    pub matches: Vec<Bot>,
+    /// Empty when several bots may be meant.
+    pub steps: Vec<Step>,
+    /// A message for the administrator, when a step is no.
+    pub request: Option<String>,
+}

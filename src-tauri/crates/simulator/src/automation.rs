@@ -1,0 +1,138 @@
+//! The routes for bots, runners and the audit log, with the rights that each needs.
+
+use jiff::Timestamp;
+use serde_json::{Value, json};
+
+use crate::authentication::Outcome;
+use crate::reply::{self, Reply};
+use crate::resources::caller;
+use crate::world::World;
+use crate::{Bot, Seen, User, lists, shapes};
+
+const LONGEST_PAGE: u64 = 1000;
+const LONGEST_AUDIT_PAGE: u64 = 400;
+/// The first of January 2026. The audit log has a row for each second since.
+const AUDIT_BEGINS: i64 = 1_767_225_600;
+
+pub(crate) fn answer(world: &mut World, request: &Seen) -> Outcome {
+    let path = request.target.split('?').next().unwrap_or_default();
+    let segments: Vec<&str> = path.split('/').skip(1).collect();
+    match (request.method.as_str(), &segments[..]) {
+        ("POST", ["v2", "repository", "workspaces", space, "files", "list"]) if !world.quirks.no_workspaces => {
+            bots(world, request, *space == "private")
+        }
+        ("POST", ["v1", "devices", "runasusers", "list"]) => runners(world, request, false),
+        ("POST", ["v2", "devices", "pools", "list"]) => runners(world, request, true),
+        ("POST", ["v3" | "v4", "automations", "deploy"]) => deploy(world, request),
+        ("GET", ["v2", "blm", "status", id, ..]) => {
+            caller(world, request)?;
+            Ok(reply::json(200, &json!({"requestId": id, "type": "IMPORT", "status": "COMPLETED"})))
+        }
+        ("GET", ["v2", "usermanagement", "users", id]) => user_record(world, request, id),
+        _ => Err(reply::not_found().into()),
+    }
+}
+
+pub(crate) fn require(world: &mut World, request: &Seen, may: impl Fn(&User) -> bool) -> Result<(), Box<Reply>> {
+    let session = caller(world, request)?;
+    may(world.account(session).1).then_some(()).ok_or_else(|| reply::forbidden().into())
+}
+
+pub(crate) fn audit(world: &mut World, request: &Seen) -> Outcome {
+    require(world, request, |user| {
+        user.roles.iter().any(|role| role == "AAE_Admin") || user.holds("recentactivities", "recentactivities")
+    })?;
+    let ids = &mut world.estate.audit;
+    let row = |index| {
+        let id: u64 = ids.start + index;
+        json!({
+            "id": id.to_string(),
+            "activityType": if id.is_multiple_of(2) { "LOGIN" } else { "RUN_BOT_FINISHED" },
+            "eventDescription": format!("Event {id}, \"made up\""),
+            "userName": "developer",
+            "status": if id.is_multiple_of(10) { "Unsuccessful" } else { "Successful" },
+            "createdOn": Timestamp::from_second(AUDIT_BEGINS + id as i64).unwrap_or_default().to_string(),
+        })
+    };
+    let page = lists::page(request, &world.quirks, LONGEST_AUDIT_PAGE, ids.end - ids.start, row);
+    ids.end += world.quirks.rows_arriving;
+    ids.start = ids.end.min(ids.start + world.quirks.rows_leaving);
+    page
+}
+
+fn bots(world: &mut World, request: &Seen, private: bool) -> Outcome {
+    require(world, request, |user| user.holds("repositorymanager", "view"))?;
+    let row = |bot: &Bot| {
+        let mut row = json!({
+            "id": bot.id.to_string(),
+            "name": bot.path.rsplit('\\').next(),
+            "path": format!(r"Automation Anywhere\Bots\{}", bot.path),
+            "folder": false,
+            "type": "application/vnd.aa.taskbot",
+            "workspaceType": if private { "PRIVATE" } else { "PUBLIC" },
+        });
+        if !world.quirks.no_folder_rights {
+            row["permission"] = json!({
+                "run": bot.may_run,
+                "viewContent": true,
+                "download": bot.may_check_out,
+                "upload": false,
+                "delete": false,
+            });
+        }
+        row
+    };
+    let listed = world.estate.bots.iter().filter(|bot| bot.visible && bot.private == private);
+    list(world, request, listed.map(row).collect())
+}
+
+fn runners(world: &mut World, request: &Seen, pools: bool) -> Outcome {
+    let hidden = world.quirks.hidden_runners;
+    require(world, request, |_| !hidden)?;
+    let rows = if pools {
+        let pool = |(id, name): (u32, _)| json!({"id": id.to_string(), "name": name, "deviceCount": 1});
+        (1..).zip(&world.estate.pools).map(pool).collect()
+    } else {
+        let users = (201_u32..).zip(&world.estate.run_as_users);
+        users
+            .map(|(id, user)| {
+                let device = if user.has_device { "1" } else { "-1" };
+                json!({"id": id.to_string(), "username": user.name, "deviceId": device})
+            })
+            .collect()
+    };
+    list(world, request, rows)
+}
+
+fn list(world: &World, request: &Seen, rows: Vec<Value>) -> Outcome {
+    let row = |index| rows[index as usize].clone();
+    lists::page(request, &world.quirks, LONGEST_PAGE, rows.len() as u64, row)
+}
+
+fn deploy(world: &mut World, request: &Seen) -> Outcome {
+    require(world, request, |user| user.holds("repositorymanager", "view") && user.holds("repositorymanager", "run"))?;
+    let (asked, estate) = (request.json(), &world.estate);
+    let id = asked.get("botId").unwrap_or(&asked["fileId"]);
+    let id = id.as_u64().or_else(|| id.as_str()?.parse().ok());
+    let may_run = estate.bots.iter().any(|bot| Some(bot.id) == id && bot.visible && bot.may_run);
+    let mut users = estate.run_as_users.iter();
+    if !may_run || !users.any(|user| user.has_device || !estate.pools.is_empty()) {
+        return Err(reply::forbidden().into());
+    }
+    Ok(reply::json(200, &json!({"deploymentId": "00000000-0000-4000-8000-000000000002"})))
+}
+
+/// It is not counted as a call, since Roomkey asks for it by itself.
+fn user_record(world: &mut World, request: &Seen, id: &str) -> Outcome {
+    let session = crate::authentication::authenticate(world, request)?;
+    let (own_id, user) = world.account(session);
+    if own_id.to_string() != id || !user.holds("usermanagement", "usermanagement") {
+        return Err(reply::forbidden().into());
+    }
+    let mut record = shapes::v2_user(own_id, user);
+    if let Some(days) = world.quirks.key_days {
+        let expires = world.clock() + jiff::SignedDuration::from_hours(24 * i64::from(days));
+        record["apiKeyExpirationTime"] = expires.to_string().into();
+    }
+    Ok(reply::json(200, &record))
+}
