@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use roomkey_keeper::Notice;
 use roomkey_protocol::{
-    Answer, Code, Command, Destination, ExtensionCommand, ExtensionInfo, Failure, Inquiry, InquiryAnswer, Level, Page,
-    ShellInfo, ShellRequest, Site,
+    Answer, Code, Command, Destination, ExtensionCommand, ExtensionInfo, Failure, Inquiry,
+    InquiryAnswer, Level, Page, ShellInfo, ShellRequest, Site,
 };
 use serde::{Deserialize, Serialize};
 use serde_json::Value;

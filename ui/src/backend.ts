@@ -3,11 +3,13 @@ import { invoke } from "@tauri-apps/api/core";
 import { listen } from "@tauri-apps/api/event";
 import type {
   Answer,
+  BotVerdict,
   Command,
   Destination,
   ExtensionCommand,
   ExtensionInfo,
   Failure,
+  Inquiry,
   ShellInfo,
   ShellRequest,
   Snapshot,
@@ -33,6 +35,15 @@ export async function tell(command: Command): Promise<void> {
 }
 
 export function askAboutExtension(command: ExtensionCommand): Promise<ExtensionInfo> {
+  return invoke("keeper", { command });
+}
+
+interface Findings {
+  bot: BotVerdict;
+  route: string | null;
+}
+
+export function inquire<I extends Inquiry>(command: I): Promise<Findings[I["inquiry"]]> {
   return invoke("keeper", { command });
 }
 

@@ -26,6 +26,38 @@ export type Api = "v1" | "v2";
  */
 export type AutoSignIn = "safe" | "always" | "never";
 
+export type Bot = { id: string, name: string,
+/**
+ * With backslashes, and the name at its end.
+ */
+path: string,
+/**
+ * It is in the user's own workspace.
+ */
+private: boolean, };
+
+export type BotVerdict = { task: string,
+/**
+ * No if any step is, else unknown if any is.
+ */
+answer: StepAnswer,
+/**
+ * None if no bot, or more than one, may be meant.
+ */
+bot: Bot | null,
+/**
+ * The bots to choose from, when there is no `bot`.
+ */
+matches: Array<Bot>,
+/**
+ * Empty when several bots may be meant.
+ */
+steps: Array<Step>,
+/**
+ * A message for the administrator, when a step is no.
+ */
+request: string | null, };
+
 /**
  * One claim of the current token, for display.
  */
@@ -121,6 +153,15 @@ export type GatewayChange = "on" | "off" | "new_key" | "new_port";
  * Roles, licences and permissions, ready to show. Permissions of one area stand together.
  */
 export type Holdings = { roles: Array<string>, licenses: Array<License>, permissions: Array<Right>, };
+
+/**
+ * What the window may ask about rights, beyond a [`crate::Command`].
+ */
+export type Inquiry = { "inquiry": "bot", profile: string, task: string,
+/**
+ * A name, a path or an id.
+ */
+bot: string, } | { "inquiry": "route", method: string, path: string, };
 
 export type Level = "ok" | "info" | "warning" | "error";
 
@@ -302,6 +343,14 @@ export type Snapshot = { version: string, owner: Owner, default_profile: string 
 conditions: Array<Failure>, };
 
 export type State = "active" | "retrying" | "signin_needed" | "paused" | "signed_out";
+
+export type Step = {
+/**
+ * `role`, `bot`, `folder`, `run_as_user` or `device`.
+ */
+step: string, title: string, answer: StepAnswer, detail: string, };
+
+export type StepAnswer = "yes" | "no" | "unknown";
 
 export type Storage = "keyring" | "memory";
 

@@ -108,7 +108,8 @@ impl Desktop {
 
     fn open_kwallet(&self) -> Result<()> {
         let password_hash = vec![7_u8; 56];
-        self.kwallet()?.call_method("pamOpen", &("kdewallet", password_hash, 0))?;
+        self.kwallet()?
+            .call_method("pamOpen", &("kdewallet", password_hash, 0))?;
         Ok(())
     }
 

@@ -1,12 +1,17 @@
 //! The `roomkey` program, run for real against the simulator.
 
 mod api;
+mod api_options;
+mod bots;
 mod chosen_profile;
 mod gateway;
 mod login;
 mod manual;
+mod pages;
 mod profiles;
 mod promises;
+#[cfg(unix)]
+mod recipes;
 mod rights;
 mod session;
 #[cfg(target_os = "linux")]
@@ -46,4 +51,21 @@ fn status(home: &ScratchHome) -> Value {
 #[track_caller]
 fn moment(field: &Value) -> jiff::Timestamp {
     field.as_str().unwrap().parse().unwrap()
+}
+
+fn allow_imports(server: &Simulator) {
+    server.edit_user(USER, |user| {
+        user.grant("repositorymanager", "import");
+        user.grant("packagemanager", "manage");
+    });
+}
+
+/// With the ids 1 to `rows` in the audit log, and the right to read it.
+fn with_audit_log(rows: u64, switches: Switches) -> (Simulator, ScratchHome) {
+    let (server, home) = signed_in_with(switches);
+    server.edit_user(USER, |user| {
+        user.grant("recentactivities", "recentactivities")
+    });
+    server.estate(|estate| estate.audit = 1..rows + 1);
+    (server, home)
 }

@@ -1,5 +1,6 @@
 //! The gateway as the real keeper runs it.
 
+mod real_clients;
 #[cfg(target_os = "linux")]
 mod restarts;
 mod rig;

@@ -109,3 +109,37 @@ fn five_thousand_permissions_can_be_scrolled_and_searched_with_few_rows_drawn() 
     page.shows_in("#found", "115 of 5,000");
     page.shows_in(PERMISSIONS, "ID 10123");
 }
+
+#[test]
+fn one_bot_is_checked_step_by_step_when_asked_and_in_two_profiles() {
+    let app = App::signed_in();
+    let page = &app.page;
+
+    page.click("Can I…?");
+    page.fill("search", "POST /v2/devices/list");
+    page.shows("This call is to list devices");
+    page.fill("bot", "Month-end report");
+    assert_eq!(app.server.counters().calls, 0);
+    page.click("Check");
+    page.shows_in("[data-step=folder] .answer", "No");
+    page.shows_in("[data-step=device] .answer", "Yes");
+    let request = app.copied(|page| page.click("Copy a request for your administrator"));
+    assert!(request.contains(r"Finance\Closing"), "{request}");
+    app.assert_accessible();
+
+    page.fill("bot", "Onboarding");
+    page.click("Check");
+    page.click(r"Automation Anywhere\Bots\IT\Onboarding");
+    page.shows_in("[data-step=folder]", r"Bots\IT");
+
+    let mut operator = User::new("operator");
+    operator.revoke("repositorymanager", "run");
+    app.server.add_user(operator);
+    app.log_in("prod", "operator");
+    page.click("Compare");
+    page.shows("2 differences");
+    page.fill("bot", "Invoice intake");
+    page.click("Check");
+    page.shows_in("[data-profile=dev] [data-step=role] .answer", "Yes");
+    page.shows_in("[data-profile=prod] [data-step=role] .answer", "No");
+}

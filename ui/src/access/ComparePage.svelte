@@ -9,6 +9,7 @@
   import { app } from "../state/app.svelte";
   import { Query } from "../state/query.svelte";
   import { capitalised, count } from "../words";
+  import BotCheck from "./BotCheck.svelte";
   import { sideBySide, type Entry } from "./entries";
   import EntryList from "./EntryList.svelte";
 
@@ -62,6 +63,7 @@
       choose={(id) => (chosen = id)}
     />
   </div>
+  <BotCheck profiles={[left, other.name]} />
   <div class="card">
     <Loaded query={differences}>
       {#snippet children(entries)}
@@ -81,7 +83,7 @@
           <Empty
             icon={CircleCheck}
             title="No differences"
-            detail="Roles, licences and permissions are the same. If a call works in only one of them, look at folder rights, which Roomkey cannot see."
+            detail="Roles, licences and permissions are the same. If a call works in only one of them, check the bot above: its folder rights may differ."
           />
         {/if}
       {/snippet}

@@ -83,19 +83,36 @@ impl BotTask {
     }
 
     fn role(&self) -> Checked {
-        let Verdict { task, held, missing, caveats, .. } = &self.0;
+        let Verdict {
+            task,
+            held,
+            missing,
+            caveats,
+            ..
+        } = &self.0;
         let pairs: Vec<String> = missing.iter().map(|it| it.permission.pair()).collect();
         let mut detail = match held {
             true => "Your roles have the permissions.".to_owned(),
             false => format!("Your roles lack {}.", pairs.join(" and ")),
         };
         // The task's own caveats are what the other steps check.
-        let is_general = |caveat| TASKS.iter().any(|it| it.name == *task && it.caveats.contains(caveat));
+        let is_general = |caveat| {
+            TASKS
+                .iter()
+                .any(|it| it.name == *task && it.caveats.contains(caveat))
+        };
         for caveat in caveats.iter().filter(|caveat| !is_general(*caveat)) {
             detail = format!("{detail} {caveat}");
         }
-        let wants = missing.iter().map(|it| format!("A role with {}", for_administrator(it)));
-        checked("role", "Role rights", (if *held { Yes } else { No }, detail), wants)
+        let wants = missing
+            .iter()
+            .map(|it| format!("A role with {}", for_administrator(it)));
+        checked(
+            "role",
+            "Role rights",
+            (if *held { Yes } else { No }, detail),
+            wants,
+        )
     }
 
     fn folder(&self, bot: &Bot, rights: FolderRights) -> Checked {
@@ -103,7 +120,10 @@ impl BotTask {
             (true, ..) => ("Run and schedule", rights.run),
             (false, check_in, check_out) => {
                 let either = [check_in, check_out].contains(&Some(true));
-                ("Check in or Check out", either.then_some(true).or(check_in.and(check_out)))
+                (
+                    "Check in or Check out",
+                    either.then_some(true).or(check_in.and(check_out)),
+                )
             }
         };
         let folder = match bot.path.rsplit_once('\\') {
@@ -113,20 +133,31 @@ impl BotTask {
         let finding = match held {
             _ if bot.private => (
                 Unknown,
-                "The bot is in your private workspace. It probably has to be checked in first.".to_owned(),
+                "The bot is in your private workspace. It probably has to be checked in first."
+                    .to_owned(),
             ),
             Some(true) => (Yes, format!("You have {right} on {folder}.")),
             Some(false) => (No, format!("You lack {right} on {folder}.")),
-            None => (Unknown, format!("The server does not say whether you have {right} on {folder}.")),
+            None => (
+                Unknown,
+                format!("The server does not say whether you have {right} on {folder}."),
+            ),
         };
-        checked("folder", "Folder right", finding, [format!("The {right} right on {folder}")])
+        checked(
+            "folder",
+            "Folder right",
+            finding,
+            [format!("The {right} right on {folder}")],
+        )
     }
 }
 
 fn not_listed(found: &BotSearch) -> Checked {
     let detail = match found.refused {
         true => "The server does not let you list public bots, so it may be hidden from you.",
-        false => "None that you can see has this name, path or id. It may be hidden from you, not missing.",
+        false => {
+            "None that you can see has this name, path or id. It may be hidden from you, not missing."
+        }
     };
     let want = "The View content right on the bot's folder".to_owned();
     checked("bot", "The bot", (No, detail.into()), [want])
@@ -148,11 +179,28 @@ fn device(found: &BotSearch) -> Checked {
     let with_device: Vec<&String> = with_device.map(|it| &it.name).collect();
     let none_has = !users.is_empty() && users.iter().all(|it| it.has_device == Some(false));
     let finding = match found.pools.as_deref() {
-        _ if !with_device.is_empty() => (Yes, format!("There is a default device for {}.", some_of(with_device.into_iter()))),
+        _ if !with_device.is_empty() => (
+            Yes,
+            format!(
+                "There is a default device for {}.",
+                some_of(with_device.into_iter())
+            ),
+        ),
         Some(pools @ [_, ..]) => (Yes, format!("You have the pool {}.", some_of(pools.iter()))),
-        Some([]) if none_has => (No, "No run-as user of yours has a default device, and you have no pool with a device.".into()),
-        Some([]) => (Unknown, "You have no pool with a device, so it depends on the run-as user's default device.".into()),
-        None => (Unknown, "No default device is known, and the server does not list device pools for you.".into()),
+        Some([]) if none_has => (
+            No,
+            "No run-as user of yours has a default device, and you have no pool with a device."
+                .into(),
+        ),
+        Some([]) => (
+            Unknown,
+            "You have no pool with a device, so it depends on the run-as user's default device."
+                .into(),
+        ),
+        None => (
+            Unknown,
+            "No default device is known, and the server does not list device pools for you.".into(),
+        ),
     };
     let want = "A default device for the run-as user, or the use of a device pool".to_owned();
     checked("device", "Device or pool", finding, [want])
@@ -176,5 +224,8 @@ fn checked(
     let mut step = Step::default();
     (step.step, step.title) = (name.into(), title.into());
     (step.answer, step.detail) = (answer, printable(&detail));
-    Checked { step, wants: wants.into_iter().collect() }
+    Checked {
+        step,
+        wants: wants.into_iter().collect(),
+    }
 }

@@ -11,7 +11,7 @@ mod task;
 mod verdict;
 
 pub use bot::BotTask;
-pub use route::describe_route;
 pub use catalogue::holdings;
 pub use difference::difference;
 pub use question::{can, explain, tasks};
+pub use route::describe_route;

@@ -32,6 +32,8 @@ pub fn describe_route(method: &str, path: &str) -> Option<String> {
         Some(needs) => {
             format!("This call is to {does}. It needs {needs}. Roomkey cannot check that.")
         }
-        None => format!("This call is to {does}. Which right it needs is unknown: the vendor does not say."),
+        None => format!(
+            "This call is to {does}. Which right it needs is unknown: the vendor does not say."
+        ),
     })
 }

@@ -69,7 +69,11 @@ fn request(access: &Access, task: &Task, missing: &[Right]) -> String {
         "I need to {} in Control Room. Please give {user} a role with {these}:",
         task.title
     )];
-    lines.extend(missing.iter().map(|right| format!("- {}", for_administrator(right))));
+    lines.extend(
+        missing
+            .iter()
+            .map(|right| format!("- {}", for_administrator(right))),
+    );
     // Nobody should be asking to be made an administrator for one permission.
     if let Some(role) = task.or_roles.iter().find(|role| *role != "AAE_Admin") {
         lines.push(format!("The built-in role {role} would also do."));

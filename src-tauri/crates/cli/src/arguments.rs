@@ -68,18 +68,9 @@ pub enum Action {
         command: Vec<OsString>,
     },
 
-    /// Make one authenticated call to the profile's Control Room
+    /// Make an authenticated call to the profile's Control Room
     #[command(after_help = help::API)]
-    Api {
-        /// The HTTP method [default: GET, or POST with --input]
-        #[arg(short = 'X', long)]
-        method: Option<String>,
-        /// The route, such as /v2/settings/version/details
-        path: String,
-        /// A file with the JSON body, or - for stdin
-        #[arg(long, value_name = "FILE")]
-        input: Option<PathBuf>,
-    },
+    Api(Box<Api>),
 
     /// Put a token on the clipboard, as the tray does
     #[command(after_help = help::COPY)]
@@ -107,6 +98,9 @@ pub enum Action {
         /// A task or a TYPE:ACTION pair; leave it out to list all tasks
         #[arg(value_name = "TASK")]
         question: Option<String>,
+        /// Check deploy, export or schedule step by step, for this bot
+        #[arg(long, value_name = "NAME|PATH|ID", requires = "question")]
+        bot: Option<String>,
         #[command(flatten)]
         output: Json,
     },
@@ -236,6 +230,41 @@ pub struct Login {
     /// Caught here because the parser's own error would print what may be a secret.
     #[arg(hide = true)]
     pub stray: Vec<OsString>,
+}
+
+#[derive(Args)]
+pub struct Api {
+    /// The HTTP method [default: GET, or POST with --input, -F or --paginate]
+    #[arg(short = 'X', long)]
+    pub method: Option<String>,
+    /// The route, such as /v2/settings/version/details
+    pub path: String,
+    /// A file with the JSON body, or - for stdin
+    #[arg(long, value_name = "FILE")]
+    pub input: Option<PathBuf>,
+    /// Add a field to a multipart form: NAME=VALUE, or NAME=@FILE for a file
+    #[arg(
+        short = 'F',
+        long = "field",
+        value_name = "NAME=VALUE",
+        conflicts_with = "input"
+    )]
+    pub fields: Vec<String>,
+    /// Add a header
+    #[arg(short = 'H', long = "header", value_name = "NAME: VALUE")]
+    pub headers: Vec<String>,
+    /// Fetch every page of a list, and print them as one
+    #[arg(long, conflicts_with_all = ["fields", "include"])]
+    pub paginate: bool,
+    /// Print the reply's status and headers first
+    #[arg(short, long)]
+    pub include: bool,
+    /// Print what this jq filter makes of the reply
+    #[arg(short = 'q', long, value_name = "EXPR", allow_hyphen_values = true)]
+    pub jq: Option<String>,
+    /// Write to this file, and only once all of the reply has come
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
 }
 
 #[derive(Args)]

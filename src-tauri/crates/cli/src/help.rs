@@ -89,10 +89,14 @@ pub const EXEC: &str = sections!(
 );
 
 pub const API: &str = sections!(
-    "Examples" "
+    "Notes" "
+  The path is sent as typed, or refused. With --jq, strings are printed without quotes."
+    "Examples" r#"
   roomkey api /v2/settings/version/details
-  roomkey api -X POST /v3/activity/list --input filter.json
-  echo '{}' | roomkey api /v2/repository/file/list --input -"
+  roomkey api /v3/activity/list --input filter.json
+  roomkey api /v2/repository/file/list --paginate --jq '.list[].path'
+  roomkey api /v1/audit/messages/list --paginate --output audit.json
+  roomkey api /v2/blm/import -F upload=@bots.zip -F actionIfExisting=SKIP -F publicWorkspace=true"#
 );
 
 pub const COPY: &str = sections!(
@@ -134,6 +138,7 @@ pub const WHOAMI: &str = sections!(
 pub const CAN: &str = sections!(
     "Examples" r#"
   roomkey can
+  roomkey can deploy --bot 'Finance/Invoice intake'
   roomkey can repositorymanager:export --profile prod"#
     [r#"
   roomkey can deploy && ./deploy.sh"#

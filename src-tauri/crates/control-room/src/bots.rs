@@ -55,9 +55,17 @@ impl Client {
         let wanted = segments(asked);
         if wanted.is_empty() || asked.len() > LONGEST_NAME {
             let next = "Give a bot's name, its path or its id.";
-            return Err(Failure::new(Code::BadInput, "That cannot be a bot's name.", next));
+            return Err(Failure::new(
+                Code::BadInput,
+                "That cannot be a bot's name.",
+                next,
+            ));
         }
-        let lists = Lists { client: self, token, deadline: Instant::now() + LIMIT };
+        let lists = Lists {
+            client: self,
+            token,
+            deadline: Instant::now() + LIMIT,
+        };
         let mut found = BotSearch::default();
         if lists.search(PUBLIC, asked, &mut found).await?.is_some() {
             if let Some(absent) = lists.search(ALL_FILES, asked, &mut found).await? {
@@ -81,9 +89,18 @@ impl Client {
 
 impl Lists<'_> {
     /// Adds what one list has to `found`. Returns why, if the server has no such list.
-    async fn search(&self, route: &str, asked: &str, found: &mut BotSearch) -> Result<Option<Failure>, Failure> {
+    async fn search(
+        &self,
+        route: &str,
+        asked: &str,
+        found: &mut BotSearch,
+    ) -> Result<Option<Failure>, Failure> {
         let (asked, wanted) = (asked.trim(), segments(asked));
-        let name = asked.rsplit(['\\', '/']).find(|it| !it.trim().is_empty()).unwrap_or(asked).trim();
+        let name = asked
+            .rsplit(['\\', '/'])
+            .find(|it| !it.trim().is_empty())
+            .unwrap_or(asked)
+            .trim();
         let is_number = asked.bytes().all(|byte| byte.is_ascii_digit());
         let by_id = is_number.then(|| json!({"operator": "eq", "field": "id", "value": asked}));
         let by_name = json!({"operator": "substring", "field": "name", "value": name});
@@ -142,17 +159,24 @@ impl Lists<'_> {
             let objects = page.rows.iter().filter_map(|it| Object::parse(it.get()));
             rows.extend(objects.filter_map(|it| row(&it)));
             offset += page.rows.len() as u64;
-            let is_whole = page.matching.map_or(page.rows.is_empty(), |all| offset >= all);
+            let is_whole = page
+                .matching
+                .map_or(page.rows.is_empty(), |all| offset >= all);
             if is_whole || page.rows.is_empty() {
                 return Ok(Listing::Rows { rows, is_whole });
             }
         }
-        Ok(Listing::Rows { rows, is_whole: false })
+        Ok(Listing::Rows {
+            rows,
+            is_whole: false,
+        })
     }
 }
 
 fn segments(path: &str) -> Vec<String> {
-    let parts = path.split(['\\', '/']).map(|part| part.trim().to_lowercase());
+    let parts = path
+        .split(['\\', '/'])
+        .map(|part| part.trim().to_lowercase());
     parts.filter(|part| !part.is_empty()).collect()
 }
 
@@ -163,8 +187,13 @@ fn bot(row: &Object) -> Option<(Bot, FolderRights)> {
     let mut bot = Bot::default();
     (bot.id, bot.name) = (row.text("id")?, row.text("name")?);
     bot.path = row.text("path").unwrap_or_else(|| bot.name.clone());
-    bot.private = row.text("workspaceType").is_some_and(|it| it.eq_ignore_ascii_case("private"));
-    let (flags, mut rights) = (row.object("permission").unwrap_or_default(), FolderRights::default());
+    bot.private = row
+        .text("workspaceType")
+        .is_some_and(|it| it.eq_ignore_ascii_case("private"));
+    let (flags, mut rights) = (
+        row.object("permission").unwrap_or_default(),
+        FolderRights::default(),
+    );
     rights.run = flags.flag("run");
     (rights.check_in, rights.check_out) = (flags.flag("upload"), flags.flag("download"));
     Some((bot, rights))

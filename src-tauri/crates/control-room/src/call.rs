@@ -21,10 +21,23 @@ const REPLY_TIMEOUT: Duration = Duration::from_secs(600);
 
 /// They would replace the token, or name another host or path to something on the way.
 const NOT_THE_CALLERS: [&str; 9] = [
-    "x-authorization", "authorization", "proxy-authorization", "host", "forwarded",
-    "x-forwarded-host", "x-host", "x-original-url", "x-rewrite-url",
+    "x-authorization",
+    "authorization",
+    "proxy-authorization",
+    "host",
+    "forwarded",
+    "x-forwarded-host",
+    "x-host",
+    "x-original-url",
+    "x-rewrite-url",
 ];
-const FRAMING: [&str; 5] = ["content-length", "transfer-encoding", "connection", "upgrade", "expect"];
+const FRAMING: [&str; 5] = [
+    "content-length",
+    "transfer-encoding",
+    "connection",
+    "upgrade",
+    "expect",
+];
 
 pub struct Call {
     method: Method,
@@ -37,7 +50,8 @@ pub struct Call {
 
 impl Call {
     /// What to say when a call that changes something gets no answer from Control Room itself.
-    pub const MAY_HAVE_ACTED: &str = "The call may have taken effect, so check before you repeat it.";
+    pub const MAY_HAVE_ACTED: &str =
+        "The call may have taken effect, so check before you repeat it.";
 
     /// `path` may be a whole URL of the server.
     pub fn new(method: &str, path: &str) -> Result<Self, Failure> {
@@ -65,7 +79,10 @@ impl Call {
             Some((name, HeaderValue::from_bytes(value.trim().as_bytes()).ok()?))
         });
         let (name, value) = header.ok_or_else(|| {
-            bad("A header is not valid.", "Write it on one line, as \"Name: value\".")
+            bad(
+                "A header is not valid.",
+                "Write it on one line, as \"Name: value\".",
+            )
         })?;
         // Some servers read an underscore as a hyphen.
         let plain = name.as_str().replace('_', "-");
@@ -77,7 +94,10 @@ impl Call {
             self.headers.append(name, value);
             return Ok(());
         };
-        Err(bad(&format!("The header {name} cannot be set: {why}."), "Leave it out."))
+        Err(bad(
+            &format!("The header {name} cannot be set: {why}."),
+            "Leave it out.",
+        ))
     }
 
     pub fn method(&self) -> &Method {
@@ -135,7 +155,9 @@ impl Client {
         token: &Secret,
         body: Option<Vec<u8>>,
     ) -> Result<reqwest::Response, Failure> {
-        let whole = path.split_once('#').filter(|_| url::Url::parse(path).is_ok());
+        let whole = path
+            .split_once('#')
+            .filter(|_| url::Url::parse(path).is_ok());
         let mut call = Call::new(method, whole.map_or(path, |(url, _)| url))?;
         call.body = body.map(Into::into);
         self.make(&call, token).await
@@ -174,13 +196,26 @@ impl Client {
 pub fn is_api_method(method: &Method) -> bool {
     matches!(
         *method,
-        Method::GET | Method::HEAD | Method::POST | Method::PUT | Method::PATCH | Method::DELETE | Method::OPTIONS
+        Method::GET
+            | Method::HEAD
+            | Method::POST
+            | Method::PUT
+            | Method::PATCH
+            | Method::DELETE
+            | Method::OPTIONS
     )
 }
 
 /// Whether a call is known to change nothing. Control Room's searches are POSTs.
 pub fn only_reads(method: &Method, target: &str) -> bool {
-    let path = target.split('?').next().unwrap_or_default().trim_end().trim_end_matches('/');
-    let is_search = ["/list", "/activity/metrics", "/versions/usage"].iter().any(|end| path.ends_with(end));
+    let path = target
+        .split('?')
+        .next()
+        .unwrap_or_default()
+        .trim_end()
+        .trim_end_matches('/');
+    let is_search = ["/list", "/activity/metrics", "/versions/usage"]
+        .iter()
+        .any(|end| path.ends_with(end));
     method.is_safe() || (*method == Method::POST && is_search)
 }

@@ -3,19 +3,19 @@
 //! Each request gets a connection of its own. Calls are a minute apart, and a kept connection that
 //! died in a sleep or a change of network would leave us unsure whether a sign-in had arrived.
 
-use std::sync::{Arc, Mutex, PoisonError};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use reqwest::Response;
 use roomkey_protocol::{Api, Code, Delivery, Failure, Identifiers, Route};
 use tokio::time::{Instant, timeout_at};
 
-use crate::{Grant, Outage};
 use crate::link::{CONNECT_TIMEOUT, Link, Plan, client_certificate};
 use crate::reply::{REPLY_LIMIT, Reply};
 use crate::request::Request;
 use crate::send::{self, dropped};
 use crate::wire::{Object, read_identifiers};
+use crate::{Grant, Outage};
 
 /// What checks have shown of this server's routes.
 #[derive(Default)]
@@ -60,11 +60,19 @@ impl Client {
 
     /// The ids in the last reply that described the user.
     pub fn identifiers(&self) -> Identifiers {
-        self.learned.identifiers.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        self.learned
+            .identifiers
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
     }
 
     pub(crate) fn note_identifiers(&self, user: &Object, beside: &Object) {
-        *self.learned.identifiers.lock().unwrap_or_else(PoisonError::into_inner) = read_identifiers(user, beside);
+        *self
+            .learned
+            .identifiers
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner) = read_identifiers(user, beside);
     }
 
     /// Also notes the ids that come with it.

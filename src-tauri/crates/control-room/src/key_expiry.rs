@@ -31,5 +31,7 @@ fn day_in(text: &str) -> Option<Date> {
         Ok(number) => Timestamp::from_second(number).ok(),
         Err(_) => text.parse().ok(),
     };
-    moment.map(|it| it.to_zoned(TimeZone::system()).date()).or_else(|| text.parse().ok())
+    moment
+        .map(|it| it.to_zoned(TimeZone::system()).date())
+        .or_else(|| text.parse().ok())
 }

@@ -3,14 +3,13 @@
 
 mod bots;
 mod call;
-mod key_expiry;
-mod list;
-mod target;
 mod check;
 mod client;
 mod doctor;
 mod input;
+mod key_expiry;
 mod link;
+mod list;
 mod outcome;
 mod path;
 mod probe;
@@ -19,14 +18,15 @@ mod reply;
 mod request;
 mod send;
 mod sign_in;
+mod target;
 mod token;
 mod wire;
 
 pub use call::{Call, is_api_method, only_reads};
-pub use list::ListPage;
 pub use client::Client;
 pub use input::{clean_address, clean_code, clean_connection, clean_secret, clean_user};
 pub use link::{Channel, Link, Stream};
+pub use list::ListPage;
 pub use outcome::{Fault, Grant, Outage, Standing};
 pub use path::{AuthenticationRoute, authentication_route};
 pub use reply::REPLY_LIMIT;

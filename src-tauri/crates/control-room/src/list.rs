@@ -26,7 +26,12 @@ impl<'a> ListPage<'a> {
             [only] => Self::in_object(only.get()).filter(|it| it.matching.or(it.total).is_some()),
             _ => None,
         };
-        wrapped.or(Some(Self { rows, offset: None, total: None, matching: None }))
+        wrapped.or(Some(Self {
+            rows,
+            offset: None,
+            total: None,
+            matching: None,
+        }))
     }
 
     fn in_object(text: &'a str) -> Option<Self> {

@@ -17,7 +17,8 @@ pub(crate) struct Request<'a> {
     pub finish: Option<&'a Finish<'a>>,
 }
 
-pub(crate) type Finish<'a> = dyn Fn(reqwest::Request) -> Option<reqwest::Request> + Send + Sync + 'a;
+pub(crate) type Finish<'a> =
+    dyn Fn(reqwest::Request) -> Option<reqwest::Request> + Send + Sync + 'a;
 
 impl<'a> Request<'a> {
     pub fn get(target: &'a str, token: Option<&'a Secret>) -> Self {

@@ -125,6 +125,8 @@ pub(crate) fn read_identifiers(user: &Object, beside: &Object) -> Identifiers {
     };
     let mut identifiers = Identifiers::default();
     identifiers.tenant = beside.text("tenantUuid");
-    identifiers.roles.extend(user.list("roles", role).unwrap_or_default());
+    identifiers
+        .roles
+        .extend(user.list("roles", role).unwrap_or_default());
     identifiers
 }

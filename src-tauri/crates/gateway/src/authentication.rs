@@ -10,9 +10,9 @@ use serde_json::json;
 use crate::admission::offered;
 use crate::body::{self, Reply};
 use crate::fields::Fields;
-use crate::shapes::Occasion;
 use crate::keys::SignInId;
 use crate::refusal::Refusal;
+use crate::shapes::Occasion;
 use crate::state::Caller;
 use crate::{SharedSession, lock, shapes};
 
@@ -28,25 +28,34 @@ impl<S: SharedSession> Caller<'_, S> {
         let (head, body) = request.into_parts();
         let whole = Limited::new(body, LARGEST_BODY).collect().await;
         let fields = Fields::read(&whole.map_err(|_| Refusal::SIGN_IN_TOO_LARGE)?.to_bytes());
-        let named = |names| fields.iter().flat_map(move |fields| fields.named(names));
-        let tokens = || offered(&head.headers).chain(named(&["token"]));
+        let named = |names| {
+            fields
+                .as_ref()
+                .map(|it| it.named(names))
+                .unwrap_or_default()
+        };
+        let tokens: Vec<&[u8]> = offered(&head.headers).chain(named(&["token"])).collect();
         let keys = || lock(&self.state.keys);
 
         match (route, &head.method) {
             (Route::SignIn(_), &Method::POST) if fields.is_none() => Err(Refusal::UNREADABLE_BODY),
-            (Route::Token(_) | Route::LogOut, &Method::POST) if fields.is_none() && tokens().next().is_none() => Err(Refusal::UNREADABLE_BODY),
+            (Route::Token(_) | Route::LogOut, &Method::POST)
+                if fields.is_none() && tokens.is_empty() =>
+            {
+                Err(Refusal::UNREADABLE_BODY)
+            }
             (Route::SignIn(api), &Method::POST) => {
-                let mut secrets = named(&["password", "apikey"]).peekable();
-                if secrets.peek().is_none() {
+                let secrets = named(&["password", "apikey"]);
+                if secrets.is_empty() {
                     return Err(Refusal::MALFORMED_SIGN_IN);
                 }
-                if !secrets.any(|secret| keys().is_key(secret)) {
+                if !secrets.iter().any(|secret| keys().is_key(secret)) {
                     return Err(Refusal::WRONG_SIGN_IN);
                 }
                 self.grant(api, Occasion::SignIn, None, now).await
             }
             (Route::Token(api), &Method::POST) => {
-                let sign_in = keys().admit(tokens(), now)?;
+                let sign_in = keys().admit(tokens, now)?;
                 self.grant(api, Occasion::Refresh, sign_in, now).await
             }
             (Route::Token(_), &Method::GET) => {
@@ -54,13 +63,13 @@ impl<S: SharedSession> Caller<'_, S> {
                 let asked = url::form_urlencoded::parse(query).find(|(name, _)| name == "token");
                 let valid = match asked {
                     Some((_, token)) => keys().admit([token.as_bytes()], now).is_ok(),
-                    None => keys().admit(tokens(), now).is_ok(),
+                    None => keys().admit(tokens, now).is_ok(),
                 };
                 Ok(body::json(StatusCode::OK, &json!({ "valid": valid })))
             }
             (Route::LogOut, &Method::POST) => {
                 let mut keys = keys();
-                if let Some(sign_in) = keys.admit(tokens(), now)? {
+                if let Some(sign_in) = keys.admit(tokens, now)? {
                     keys.end(sign_in);
                 }
                 Ok(body::empty(StatusCode::NO_CONTENT))
@@ -84,13 +93,18 @@ impl<S: SharedSession> Caller<'_, S> {
             .and_then(|access| access.user_id.clone());
         let token = lock(&self.state.keys).issue(sign_in, user_id.as_deref().unwrap_or("0"), now);
         // A client is best told at its sign-in that there is no session behind the gateway.
-        let lease = self.session
+        let lease = self
+            .session
             .lease()
             .await
             .map_err(|failure| Refusal::no_session(failure, self.session.profile()))?;
         let access = self.session.access().unwrap_or_default();
         let mut ids = self.session.identifiers().unwrap_or_default();
-        let claimed = || claims(&lease.token).into_iter().find(|it| it.name == "tenantUuid");
+        let claimed = || {
+            claims(&lease.token)
+                .into_iter()
+                .find(|it| it.name == "tenantUuid")
+        };
         ids.tenant = ids.tenant.or_else(|| Some(claimed()?.value));
         Ok(body::json(
             StatusCode::OK,

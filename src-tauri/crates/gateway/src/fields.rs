@@ -12,7 +12,8 @@ impl Fields {
     /// None for a body that is neither an object, a form nor empty.
     pub fn read(bytes: &[u8]) -> Option<Self> {
         // The secrets are ASCII, so a name in a legacy code page may come out garbled.
-        let text = roomkey_store::decode_text(bytes).unwrap_or_else(|_| String::from_utf8_lossy(bytes).into());
+        let text = roomkey_store::decode_text(bytes)
+            .unwrap_or_else(|_| String::from_utf8_lossy(bytes).into());
         // cmd.exe passes single quotes on.
         let text = text.trim().trim_matches('\'');
         let pairs = match json(text) {
@@ -20,17 +21,27 @@ impl Fields {
             Some(Value::String(inner)) => strings_in(json(&inner)?)?,
             Some(value) => strings_in(value)?,
             None if text.is_empty() || (text.contains('=') && !text.starts_with(['{', '['])) => {
-                url::form_urlencoded::parse(text.as_bytes()).into_owned().collect()
+                url::form_urlencoded::parse(text.as_bytes())
+                    .into_owned()
+                    .collect()
             }
             None => return None,
         };
         let plain = |name: String| name.trim().to_lowercase().replace(['_', '-'], "");
-        Some(Self(pairs.into_iter().map(|(name, value)| (plain(name), value)).collect()))
+        Some(Self(
+            pairs
+                .into_iter()
+                .map(|(name, value)| (plain(name), value))
+                .collect(),
+        ))
     }
 
-    pub fn named(&self, names: &'static [&str]) -> impl Iterator<Item = &[u8]> {
-        let wanted = self.0.iter().filter(|(name, _)| names.contains(&name.as_str()));
-        wanted.map(|(_, value)| value.trim().as_bytes())
+    pub fn named(&self, names: &'static [&str]) -> Vec<&[u8]> {
+        let wanted = self
+            .0
+            .iter()
+            .filter(|(name, _)| names.contains(&name.as_str()));
+        wanted.map(|(_, value)| value.trim().as_bytes()).collect()
     }
 }
 

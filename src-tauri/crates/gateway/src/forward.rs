@@ -107,7 +107,9 @@ impl<S: SharedSession> Caller<'_, S> {
         let (mut head, source) = reply.into_parts();
         match head.status.as_u16() {
             407 => return Err(Refusal::unreachable(pool.link.proxy_refused())),
-            401 if is_type(&head.headers, "html") => return Err(Refusal::stranger(head.status, only_reads)),
+            401 if is_type(&head.headers, "html") => {
+                return Err(Refusal::stranger(head.status, only_reads));
+            }
             502..=504 if !is_type(&head.headers, "json") => {
                 let mut reply = Refusal::stranger(head.status, only_reads).into_reply();
                 if let Some(wait) = head.headers.remove(RETRY_AFTER) {

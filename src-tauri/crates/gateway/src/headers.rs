@@ -82,3 +82,23 @@ pub(crate) fn keep_redirect_here(headers: &mut HeaderMap, server: &str, gateway:
         headers.insert(LOCATION, location);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_redirect_to_the_same_host_under_http_is_rewritten_and_no_other() {
+        for (location, expected) in [
+            ("http://cr.example/next?a=b", "http://127.0.0.1:9/next?a=b"),
+            ("http://CR.example:443/next", "http://127.0.0.1:9/next"),
+            ("http://cr.example:8080/next", "http://cr.example:8080/next"),
+            ("http://cr.example.org/next", "http://cr.example.org/next"),
+        ] {
+            let mut headers =
+                HeaderMap::from_iter([(LOCATION, HeaderValue::from_static(location))]);
+            keep_redirect_here(&mut headers, "https://cr.example", "http://127.0.0.1:9");
+            assert_eq!(headers[LOCATION], expected);
+        }
+    }
+}

@@ -44,7 +44,8 @@ pub(crate) struct Connection {
 impl Connection {
     /// Counts from when the call `began`, since the server's own count cannot start before that.
     pub fn note_reply(&mut self, began: UnixMs, headers: &HeaderMap) {
-        let keep = announced_timeout(headers).map_or(KEEP, |limit| KEEP.min(limit - MARGIN.min(limit / 2)));
+        let keep = announced_timeout(headers)
+            .map_or(KEEP, |limit| KEEP.min(limit - MARGIN.min(limit / 2)));
         (self.last_used, self.keep) = (began, keep.as_millis() as u64);
     }
 
@@ -59,7 +60,9 @@ fn announced_timeout(headers: &HeaderMap) -> Option<Duration> {
     parameters.find_map(|parameter| {
         let (name, seconds) = parameter.split_once('=')?;
         let seconds = seconds.trim().trim_matches('"').parse().ok()?;
-        name.trim().eq_ignore_ascii_case("timeout").then(|| Duration::from_secs(seconds))
+        name.trim()
+            .eq_ignore_ascii_case("timeout")
+            .then(|| Duration::from_secs(seconds))
     })
 }
 

@@ -74,7 +74,13 @@ struct Right<'a> {
     resource_id: Option<Option<&'a str>>,
 }
 
-pub(crate) fn grant<'a>(api: Api, occasion: Occasion, token: &'a str, access: &'a Access, ids: &'a Identifiers) -> Grant<'a> {
+pub(crate) fn grant<'a>(
+    api: Api,
+    occasion: Occasion,
+    token: &'a str,
+    access: &'a Access,
+    ids: &'a Identifiers,
+) -> Grant<'a> {
     let right = |held: &'a Permission| Right {
         action: &held.action,
         resource_type: &held.resource_type,
@@ -101,7 +107,10 @@ pub(crate) fn grant<'a>(api: Api, occasion: Occasion, token: &'a str, access: &'
     // The vendor's v2 refresh has its ids as strings. The user's stays a number, which clients know.
     let as_text = (api, occasion) == (Api::V2, Occasion::Refresh);
     let role = |name: &'a String| Role {
-        id: ids.roles.get(name).map(|id| if as_text { Id::Text(id) } else { number(id) }),
+        id: ids
+            .roles
+            .get(name)
+            .map(|id| if as_text { Id::Text(id) } else { number(id) }),
         name,
     };
     Grant {

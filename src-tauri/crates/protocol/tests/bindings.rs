@@ -2,7 +2,9 @@
 
 use std::{collections::BTreeMap, env, fs, path::Path};
 
-use roomkey_protocol::{Answer, BotVerdict, Command, ExtensionCommand, ExtensionInfo, Inquiry, ShellInfo, ShellRequest};
+use roomkey_protocol::{
+    Answer, BotVerdict, Command, ExtensionCommand, ExtensionInfo, Inquiry, ShellInfo, ShellRequest,
+};
 use ts_rs::{Config, TS, TypeVisitor};
 
 const UPDATE: &str = "ROOMKEY_UPDATE_BINDINGS=1 cargo test --workspace --test bindings";

@@ -18,7 +18,9 @@ pub(crate) fn answer(world: &mut World, request: &Seen) -> Outcome {
     let path = request.target.split('?').next().unwrap_or_default();
     let segments: Vec<&str> = path.split('/').skip(1).collect();
     match (request.method.as_str(), &segments[..]) {
-        ("POST", ["v2", "repository", "workspaces", space, "files", "list"]) if !world.quirks.no_workspaces => {
+        ("POST", ["v2", "repository", "workspaces", space, "files", "list"])
+            if !world.quirks.no_workspaces =>
+        {
             bots(world, request, *space == "private")
         }
         ("POST", ["v1", "devices", "runasusers", "list"]) => runners(world, request, false),
@@ -26,21 +28,31 @@ pub(crate) fn answer(world: &mut World, request: &Seen) -> Outcome {
         ("POST", ["v3" | "v4", "automations", "deploy"]) => deploy(world, request),
         ("GET", ["v2", "blm", "status", id, ..]) => {
             caller(world, request)?;
-            Ok(reply::json(200, &json!({"requestId": id, "type": "IMPORT", "status": "COMPLETED"})))
+            Ok(reply::json(
+                200,
+                &json!({"requestId": id, "type": "IMPORT", "status": "COMPLETED"}),
+            ))
         }
         ("GET", ["v2", "usermanagement", "users", id]) => user_record(world, request, id),
         _ => Err(reply::not_found().into()),
     }
 }
 
-pub(crate) fn require(world: &mut World, request: &Seen, may: impl Fn(&User) -> bool) -> Result<(), Box<Reply>> {
+pub(crate) fn require(
+    world: &mut World,
+    request: &Seen,
+    may: impl Fn(&User) -> bool,
+) -> Result<(), Box<Reply>> {
     let session = caller(world, request)?;
-    may(world.account(session).1).then_some(()).ok_or_else(|| reply::forbidden().into())
+    may(world.account(session).1)
+        .then_some(())
+        .ok_or_else(|| reply::forbidden().into())
 }
 
 pub(crate) fn audit(world: &mut World, request: &Seen) -> Outcome {
     require(world, request, |user| {
-        user.roles.iter().any(|role| role == "AAE_Admin") || user.holds("recentactivities", "recentactivities")
+        user.roles.iter().any(|role| role == "AAE_Admin")
+            || user.holds("recentactivities", "recentactivities")
     })?;
     let ids = &mut world.estate.audit;
     let row = |index| {
@@ -54,14 +66,22 @@ pub(crate) fn audit(world: &mut World, request: &Seen) -> Outcome {
             "createdOn": Timestamp::from_second(AUDIT_BEGINS + id as i64).unwrap_or_default().to_string(),
         })
     };
-    let page = lists::page(request, &world.quirks, LONGEST_AUDIT_PAGE, ids.end - ids.start, row);
+    let page = lists::page(
+        request,
+        &world.quirks,
+        LONGEST_AUDIT_PAGE,
+        ids.end - ids.start,
+        row,
+    );
     ids.end += world.quirks.rows_arriving;
     ids.start = ids.end.min(ids.start + world.quirks.rows_leaving);
     page
 }
 
 fn bots(world: &mut World, request: &Seen, private: bool) -> Outcome {
-    require(world, request, |user| user.holds("repositorymanager", "view"))?;
+    require(world, request, |user| {
+        user.holds("repositorymanager", "view")
+    })?;
     let row = |bot: &Bot| {
         let mut row = json!({
             "id": bot.id.to_string(),
@@ -82,7 +102,11 @@ fn bots(world: &mut World, request: &Seen, private: bool) -> Outcome {
         }
         row
     };
-    let listed = world.estate.bots.iter().filter(|bot| bot.visible && bot.private == private);
+    let listed = world
+        .estate
+        .bots
+        .iter()
+        .filter(|bot| bot.visible && bot.private == private);
     list(world, request, listed.map(row).collect())
 }
 
@@ -90,7 +114,8 @@ fn runners(world: &mut World, request: &Seen, pools: bool) -> Outcome {
     let hidden = world.quirks.hidden_runners;
     require(world, request, |_| !hidden)?;
     let rows = if pools {
-        let pool = |(id, name): (u32, _)| json!({"id": id.to_string(), "name": name, "deviceCount": 1});
+        let pool =
+            |(id, name): (u32, _)| json!({"id": id.to_string(), "name": name, "deviceCount": 1});
         (1..).zip(&world.estate.pools).map(pool).collect()
     } else {
         let users = (201_u32..).zip(&world.estate.run_as_users);
@@ -110,16 +135,24 @@ fn list(world: &World, request: &Seen, rows: Vec<Value>) -> Outcome {
 }
 
 fn deploy(world: &mut World, request: &Seen) -> Outcome {
-    require(world, request, |user| user.holds("repositorymanager", "view") && user.holds("repositorymanager", "run"))?;
+    require(world, request, |user| {
+        user.holds("repositorymanager", "view") && user.holds("repositorymanager", "run")
+    })?;
     let (asked, estate) = (request.json(), &world.estate);
     let id = asked.get("botId").unwrap_or(&asked["fileId"]);
     let id = id.as_u64().or_else(|| id.as_str()?.parse().ok());
-    let may_run = estate.bots.iter().any(|bot| Some(bot.id) == id && bot.visible && bot.may_run);
+    let may_run = estate
+        .bots
+        .iter()
+        .any(|bot| Some(bot.id) == id && bot.visible && bot.may_run);
     let mut users = estate.run_as_users.iter();
     if !may_run || !users.any(|user| user.has_device || !estate.pools.is_empty()) {
         return Err(reply::forbidden().into());
     }
-    Ok(reply::json(200, &json!({"deploymentId": "00000000-0000-4000-8000-000000000002"})))
+    Ok(reply::json(
+        200,
+        &json!({"deploymentId": "00000000-0000-4000-8000-000000000002"}),
+    ))
 }
 
 /// It is not counted as a call, since Roomkey asks for it by itself.

@@ -43,7 +43,9 @@ pub(crate) async fn respond(shared: Shared, request: Request<Incoming>) -> io::R
     let usual = async {
         let outcome = handle(&mut shared.lock(), api, &request);
         match (outcome, upload) {
-            (Ok(_), Some(upload)) if is_import => Ok(import::receive(&shared, &request, upload).await),
+            (Ok(_), Some(upload)) if is_import => {
+                Ok(import::receive(&shared, &request, upload).await)
+            }
             (Ok(_), Some(upload)) => count_upload(upload).await,
             (Ok(reply), None) => Ok(reply),
             (Err(refusal), _) => Ok(*refusal),

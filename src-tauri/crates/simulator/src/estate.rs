@@ -49,7 +49,14 @@ pub struct Import {
 impl Bot {
     /// A public bot with every right on its folder.
     pub fn new(id: u64, path: &str) -> Self {
-        Self { id, path: path.into(), private: false, visible: true, may_run: true, may_check_out: true }
+        Self {
+            id,
+            path: path.into(),
+            private: false,
+            visible: true,
+            may_run: true,
+            may_check_out: true,
+        }
     }
 }
 
@@ -67,7 +74,10 @@ impl Default for Estate {
                 Bot::new(13, r"HR\Onboarding"),
                 Bot::new(14, r"IT\Onboarding"),
             ],
-            run_as_users: vec![RunAsUser { name: "runner01".into(), has_device: true }],
+            run_as_users: vec![RunAsUser {
+                name: "runner01".into(),
+                has_device: true,
+            }],
             pools: Vec::new(),
             audit: 1..1,
             imports: Vec::new(),

@@ -19,7 +19,10 @@ pub(crate) fn is_import(method: &str, target: &str) -> bool {
 /// Looks at the request's head. [`receive`] makes the reply.
 pub(crate) fn admit(world: &mut World, request: &Seen) -> Outcome {
     automation::require(world, request, |user| {
-        let has_packages = user.permissions.iter().any(|it| it.resource_type == "packagemanager");
+        let has_packages = user
+            .permissions
+            .iter()
+            .any(|it| it.resource_type == "packagemanager");
         user.holds("repositorymanager", "import") && has_packages
     })?;
     Ok(reply::bare(200, ""))
@@ -30,7 +33,10 @@ pub(crate) async fn receive(shared: &Shared, request: &Seen, body: Incoming) -> 
         Ok(import) if !import.file_name.is_empty() => {
             let imports = &mut shared.lock().estate.imports;
             imports.push(import);
-            reply::json(200, &json!({"requestId": format!("import-{}", imports.len())}))
+            reply::json(
+                200,
+                &json!({"requestId": format!("import-{}", imports.len())}),
+            )
         }
         _ => *bad_request("Send a multipart form with the archive as \"upload\"."),
     }

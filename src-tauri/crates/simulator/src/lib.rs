@@ -17,13 +17,13 @@
 mod authentication;
 mod automation;
 mod certificate;
-mod estate;
-mod import;
-mod lists;
 mod dispatch;
 mod endpoint;
+mod estate;
 mod fault;
+mod import;
 mod listener;
+mod lists;
 mod quirks;
 mod record;
 mod reply;

@@ -177,7 +177,11 @@ async fn speak_http(stream: impl AsyncRead + AsyncWrite + Unpin, shared: Shared)
         }
         let reply = dispatch::respond(shared.clone(), request).await?;
         *last_reply() = Some(Instant::now());
-        Ok(reply::with_header(reply, "keep-alive", &format!("timeout={seconds}, max=100")))
+        Ok(reply::with_header(
+            reply,
+            "keep-alive",
+            &format!("timeout={seconds}, max=100"),
+        ))
     });
     // A broken connection is the client's to report, and often the very thing a test asked for.
     let _ = http1::Builder::new()

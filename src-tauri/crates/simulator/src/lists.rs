@@ -10,7 +10,13 @@ use crate::{ListShape, Quirks, Seen, reply};
 const USUAL_LENGTH: u64 = 100;
 
 /// A list of `count` rows, which `row` makes in the order of their ids.
-pub(crate) fn page(request: &Seen, quirks: &Quirks, longest: u64, count: u64, row: impl Fn(u64) -> Value) -> Outcome {
+pub(crate) fn page(
+    request: &Seen,
+    quirks: &Quirks,
+    longest: u64,
+    count: u64,
+    row: impl Fn(u64) -> Value,
+) -> Outcome {
     let asked = match &request.body[..] {
         [] => json!({}),
         body => serde_json::from_slice(body).map_err(|_| bad_request("The body is not JSON."))?,
@@ -20,7 +26,10 @@ pub(crate) fn page(request: &Seen, quirks: &Quirks, longest: u64, count: u64, ro
     let descending = sort["direction"] != "asc";
     // With neither a filter nor another order, only the page's rows are made.
     let chosen = (!filter.is_null() || field != "id").then(|| {
-        let mut chosen: Vec<Value> = (0..count).map(&row).filter(|it| passes(filter, it)).collect();
+        let mut chosen: Vec<Value> = (0..count)
+            .map(&row)
+            .filter(|it| passes(filter, it))
+            .collect();
         chosen.sort_by(|one, other| compare(&one[field], &other[field]));
         chosen
     });
@@ -28,10 +37,17 @@ pub(crate) fn page(request: &Seen, quirks: &Quirks, longest: u64, count: u64, ro
     let offset = asked["page"]["offset"].as_u64().unwrap_or(0);
     let length = asked["page"]["length"].as_u64().unwrap_or(USUAL_LENGTH);
     let length = length.min(quirks.page_cap.unwrap_or(longest));
-    let end = offset.saturating_add(length).min(matching).min(quirks.offset_limit.unwrap_or(u64::MAX));
+    let end = offset
+        .saturating_add(length)
+        .min(matching)
+        .min(quirks.offset_limit.unwrap_or(u64::MAX));
     let rows: Vec<Value> = (offset..end)
         .map(|at| if descending { matching - 1 - at } else { at })
-        .map(|at| chosen.as_ref().map_or_else(|| row(at), |it| it[at as usize].clone()))
+        .map(|at| {
+            chosen
+                .as_ref()
+                .map_or_else(|| row(at), |it| it[at as usize].clone())
+        })
         .collect();
 
     let mut page = json!({"offset": offset, "total": count, "totalFilter": matching});
@@ -49,7 +65,10 @@ pub(crate) fn page(request: &Seen, quirks: &Quirks, longest: u64, count: u64, ro
 
 fn passes(filter: &Value, row: &Value) -> bool {
     let mut operands = filter["operands"].as_array().into_iter().flatten();
-    let (held, value) = (&row[filter["field"].as_str().unwrap_or_default()], &filter["value"]);
+    let (held, value) = (
+        &row[filter["field"].as_str().unwrap_or_default()],
+        &filter["value"],
+    );
     let lower = |it: &Value| it.as_str().unwrap_or_default().to_lowercase();
     let order = compare(held, value);
     match filter["operator"].as_str().unwrap_or("NONE") {
@@ -69,7 +88,10 @@ fn passes(filter: &Value, row: &Value) -> bool {
 
 /// Values are strings, and those that are numbers compare as such.
 fn compare(one: &Value, other: &Value) -> Ordering {
-    let (one, other) = (one.as_str().unwrap_or_default(), other.as_str().unwrap_or_default());
+    let (one, other) = (
+        one.as_str().unwrap_or_default(),
+        other.as_str().unwrap_or_default(),
+    );
     match (one.parse::<u64>(), other.parse::<u64>()) {
         (Ok(one), Ok(other)) => one.cmp(&other),
         _ => one.cmp(other),

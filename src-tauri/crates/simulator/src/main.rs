@@ -153,7 +153,9 @@ fn start(arguments: &Arguments) -> Result<Simulator, String> {
     server.edit_user(USER, |user| user.multi_session = arguments.multi_session);
     if let Some(rows) = arguments.audit_rows {
         server.estate(|estate| estate.audit = 1..1 + u64::from(rows));
-        server.edit_user(USER, |user| user.grant("recentactivities", "recentactivities"));
+        server.edit_user(USER, |user| {
+            user.grant("recentactivities", "recentactivities")
+        });
     }
     let details = serde_json::json!({
         "url": server.url(),

@@ -8,7 +8,9 @@ use crate::fault::Faults;
 use crate::listener::{Listener, Order, Site};
 use crate::web_app::Web;
 use crate::world::{Shared, World};
-use crate::{Certificate, Counters, Endpoint, Estate, Fault, Quirks, Seen, Switches, User, WebApp, token};
+use crate::{
+    Certificate, Counters, Endpoint, Estate, Fault, Quirks, Seen, Switches, User, WebApp, token,
+};
 
 /// A running server on 127.0.0.1. Dropping it closes the port.
 ///

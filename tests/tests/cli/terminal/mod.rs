@@ -163,6 +163,36 @@ fn a_slow_command_shows_a_spinner_and_clears_it() {
 }
 
 #[test]
+fn a_long_list_shows_how_far_it_has_come() {
+    let (server, home) = crate::with_audit_log(1500, Switches::default());
+    server.fail(Endpoint::Audit, Fault::Delay(Duration::from_secs(1)));
+    let terminal = Terminal::bash(&home);
+    terminal
+        .run("roomkey api /v1/audit/messages/list --paginate --jq .page.total")
+        .expect("of 1,500 rows")
+        .expect("exit=0");
+    assert!(!terminal.screen().contains("rows"));
+}
+
+#[test]
+fn a_slow_upload_shows_how_much_has_gone() {
+    let (server, home) = signed_in();
+    let path = home.path().join("large");
+    std::fs::File::create(&path)
+        .unwrap()
+        .set_len(2_000_000_000)
+        .unwrap();
+    crate::allow_imports(&server);
+    Terminal::bash(&home)
+        .run(&format!(
+            "roomkey api /v2/blm/import -F upload=@{}",
+            path.display()
+        ))
+        .expect("of 2.00 GB")
+        .press("C-c");
+}
+
+#[test]
 fn colour_is_for_a_terminal_that_has_not_set_no_color() {
     let (_server, home) = signed_in();
     let terminal = Terminal::bash(&home);

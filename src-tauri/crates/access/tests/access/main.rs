@@ -1,6 +1,7 @@
 mod comparing;
 mod describing;
 mod questions;
+mod routes;
 
 use roomkey_protocol::{Access, Permission, Right};
 

@@ -1,6 +1,7 @@
 //! One module per command, or per family of them.
 
 mod api;
+mod caller;
 mod doctor;
 mod exec;
 mod exported;
@@ -50,7 +51,7 @@ pub fn run(arguments: Arguments) -> Result {
         })
     };
     match &arguments.action {
-        Action::Api { .. } => exported::require_same_server(&link()?)?,
+        Action::Api(_) => exported::require_same_server(&link()?)?,
         // Scripts run these to move on to the default profile, so they are only warned.
         Action::Token { .. }
         | Action::Exec { .. }
@@ -73,13 +74,18 @@ pub fn run(arguments: Arguments) -> Result {
     match arguments.action {
         // These can say "no", or pass on a program's exit code.
         Action::Exec { promise, command } => return exec::run(&link()?, &promise, &command),
-        Action::Can { question, output } => return rights::can(&link()?, question, output.json),
+        Action::Can {
+            question: Some(task),
+            bot: Some(bot),
+            output,
+        } => {
+            return rights::can_with_bot(&link()?, task, &bot, output.json);
+        }
+        Action::Can {
+            question, output, ..
+        } => return rights::can(&link()?, question, output.json),
         Action::Doctor { url } => return doctor::run(&link()?, url),
-        Action::Api {
-            method,
-            path,
-            input,
-        } => return api::run(&link()?, method, &path, input.as_deref()),
+        Action::Api(options) => return api::run(&link()?, &options),
 
         Action::Login(options) => login::run(&link()?, &options),
         Action::Token { promise, format } => token::print(&link()?, &promise, format),

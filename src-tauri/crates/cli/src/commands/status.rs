@@ -1,7 +1,7 @@
 //! `status`.
 
 use roomkey_protocol::words::command_line;
-use roomkey_protocol::{Code, Failure, Owner, ProfileView, Reason, Snapshot, State, Storage, now};
+use roomkey_protocol::{Failure, Owner, ProfileView, Reason, Snapshot, State, Storage, now};
 use serde::Serialize;
 
 use super::lookup;

@@ -25,6 +25,11 @@ pub struct Spinner {
 
 impl Spinner {
     pub fn start(doing: &'static str) -> Self {
+        Self::showing(move || format!("{doing}…"))
+    }
+
+    /// `progress` is asked for the words of each frame.
+    pub fn showing(progress: impl Fn() -> String + Send + 'static) -> Self {
         let mut spinner = Self::default();
         if !stderr().is_terminal() {
             return spinner;
@@ -34,7 +39,9 @@ impl Spinner {
         let turn = move || {
             let mut wait = QUIET_START;
             while stopped.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
-                bar.get_or_init(|| new_bar(doing)).tick();
+                let bar = bar.get_or_init(new_bar);
+                bar.set_message(progress());
+                bar.tick();
                 wait = FRAME;
             }
         };
@@ -52,10 +59,8 @@ impl Spinner {
     }
 }
 
-fn new_bar(doing: &str) -> ProgressBar {
-    ProgressBar::new_spinner()
-        .with_style(ProgressStyle::default_spinner().tick_chars(FRAMES))
-        .with_message(format!("{doing}…"))
+fn new_bar() -> ProgressBar {
+    ProgressBar::new_spinner().with_style(ProgressStyle::default_spinner().tick_chars(FRAMES))
 }
 
 impl Drop for Spinner {

@@ -121,3 +121,37 @@ async fn a_malformed_upload_is_blamed_on_the_client() {
     );
     assert_eq!(rig.get(SAMPLE_PATH).await.status(), 200);
 }
+
+#[tokio::test]
+async fn a_client_that_polls_at_the_servers_keep_alive_timeout_meets_no_closing_connection() {
+    let rig = Rig::start();
+    rig.server.quirk(|quirks| quirks.keep_alive = Some(2));
+    for _ in 0..3 {
+        let reply = rig.get(SAMPLE_PATH).await;
+        assert_eq!(reply.status(), 200);
+        reply.bytes().await.unwrap();
+        tokio::time::sleep(std::time::Duration::from_secs(2)).await;
+    }
+}
+
+#[tokio::test]
+async fn a_balancers_502_or_504_to_a_change_says_that_it_may_have_taken_effect() {
+    let rig = Rig::start();
+    for (status, path, may_have) in [
+        (502, UPLOAD_PATH, true),
+        (504, UPLOAD_PATH, true),
+        (503, UPLOAD_PATH, false),
+        (504, SAMPLE_PATH, false),
+    ] {
+        rig.server.fail_once(Endpoint::Any, Fault::Status(status));
+        let reply = rig.keyed(Method::POST, path).send().await.unwrap();
+        let message = error_in(reply, status, "server.down").await;
+        assert_eq!(
+            (
+                message.contains("may have taken effect"),
+                message.contains("Try again")
+            ),
+            (may_have, !may_have)
+        );
+    }
+}

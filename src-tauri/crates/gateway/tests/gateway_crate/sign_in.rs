@@ -159,3 +159,50 @@ async fn a_logout_ends_that_clients_sign_in_and_nothing_else() {
     assert_eq!(rig.status_with(rig.key.expose()).await, 200);
     assert_eq!(rig.server.counters().logouts, 0);
 }
+
+#[tokio::test]
+async fn a_body_is_read_as_leniently_as_clients_write_it() {
+    let rig = Rig::start();
+    let send = async |path: &str, body: Vec<u8>| {
+        rig.bare(Method::POST, path)
+            .body(body)
+            .send()
+            .await
+            .unwrap()
+    };
+    let utf16 = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
+    let cp1252 = |text: &str| Vec::from_iter(text.chars().map(|c| c as u8));
+    for written in [
+        r#"{"Username": "dev", "Password": "KEY"}"#,
+        r#"{"USERNAME": "Jürgen", "ApiKey": " KEY\n", "password": null}"#,
+        r#"{"password": "", "api_key": "KEY", "multipleLogin": "true"}"#,
+        r#"{"username": "CORP\user", "password": "KEY",}"#,
+        r#"'{username: "dev", 'password': 'KEY'}'"#,
+        r#""{\"password\": \"KEY\"}""#,
+        "username=dev&Password=KEY",
+    ] {
+        let text = written.replace("KEY", rig.key.expose());
+        let marked = format!("\u{feff}{text}");
+        for body in [
+            utf16(&text),
+            utf16(&marked),
+            cp1252(&text),
+            marked.into_bytes(),
+            text.into_bytes(),
+        ] {
+            assert_eq!(
+                send("/v2/authentication", body).await.status(),
+                200,
+                "{written}"
+            );
+        }
+    }
+    let refresh = format!(r#"{{"Token": "{}"}}"#, rig.local_token().await);
+    token_in(send("/v1/authentication/token", utf16(&refresh)).await).await;
+
+    for path in ["/v2/authentication", "/v1/authentication/token"] {
+        let cut = format!(r#"{{"password": "{}"#, rig.key.expose());
+        let message = error_in(send(path, cut.into_bytes()).await, 400, "signin.malformed").await;
+        assert!(message.contains("malformed") && !message.contains(rig.key.expose()));
+    }
+}

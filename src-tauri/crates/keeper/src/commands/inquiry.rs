@@ -13,12 +13,23 @@ pub async fn run(context: &Context, inquiry: Inquiry) -> Result<InquiryAnswer, F
             let verdict = about_bot(context, &profile, &task, &bot).await?;
             Ok(InquiryAnswer::Bot(verdict.into()))
         }
-        Inquiry::Route { method, path } => Ok(InquiryAnswer::Route(roomkey_access::describe_route(&method, &path))),
-        _ => Err(Failure::new(Code::Internal, "Roomkey does not know that question.", "Start it again.")),
+        Inquiry::Route { method, path } => Ok(InquiryAnswer::Route(
+            roomkey_access::describe_route(&method, &path),
+        )),
+        _ => Err(Failure::new(
+            Code::Internal,
+            "Roomkey does not know that question.",
+            "Start it again.",
+        )),
     }
 }
 
-async fn about_bot(context: &Context, profile: &str, task: &str, bot: &str) -> Result<BotVerdict, Failure> {
+async fn about_bot(
+    context: &Context,
+    profile: &str,
+    task: &str,
+    bot: &str,
+) -> Result<BotVerdict, Failure> {
     let id = context.find(Some(profile))?.id;
     let rights = rights::of(context, Some(profile))?;
     let mut by_role = roomkey_access::can(&rights.access, task)?;
@@ -26,7 +37,10 @@ async fn about_bot(context: &Context, profile: &str, task: &str, bot: &str) -> R
     let task = BotTask::new(by_role)?;
 
     let lent = context.sessions.obtain(&id, Want::Call, None).await?;
-    let found = lent.client.find_bot(&lent.handout.token, bot, task.needs_runner()).await;
+    let found = lent
+        .client
+        .find_bot(&lent.handout.token, bot, task.needs_runner())
+        .await;
     if found.as_ref().is_err_and(|it| it.code == Code::Expired) {
         context.sessions.suspect(&id);
     }

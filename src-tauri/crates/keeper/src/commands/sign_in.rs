@@ -103,8 +103,15 @@ async fn sign_in(context: &Context, name: &str, request: SignIn) -> Result<Answe
 
 /// A date that the user typed stays if the server gives none.
 async fn learn_key_expiry(context: &Context, profile: &Profile) -> Option<()> {
-    let lent = context.sessions.obtain(&profile.id, Want::Call, None).await.ok()?;
-    let day = lent.client.api_key_expiry(&lent.handout.token, EXPIRY_LIMIT).await?;
+    let lent = context
+        .sessions
+        .obtain(&profile.id, Want::Call, None)
+        .await
+        .ok()?;
+    let day = lent
+        .client
+        .api_key_expiry(&lent.handout.token, EXPIRY_LIMIT)
+        .await?;
     let set = |profile: &mut Profile| profile.api_key_expires = Some(day);
     context.profiles.lock().edit(&profile.id, set).ok()
 }

@@ -3,7 +3,8 @@
 use std::sync::{Arc, OnceLock, mpsc as handshake};
 
 use roomkey_protocol::{
-    Answer, Code, Command, ExtensionCommand, ExtensionInfo, Failure, Inquiry, InquiryAnswer, Reply, Snapshot,
+    Answer, Code, Command, ExtensionCommand, ExtensionInfo, Failure, Inquiry, InquiryAnswer, Reply,
+    Snapshot,
 };
 use roomkey_socket::Listener;
 use tokio::sync::{mpsc, watch};
@@ -66,7 +67,8 @@ impl Keeper {
 
     pub async fn inquire(&self, inquiry: Inquiry) -> Result<InquiryAnswer, Failure> {
         let context = self.context.clone();
-        let answer = (self.runtime).spawn(async move { commands::inquiry::run(&context, inquiry).await });
+        let answer =
+            (self.runtime).spawn(async move { commands::inquiry::run(&context, inquiry).await });
         answer.await.unwrap_or_else(|_| Err(stopping()))
     }
 

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use roomkey_control_room::{
     Client, Fault, Grant, issue_and_expiry, refuses_several_sessions, user_id,
 };
-use roomkey_protocol::{Access, Api, Code, Credentials, Failure, Identifiers, Method, Route, Secret, now};
+use roomkey_protocol::{
+    Access, Api, Code, Credentials, Failure, Identifiers, Method, Route, Secret, now,
+};
 use roomkey_session::{GATEWAY_HOLD, Granted, Millis, Reply, Request, Ticket};
 use tokio::sync::mpsc;
 use tokio::time::timeout;

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use roomkey_protocol::words::span;
-use roomkey_protocol::{Access, AccessChange, AccessView, Difference, Holdings, Identifiers, UnixMs, now};
+use roomkey_protocol::{
+    Access, AccessChange, AccessView, Difference, Holdings, Identifiers, UnixMs, now,
+};
 use roomkey_store::StateFiles;
 use serde::{Deserialize, Serialize};
 
@@ -40,7 +42,9 @@ impl Rights {
         let at = now();
         let before = before.filter(|before| before.account == account);
         // A user's own record names no tenant.
-        identifiers.tenant = identifiers.tenant.or_else(|| before.as_ref()?.identifiers.tenant.clone());
+        identifiers.tenant = identifiers
+            .tenant
+            .or_else(|| before.as_ref()?.identifiers.tenant.clone());
         let change = before
             .as_ref()
             .filter(|before| *before.access != access)

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use roomkey_protocol::words::{NO_PROMISE, time_after};
-use roomkey_protocol::{Access, Activity, Api, Identifiers, Level, Page, Secret, State, UnixMs, now};
+use roomkey_protocol::{
+    Access, Activity, Api, Identifiers, Level, Page, Secret, State, UnixMs, now,
+};
 use roomkey_session::{Status, View};
 
 use super::activity::ActivityLog;
@@ -123,14 +125,24 @@ impl Shown {
     }
 
     /// A reply that says nothing of the user leaves what we know as it is.
-    pub fn learn_rights(&mut self, status: &Status<'_>, access: Option<(Access, Identifiers)>, with_token: bool) {
+    pub fn learn_rights(
+        &mut self,
+        status: &Status<'_>,
+        access: Option<(Access, Identifiers)>,
+        with_token: bool,
+    ) {
         let Some((access, identifiers)) = access else {
             if let Some(rights) = self.rights.as_mut().filter(|_| with_token) {
                 rights.note_not_repeated();
             }
             return;
         };
-        let (rights, change) = Rights::confirm(self.rights.take(), status.account.into(), access, identifiers);
+        let (rights, change) = Rights::confirm(
+            self.rights.take(),
+            status.account.into(),
+            access,
+            identifiers,
+        );
         // A check comes every minute, and mostly has nothing worth a write.
         if with_token || change.is_some() {
             Rights::save(Some(&rights), &self.machine.files, &self.id);

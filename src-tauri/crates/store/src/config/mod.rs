@@ -81,7 +81,11 @@ impl ConfigFile {
     fn read(&mut self, text: &str) -> Result<Config, Failure> {
         let (config, ignored) = read::config(text).map_err(|mistake| self.report(mistake))?;
         self.ignored = ignored.into_iter().next().map(|mut mistake| {
-            mistake.next = format!("{} {}", mistake.next, roomkey_protocol::words::IGNORED_SETTING);
+            mistake.next = format!(
+                "{} {}",
+                mistake.next,
+                roomkey_protocol::words::IGNORED_SETTING
+            );
             self.report(mistake)
         });
         Ok(config)

@@ -1,6 +1,6 @@
 //! What `whoami`, `can` and `diff` print with `--json`. Scripts depend on every field.
 
-use roomkey_protocol::{Difference, Holdings, Right, Verdict};
+use roomkey_protocol::{Bot, BotVerdict, Difference, Holdings, Right, Verdict};
 use serde::Serialize;
 use serde_json::json;
 
@@ -35,6 +35,22 @@ pub fn can(verdicts: &[Verdict]) -> Result<()> {
         })
     });
     data::print_json(&json!({ "tasks": tasks.collect::<Vec<_>>() }))
+}
+
+pub fn can_with_bot(verdict: &BotVerdict) -> Result<()> {
+    let bot = |bot: &Bot| json!({"id": bot.id, "name": bot.name, "path": bot.path, "private": bot.private});
+    let steps = verdict
+        .steps
+        .iter()
+        .map(|it| json!({"step": it.step, "answer": it.answer, "detail": it.detail}));
+    data::print_json(&json!({
+        "task": verdict.task,
+        "answer": verdict.answer,
+        "bot": verdict.bot.as_ref().map(bot),
+        "matches": verdict.matches.iter().map(bot).collect::<Vec<_>>(),
+        "steps": steps.collect::<Vec<_>>(),
+        "request": verdict.request,
+    }))
 }
 
 #[derive(Serialize)]

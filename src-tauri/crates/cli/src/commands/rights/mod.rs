@@ -1,15 +1,17 @@
 //! `whoami`, `can` and `diff`.
 
+mod bot;
 mod json;
 
 use std::process::ExitCode;
 
-use roomkey_protocol::words::span;
+use roomkey_protocol::words::{command_line, span};
 use roomkey_protocol::{AccessView, Answer, Command, Holdings, Right, UnixMs, Verdict, now};
 
 use crate::link::{Link, unexpected};
 use crate::problem::Result;
 use crate::terminal::{Page, Text, bad, bold, dim, good, plain};
+pub use bot::{can_with_bot, question_about_bot};
 
 pub fn whoami(link: &Link, json: bool) -> Result<()> {
     let profile = link.profile.clone();
@@ -90,6 +92,14 @@ pub fn can(link: &Link, question: Option<String>, json: bool) -> Result {
         verdicts
             .iter()
             .for_each(|verdict| answer(&mut page, verdict));
+        if let Some(question) = verdicts
+            .iter()
+            .filter(|it| it.held)
+            .find_map(question_about_bot)
+        {
+            let command = command_line(&question, link.profile.as_deref());
+            page.line([dim("  To check these for one bot: "), bold(command)]);
+        }
     } else {
         let rows = verdicts.iter().map(|verdict| {
             let held = if verdict.held { good("yes") } else { bad("no") };
@@ -109,12 +119,7 @@ fn answer(page: &mut Page, verdict: &Verdict) {
         page.line([bad("No"), plain(format!(", you cannot {}.", verdict.title))]);
     }
     details(page, verdict);
-    if let Some(request) = &verdict.request {
-        page.gap().line([bold("To send to your administrator")]);
-        for line in request.lines() {
-            page.line(["  ", line]);
-        }
-    }
+    bot::request(page, verdict.request.as_deref());
 }
 
 /// What is missing, what would do instead, and what Roomkey cannot see.
