@@ -1,6 +1,7 @@
 // Lets the Rust tests drive a real browser: one JSON order per line in, one JSON answer per line out.
 import process from "node:process";
 import { createInterface } from "node:readline";
+import { setTimeout as sleep } from "node:timers/promises";
 import puppeteer from "puppeteer-core";
 
 const [family = "", executablePath, userDataDir, extension = ""] = process.argv.slice(2);
@@ -32,18 +33,33 @@ const browser = await puppeteer.launch({
 const id = await browser.installExtension(extension);
 // It registers its script a moment after it is installed.
 if (family === "firefox") {
-  await new Promise((done) => setTimeout(done, 2000));
+  await sleep(2000);
 } else {
   const target = await browser.waitForTarget((it) => it.url().endsWith("/background.js"));
   const worker = await target.worker();
   const count =
     "globalThis.chrome?.scripting?.getRegisteredContentScripts().then((it) => it.length)";
-  while (!(await worker?.evaluate(count))) await new Promise((done) => setTimeout(done, 50));
+  while (!(await worker?.evaluate(count))) await sleep(50);
   await worker?.client.detach();
 }
 
 /** @type {import("puppeteer-core").Page[]} */
 const tabs = [];
+
+/**
+ * Chromium can lose an order to close a tab that is on its way to another page.
+ * @param {import("puppeteer-core").Page} tab
+ */
+async function close(tab) {
+  await Promise.race([tab.close(), sleep(3000)]);
+  while (!tab.isClosed()) await Promise.race([tab.close().catch(() => sleep(100)), sleep(3000)]);
+}
+
+/** Fails a test that would otherwise wait for ever. */
+async function giveUp() {
+  await sleep(120_000, undefined, { ref: false });
+  throw new Error("the browser did not answer");
+}
 
 /** @param {{ do: string, tab: number, text: string }} order */
 async function obey({ do: verb, tab: index, text }) {
@@ -56,14 +72,14 @@ async function obey({ do: verb, tab: index, text }) {
   if (!tab) throw new Error("no such tab");
   if (verb === "go") return void (await tab.goto(text));
   if (verb === "run") return tab.evaluate(text);
-  if (verb === "close") return tab.close();
+  if (verb === "close") return close(tab);
   if (verb === "shoot") return void (await tab.screenshot({ path: `${text}.png` }));
   const state = verb === "freeze" ? "frozen" : "active";
   await (await tab.createCDPSession()).send("Page.setWebLifecycleState", { state });
 }
 
 for await (const line of createInterface({ input: process.stdin })) {
-  const answer = await obey(JSON.parse(line)).then(
+  const answer = await Promise.race([obey(JSON.parse(line)), giveUp()]).then(
     (value) => ({ value: value ?? null }),
     (error) => ({ error: String(error) }),
   );

@@ -26,7 +26,7 @@ pub fn under_wine(filter: &str) -> Result<()> {
 }
 
 pub fn test_under_wine() -> Result<()> {
-    under_wine("--skip proxies::")?;
+    under_wine("--skip proxies:: --skip upgrade::")?;
     eprintln!(
         "Wine cannot show these, so they are untested: the window (it has no WebView2), toasts, dark mode, \
          the pipe's ACL against a second user, and an install by a user without admin rights."
@@ -34,11 +34,16 @@ pub fn test_under_wine() -> Result<()> {
     Ok(())
 }
 
-pub fn test_deb() -> Result<()> {
+pub fn require_no_package() -> Result<()> {
     ensure!(
         !setup::is_installed("roomkey"),
         "the package roomkey is installed, and this test would remove it; remove it first"
     );
+    Ok(())
+}
+
+pub fn test_deb() -> Result<()> {
+    require_no_package()?;
     let folder = target("stage/deb-package");
     empty_folder(&folder)?;
     let package = deb::make(&folder)?;

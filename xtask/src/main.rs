@@ -11,6 +11,7 @@ mod package;
 mod setup;
 mod shell;
 mod undo;
+mod upgrade;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -62,6 +63,8 @@ enum Task {
     TestDeb,
     /// Run the main end-to-end test on a `cargo install` of the last commit
     TestCargoInstall,
+    /// Install the previous release, sign in, and upgrade it: by .deb on this machine, and under Wine
+    TestUpgrade,
 }
 
 fn perform(task: Task) -> anyhow::Result<()> {
@@ -81,6 +84,7 @@ fn perform(task: Task) -> anyhow::Result<()> {
         Task::Package { only } => package::make(only),
         Task::TestWindows => installed::test_under_wine(),
         Task::TestDeb => installed::test_deb(),
+        Task::TestUpgrade => upgrade::test(),
         Task::TestCargoInstall => installed::test_cargo_install(),
     }
 }

@@ -24,7 +24,7 @@ pub const OTHER_DESKTOPS: Packages = "breeze-icon-theme gir1.2-gtk-3.0 gjs gnome
     gnome-shell-extension-appindicator keepassxc kwin-x11 libgl1-mesa-dri libkf5wallet-bin \
     libqca-qt5-2-plugins mako-notifier plasma-desktop plasma-workspace python3-gi sway waybar \
     wl-clipboard xwayland";
-pub const BENCHMARKS: Packages = "curl nginx-light openssh-client python3-venv strace wrk";
+pub const BENCHMARKS: Packages = "curl nginx-light openssh-client python3-venv strace time wrk";
 pub const FIREFOX: Packages = "firefox-esr";
 pub const ZIP: Packages = "zip";
 pub const DEB: Packages = "dpkg-dev";

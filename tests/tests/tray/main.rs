@@ -12,4 +12,5 @@ mod notifications;
 mod portal_shortcut;
 mod rig;
 mod settings;
+mod upgrade;
 mod window;

@@ -10,3 +10,4 @@ mod pe;
 mod prefix;
 mod proxies;
 mod session;
+mod upgrade;

@@ -1,12 +1,12 @@
-//! The three ways to the simulator take turns, so that a noisy moment hits them alike.
+//! The three ways to each server take turns, so that a noisy moment hits them alike.
 
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use roomkey_bench::process::processor_time;
 use roomkey_bench::{Report, Target, median};
 use roomkey_simulator::{API_KEY, SAMPLE_PATH, Simulator, Switches, USER};
-use roomkey_tests::programs::ScratchHome;
+use roomkey_tests::programs::{Gateway, Outcome, ScratchHome};
 
 use crate::nginx::Nginx;
 use crate::{streams, wrk};
@@ -15,10 +15,10 @@ const CONNECTIONS: u32 = 32;
 const ROUNDS: usize = 7;
 const SECONDS: u32 = 3;
 
-struct Way<'a> {
-    name: &'a str,
+struct Way {
+    name: &'static str,
     url: String,
-    token: &'a str,
+    token: String,
     /// The process in the middle.
     proxy: Option<u32>,
     rounds: Vec<Round>,
@@ -30,7 +30,7 @@ struct Round {
     processor_micros: f64,
 }
 
-impl Way<'_> {
+impl Way {
     fn run(&mut self) -> Result<()> {
         let used = || {
             self.proxy
@@ -39,9 +39,9 @@ impl Way<'_> {
                 .map(Option::unwrap_or_default)
         };
         let before = used()?;
-        let busy = wrk::run(&self.url, self.token, CONNECTIONS, SECONDS)?;
+        let busy = wrk::run(&self.url, &self.token, CONNECTIONS, SECONDS)?;
         let processor_micros = used()?.saturating_sub(before).as_secs_f64() * 1e6 / busy.requests;
-        let alone = wrk::run(&self.url, self.token, 1, 1)?;
+        let alone = wrk::run(&self.url, &self.token, 1, 1)?;
         self.rounds.push(Round {
             busy,
             alone,
@@ -69,50 +69,76 @@ fn measure(home: &ScratchHome, keeper: u32) -> Result<ExitCode> {
         log_requests: false,
         ..Switches::default()
     })?;
-    home.login("bench", &server.url(), USER, API_KEY);
-    let gateway = home.gateway("bench");
-    let (url, key) = (gateway.url.as_str(), gateway.key.as_str());
-    let token = home.token();
-    let nginx = Nginx::start(server.port(), &token)?;
-
     let mut report = Report::new("Gateway");
     // First, while no earlier load has left the keeper memory to reuse.
-    streams::measure(&mut report, url, key, keeper)?;
+    home.login("simulator", &server.url(), USER, API_KEY);
+    let gateway = home.gateway("simulator");
+    streams::measure(&mut report, &gateway.url, &gateway.key, keeper)?;
+    let ways = race(&server.url(), &home.token(), &gateway, keeper)?;
+    write(&mut report, "the simulator", &ways, 0.8);
 
+    for scheme in ["http", "https"] {
+        let fast = Nginx::server(scheme, &server.url())?;
+        let mut login = home.roomkey(&[
+            "login",
+            "--profile",
+            scheme,
+            "--url",
+            &fast.url,
+            "--user",
+            USER,
+        ]);
+        login
+            .args(["--api-key-stdin", "--ca-file"])
+            .arg(fast.certificate());
+        Outcome::of(&mut login, API_KEY).succeeds();
+        let token = server.tokens().pop().context("no token was issued")?;
+        let ways = race(&fast.url, &token, &home.gateway(scheme), keeper)?;
+        write(
+            &mut report,
+            &format!("a second nginx, by {scheme}"),
+            &ways,
+            1.0,
+        );
+    }
+    Ok(report.finish())
+}
+
+fn race(server: &str, token: &str, gateway: &Gateway, keeper: u32) -> Result<[Way; 3]> {
+    let nginx = Nginx::proxy(server, token)?;
     let mut ways = [
-        ("Direct", &*server.url(), &*token, None),
-        ("nginx", &nginx.url, key, Some(nginx.process.id())),
-        ("Gateway", url, key, Some(keeper)),
+        ("Direct", server, token, None),
+        ("nginx", &nginx.url, &gateway.key, Some(nginx.process.id())),
+        ("Gateway", &gateway.url, &gateway.key, Some(keeper)),
     ]
     .map(|(name, url, token, proxy)| Way {
         name,
         url: format!("{url}{SAMPLE_PATH}"),
-        token,
+        token: token.into(),
         proxy,
         rounds: Vec::new(),
     });
     for _ in 0..ROUNDS {
         ways.iter_mut().try_for_each(Way::run)?;
     }
-    write(&mut report, &ways);
-    Ok(report.finish())
+    Ok(ways)
 }
 
-fn write(report: &mut Report, ways: &[Way; 3]) {
+fn write(report: &mut Report, server: &str, ways: &[Way; 3], least: f64) {
     let [direct, nginx, gateway] = ways;
     let speed = |way: &Way| way.median(|round| round.busy.per_second);
     for way in ways {
         report.figure(
-            &format!("{}: requests a second, {CONNECTIONS} connections", way.name),
+            &format!("{} to {server}: requests a second", way.name),
             speed(way),
             "",
         );
     }
     report.target(
-        "Gateway's requests a second ÷ nginx's",
+        &format!("Gateway ÷ nginx, to {server}"),
         speed(gateway) / speed(nginx),
         "×",
-        Target::AtLeast(0.8),
+        Target::AtLeast(least),
     );
 
     let mut latency = |what: &str, figure: fn(&Round) -> f64| {

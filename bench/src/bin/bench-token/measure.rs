@@ -60,12 +60,11 @@ pub fn run() -> Result<ExitCode> {
     let mut report = Report::new("`roomkey token`");
     speed(&mut report, &desktop, &one, &fifty)?;
     traffic::count(&mut report, &desktop, &one)?;
-    // Each session costs a check a minute, so the target is for one and fifty show the growth.
     idle(
         &mut report,
         [
-            ("1 profile", &one, Some(Target::Under(0.1))),
-            ("50 profiles", &fifty, None),
+            ("1 profile", &one, Target::Under(0.05)),
+            ("50 profiles", &fifty, Target::Under(0.05)),
         ],
     )?;
     Ok(report.finish())
@@ -116,7 +115,7 @@ fn speed(report: &mut Report, desktop: &Desktop, one: &Keeper, fifty: &Keeper) -
         "`roomkey token` ÷ `ssh-add -l`",
         ratio(&token, &ssh_add),
         "×",
-        Target::AtMost(1.0),
+        Target::AtMost(0.45),
     );
     report.figure("`a360-mcp` ÷ `roomkey token`", ratio(&python, &token), "×");
     report.target(
@@ -151,7 +150,7 @@ fn race<const N: usize>(mut commands: [Command; N], rounds: usize) -> Result<[Ve
     Ok(times)
 }
 
-fn idle(report: &mut Report, keepers: [(&str, &Keeper, Option<Target>); 2]) -> Result<()> {
+fn idle(report: &mut Report, keepers: [(&str, &Keeper, Target); 2]) -> Result<()> {
     let used = || keepers.map(|(_, keeper, _)| processor_time(keeper.process.id()));
     let (before, began) = (used(), Instant::now());
     std::thread::sleep(IDLE);
@@ -160,10 +159,7 @@ fn idle(report: &mut Report, keepers: [(&str, &Keeper, Option<Target>); 2]) -> R
         ensure!(keeper.is_settled(), "a session was lost while idle");
         let share = after?.saturating_sub(before?).div_duration_f64(time) * 100.0;
         let measure = format!("Idle agent, {name}: share of one core");
-        match target {
-            Some(target) => report.target(&measure, share, "%", target),
-            None => report.figure(&measure, share, "%"),
-        }
+        report.target(&measure, share, "%", target);
         let memory = private_memory(keeper.process.id())?;
         report.figure(&format!("Idle agent, {name}: private memory"), memory, "MB");
     }

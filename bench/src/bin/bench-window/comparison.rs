@@ -23,7 +23,7 @@ pub fn run() -> Result<ExitCode> {
         "Idle memory, Roomkey / bare",
         ratio,
         "×",
-        Target::AtMost(1.5),
+        Target::AtMost(1.1),
     );
     report.figure("Idle processor use, bare", bare.idle_processor, "%");
     report.target(
@@ -46,6 +46,13 @@ pub fn run() -> Result<ExitCode> {
         let later = format!("Click to a usable window, later (median), {name}");
         report.figure(&later, median(&figures.later_openings), "ms");
     }
+    let ratio = median(&ours.later_openings) / median(&bare.later_openings);
+    report.target(
+        "Later openings, Roomkey / bare",
+        ratio,
+        "×",
+        Target::AtMost(1.4),
+    );
     for (name, figures) in [("bare", &bare), ("Roomkey", &ours)] {
         let one = format!("Private memory after one open and close, {name}");
         report.figure(&one, figures.after_one, "MB");
@@ -58,6 +65,7 @@ pub fn run() -> Result<ExitCode> {
         "×",
         Target::AtMost(1.1),
     );
+    crate::search::measure(&mut report)?;
     Ok(report.finish())
 }
 

@@ -3,6 +3,8 @@
 #[cfg(target_os = "linux")]
 mod comparison;
 #[cfg(target_os = "linux")]
+mod search;
+#[cfg(target_os = "linux")]
 mod subject;
 
 #[cfg(target_os = "linux")]
