@@ -58,7 +58,10 @@ mod studio {
         save("access.png")?;
 
         page.click("Can I…?");
-        page.click("Export bots");
+        page.fill("bot", "Month-end report");
+        page.click("Check");
+        page.shows_in("[data-step=folder] .answer", "No");
+        page.run("document.activeElement.blur()");
         save("can-i.png")?;
 
         page.click("Gateway");

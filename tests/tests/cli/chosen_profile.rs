@@ -29,6 +29,7 @@ fn a_roomkey_that_exec_runs_acts_on_the_same_profile() {
 #[test]
 fn an_empty_name_is_an_error_wherever_the_option_stands() {
     let (_dev, prod, home) = with_prod_as_default();
+    let before = prod.counters().requests;
     for arguments in [
         &["-p", "", "api", ECHO_PATH][..],
         &["api", ECHO_PATH, "--profile="],
@@ -38,7 +39,7 @@ fn an_empty_name_is_an_error_wherever_the_option_stands() {
     ] {
         home.run(arguments).exits(2);
     }
-    assert_eq!(prod.counters().requests, 1);
+    assert_eq!(prod.counters().requests, before);
 }
 
 #[test]

@@ -25,7 +25,7 @@ pub fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/fixtures")
 }
 
-/// Copies the files that are stored formats: the configuration and each profile's state.
+/// Copies the files that are stored formats: the configuration, and the state of profiles and accounts.
 pub fn copy_home(from: &Path, to: &Path) {
     let copy = |file: &Path| {
         let copy = to.join(file.strip_prefix(from).unwrap());
@@ -38,14 +38,12 @@ pub fn copy_home(from: &Path, to: &Path) {
             .map(|entry| entry.unwrap().path())
     };
     copy(&from.join("config.toml"));
-    for folder in inside(&from.join("state")) {
-        if folder
-            .file_name()
-            .unwrap()
-            .to_string_lossy()
-            .starts_with("profile-")
-        {
-            inside(&folder).for_each(|file| copy(&file));
+    for entry in inside(&from.join("state")) {
+        let name = entry.file_name().unwrap().to_string_lossy();
+        if name.starts_with("profile-") {
+            inside(&entry).for_each(|file| copy(&file));
+        } else if name.ends_with(".json") {
+            copy(&entry);
         }
     }
 }

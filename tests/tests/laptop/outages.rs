@@ -76,6 +76,7 @@ fn each_kind_of_outage_is_named_told_once_and_outlived() {
 fn retry_after_is_honoured_however_often_a_script_asks() {
     let laptop = Laptop::with_agent();
     let dev = laptop.signed_in("dev");
+    let before = dev.server.requests().len();
     dev.server
         .fail_once(Endpoint::Refresh, Fault::RateLimited(Some(3)));
     dev.run(&["refresh"]).exits(3);
@@ -84,9 +85,9 @@ fn retry_after_is_honoured_however_often_a_script_asks() {
         dev.run(&["exec", "--min-valid", "17m58s", "true"]);
         dev.server.counters().refreshes > 0
     });
-    let requests = dev.server.requests();
-    assert_eq!(requests[1].endpoint, Endpoint::Refresh);
-    assert!(requests[2].at - requests[1].at >= Duration::from_millis(2990));
+    let requests = &dev.server.requests()[before..];
+    assert_eq!(requests[0].endpoint, Endpoint::Refresh);
+    assert!(requests[1].at - requests[0].at >= Duration::from_millis(2990));
 }
 
 #[test]

@@ -27,7 +27,10 @@ fn a_missing_tray_a_locked_keyring_and_a_broken_config_are_explained() {
     };
 
     let no_tray = explained(Code::NoTrayHost);
-    page.click("Dismiss");
+    page.run(
+        "[...document.querySelectorAll('.notice')].find((it) => it.innerText.includes('tray'))\
+         .querySelector('.dismiss').click()",
+    );
     page.sign_in(&app.server.url(), USER, API_KEY);
     page.shows("Kept in memory only");
     assert!(!page.text("body").contains(&no_tray));

@@ -41,7 +41,9 @@ impl Arguments {
     }
 }
 
+// Only the command that is run has its options built, which `roomkey token` would otherwise wait for.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Action {
     /// Sign in, creating or updating a profile
     #[command(after_help = help::LOGIN)]

@@ -214,7 +214,7 @@ fn a_reply_is_laid_out_and_made_harmless() {
     terminal.expect("{\n  \"z\": [\n    12345678901234567890,\n    {}\n  ],\n  \"a\": \"x,\\\":{\u{fffd}2J\"\n}\n");
     terminal
         .expect("plain\u{fffd}[2J\ntext\n")
-        .expect("Redirect it to a file");
+        .expect("Use --output FILE");
 }
 
 #[test]
