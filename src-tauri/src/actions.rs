@@ -79,7 +79,7 @@ pub fn perform(shell: &Arc<Shell>, action: Action) {
                     None => shell.desktop.show(destination),
                 }
             }
-            Action::SetDemoOutage(on) => crate::demo::set_outage(&shell, on),
+            Action::SetDemoOutage(on) => set_demo_outage(&shell, on),
             Action::Quit => shell.keeper.stop(),
         }
     });
@@ -210,4 +210,20 @@ impl Click<'_> {
             },
         }
     }
+}
+
+pub fn set_demo_outage(shell: &Shell, on: bool) {
+    let Some(demo) = &shell.demo else { return };
+    for profile in demo.set_outage(on) {
+        // Otherwise there would be nothing to see until the next refresh is due.
+        let keeps_promise = !on && shell.has_open_promise(profile);
+        let (keeper, profile) = (shell.keeper.clone(), Some((*profile).into()));
+        let command = if keeps_promise {
+            Command::Check { profile }
+        } else {
+            Command::Refresh { profile }
+        };
+        tauri::async_runtime::spawn(async move { keeper.command(command).await });
+    }
+    shell.demo_changed.notify_one();
 }

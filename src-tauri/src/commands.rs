@@ -13,10 +13,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use tauri::State;
 
-use crate::demo::{self, Demo};
 use crate::notifications::{self, Kind};
 use crate::shell::Shell;
-use crate::{autostart, window};
+use crate::{actions, autostart, window};
 
 #[derive(Deserialize)]
 #[serde(try_from = "Value")]
@@ -92,15 +91,11 @@ pub async fn shell(
         ShellRequest::OpenSite { profile, site } => open(address(&shell, &profile, site)?)?,
         ShellRequest::OpenLogFolder => open(shell.home.log_folder())?,
         ShellRequest::CopyText { text } => shell.desktop.clipboard.copy_text(&text)?,
-        ShellRequest::SetDemoOutage { on } => demo::set_outage(&shell, on),
+        ShellRequest::SetDemoOutage { on } => actions::set_demo_outage(&shell, on),
         ShellRequest::CloseWindow => window::close(&shell),
         ShellRequest::Quit => shell.keeper.stop(),
     }
-    Ok(ShellInfo {
-        autostart: shell.demo.is_none() && autostart::is_on(),
-        demo: shell.demo.as_ref().map(Demo::state),
-        destination,
-    })
+    Ok(shell.info(destination))
 }
 
 fn test_notice() -> Notice {

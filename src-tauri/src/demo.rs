@@ -1,14 +1,11 @@
 //! `--demo`: two simulated Control Rooms, and a temporary home apart from the real profiles.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use roomkey_keeper::Keeper;
 use roomkey_protocol::{self as protocol, Code, Command, Failure, Home, Secret, SignIn};
 use roomkey_simulator::{API_KEY, Simulator, Switches, USER, User, WebApp};
 use tempfile::TempDir;
-
-use crate::shell::Shell;
 
 /// Short enough to watch a refresh, and long enough to use a copied token.
 const DEV_LIFETIME_SECONDS: u64 = 90;
@@ -48,6 +45,22 @@ impl Demo {
         protocol::Demo {
             outage: self.outage.load(Ordering::Relaxed),
         }
+    }
+
+    /// Takes both servers away, as a dropped VPN would, or brings them back. Returns the profiles
+    /// that this changed.
+    pub fn set_outage(&self, on: bool) -> &[&'static str] {
+        if self.outage.swap(on, Ordering::Relaxed) == on {
+            return &[];
+        }
+        for (_, server) in &self.servers {
+            if on {
+                server.stop();
+            } else if let Err(error) = server.restart() {
+                tracing::warn!("the demo's server did not restart: {error}");
+            }
+        }
+        &[DEV, PROD]
     }
 
     pub fn sign_in(&self, keeper: &Keeper) -> Result<(), Failure> {
@@ -90,31 +103,6 @@ impl Demo {
             self.folder.path().display()
         );
     }
-}
-
-/// Takes both servers away, as a dropped VPN would, or brings them back.
-pub fn set_outage(shell: &Arc<Shell>, on: bool) {
-    let Some(demo) = &shell.demo else { return };
-    if demo.outage.swap(on, Ordering::Relaxed) == on {
-        return;
-    }
-    for (profile, server) in &demo.servers {
-        if on {
-            server.stop();
-        } else if let Err(error) = server.restart() {
-            tracing::warn!("the demo's server did not restart: {error}");
-        }
-        // Otherwise there would be nothing to see until the next refresh is due.
-        let keeps_promise = !on && shell.has_open_promise(profile);
-        let (keeper, profile) = (shell.keeper.clone(), Some((*profile).into()));
-        let command = if keeps_promise {
-            Command::Check { profile }
-        } else {
-            Command::Refresh { profile }
-        };
-        tauri::async_runtime::spawn(async move { keeper.command(command).await });
-    }
-    shell.redraw();
 }
 
 /// A lead developer, who may do most things.

@@ -12,7 +12,7 @@ use tauri::{App, Manager, RunEvent};
 use crate::demo::Demo;
 use crate::desktop::{Desktop, Requests};
 use crate::shell::Shell;
-use crate::{commands, platform, sign_in_page};
+use crate::{commands, platform, sign_in_page, tasks};
 
 /// Keeps an Automation 360 Control Room session alive, from the tray.
 ///
@@ -124,7 +124,7 @@ fn run_event_loop(app: App, shell: Arc<Shell>, requests: Requests) {
     app.run_return(move |_, event| match event {
         RunEvent::Ready => {
             if let Some(requests) = requests.take() {
-                shell.start(requests);
+                tasks::start(&shell, requests);
             }
         }
         // No code means that the last window closed, which is no reason to leave the tray.

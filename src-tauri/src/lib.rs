@@ -10,9 +10,11 @@ mod desktop;
 mod launch;
 pub mod menu;
 mod notifications;
+mod page;
 mod shell;
 mod shortcut;
 mod sign_in_page;
+mod tasks;
 mod tray;
 mod window;
 

@@ -1,16 +1,17 @@
-//! The running app, and the tasks that keep it in step with the keeper.
+//! What all parts of the running app share.
 
 use std::sync::Arc;
 
 use roomkey_keeper::Keeper;
-use roomkey_protocol::{Home, ProfileView, Snapshot, now};
+use roomkey_protocol::{Destination, Home, ProfileView, ShellInfo, Snapshot, now};
 use tauri::AppHandle;
-use tauri::async_runtime::spawn;
+use tokio::sync::Notify;
 
+use crate::autostart;
 use crate::demo::Demo;
-use crate::desktop::{Desktop, Requests};
+use crate::desktop::Desktop;
 use crate::menu::TrayView;
-use crate::{actions, notifications, platform, shortcut, tray, window};
+use crate::page::Page;
 
 pub struct Shell {
     pub app: AppHandle,
@@ -18,7 +19,9 @@ pub struct Shell {
     pub home: Home,
     pub desktop: Arc<Desktop>,
     pub demo: Option<Demo>,
-    pub page: window::Page,
+    /// The tray also shows the demo's outage, which is in no snapshot.
+    pub demo_changed: Notify,
+    pub page: Page,
 }
 
 impl Shell {
@@ -35,30 +38,21 @@ impl Shell {
             home,
             desktop,
             demo,
-            page: window::Page::default(),
+            demo_changed: Notify::new(),
+            page: Page::default(),
         }
-    }
-
-    /// Called on the main thread, once the event loop runs.
-    pub fn start(self: &Arc<Self>, requests: Requests) {
-        tray::create(self);
-        platform::watch_desktop(self);
-        spawn(window::open_on_request(self.clone(), requests.windows));
-        spawn(notifications::deliver(self.clone(), requests.notices));
-        spawn(actions::follow_clicks(self.clone(), requests.clicks));
-        spawn(actions::tell_of_copies(self.clone(), requests.copies));
-        spawn(self.clone().follow_snapshots());
-
-        // However the keeper is stopped (Quit, `roomkey quit`, a signal), the app ends after it.
-        let shell = self.clone();
-        std::thread::spawn(move || {
-            shell.keeper.wait();
-            shell.app.exit(0);
-        });
     }
 
     pub fn snapshot(&self) -> Arc<Snapshot> {
         self.keeper.snapshots().borrow().clone()
+    }
+
+    pub fn info(&self, destination: Option<Destination>) -> ShellInfo {
+        ShellInfo {
+            autostart: self.demo.is_none() && autostart::is_on(),
+            demo: self.demo.as_ref().map(Demo::state),
+            destination,
+        }
     }
 
     pub fn profile(&self, name: &str) -> Option<ProfileView> {
@@ -77,31 +71,5 @@ impl Shell {
 
     pub fn tray_view(&self) -> TrayView {
         TrayView::of(&self.snapshot(), self.demo.as_ref().map(Demo::state))
-    }
-
-    /// Brings tray and shortcut up to date. Both belong to the main thread.
-    pub fn redraw(self: &Arc<Self>) {
-        let shell = self.clone();
-        let _ = self.app.run_on_main_thread(move || {
-            tray::update(&shell);
-            shortcut::follow_setting(&shell);
-        });
-    }
-
-    async fn follow_snapshots(self: Arc<Self>) {
-        let mut snapshots = self.keeper.snapshots();
-        let mut theme = snapshots.borrow().settings.theme;
-        loop {
-            let snapshot = snapshots.borrow_and_update().clone();
-            self.redraw();
-            window::send_snapshot(&self, &snapshot);
-            if snapshot.settings.theme != theme {
-                theme = snapshot.settings.theme;
-                window::set_theme(&self, theme);
-            }
-            if snapshots.changed().await.is_err() {
-                return;
-            }
-        }
     }
 }

@@ -1,6 +1,6 @@
 //! The one window. It is made when asked for and destroyed on close, which frees the web process.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 use std::time::Duration;
 
 use roomkey_protocol::{Destination, Snapshot, Theme};
@@ -18,29 +18,6 @@ const LABEL: &str = "main";
 /// The page's own backgrounds, shown until it has loaded.
 const LIGHT: Color = Color(0xfb, 0xfb, 0xfc, 0xff);
 const DARK: Color = Color(0x15, 0x16, 0x1a, 0xff);
-
-/// Holds a destination until there is a page to hear of it.
-#[derive(Default)]
-pub struct Page(Mutex<PageState>);
-
-#[derive(Default)]
-struct PageState {
-    loaded: bool,
-    waiting: Option<Destination>,
-}
-
-impl Page {
-    /// Notes that the page listens, and returns where it should start.
-    pub fn loaded(&self) -> Option<Destination> {
-        let mut state = self.state();
-        state.loaded = true;
-        state.waiting.take()
-    }
-
-    fn state(&self) -> MutexGuard<'_, PageState> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
 
 /// Takes requests one at a time, so two at once make one window, and away from the event loop,
 /// where making a window can deadlock on Windows.
@@ -86,34 +63,29 @@ fn find(shell: &Shell) -> Option<WebviewWindow> {
 fn open(shell: &Shell, destination: Option<Destination>) -> Result<(), String> {
     let Some(window) = find(shell) else {
         platform::check_webview().map_err(|failure| failure.to_string())?;
-        *shell.page.state() = PageState {
-            loaded: false,
-            waiting: destination,
-        };
-        return create(shell).map_err(cannot_open);
+        shell.page.reset();
+        return create(shell, destination).map_err(cannot_open);
     };
-    if let Some(destination) = destination {
-        let mut page = shell.page.state();
-        if page.loaded {
-            drop(page);
-            let _ = shell.app.emit_to(LABEL, "navigate", destination);
-        } else {
-            page.waiting = Some(destination);
-        }
+    if let Some(destination) = destination.and_then(|it| shell.page.hold(it)) {
+        let _ = shell.app.emit_to(LABEL, "navigate", destination);
     }
     let _ = window.unminimize();
     platform::raise(window);
     Ok(())
 }
 
-fn create(shell: &Shell) -> tauri::Result<()> {
+fn create(shell: &Shell, destination: Option<Destination>) -> tauri::Result<()> {
     let title = match shell.demo {
         Some(_) => format!("{PRODUCT} demo"),
         None => PRODUCT.into(),
     };
-    let theme = shell.snapshot().settings.theme;
+    let snapshot = shell.snapshot();
+    let theme = snapshot.settings.theme;
+    // The page draws from this at once, and asks afterwards what has changed since.
+    let opening = serde_json::json!({ "snapshot": *snapshot, "shell": shell.info(destination) });
     let window = WebviewWindowBuilder::new(&shell.app, LABEL, WebviewUrl::default())
         .title(title)
+        .initialization_script(format!("window.roomkeyOpening = {opening};"))
         .inner_size(920.0, 660.0)
         // Half of a 1280-pixel screen, less a tiling desktop's gaps.
         .min_inner_size(600.0, 480.0)

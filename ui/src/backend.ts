@@ -51,6 +51,11 @@ export function askShell(request: ShellRequest): Promise<ShellInfo> {
   return invoke("shell", { request });
 }
 
+/** How things stood when the window was made. */
+export const { roomkeyOpening: opening } = globalThis as unknown as {
+  roomkeyOpening: { snapshot: Snapshot; shell: ShellInfo };
+};
+
 interface Events {
   snapshot: Snapshot;
   navigate: Destination;

@@ -7,7 +7,8 @@ import { mount } from "svelte";
 import App from "./App.svelte";
 import { app } from "./state/app.svelte";
 
-// Mounting once these have come paints the right page, theme and type at the first go.
-void Promise.allSettled([app.start(), document.fonts.load('1em "Inter Variable"')]).then(() =>
+void app.start();
+// Mounting once the font has come lays the page out only once.
+void Promise.allSettled([document.fonts.load('1em "Inter Variable"')]).then(() =>
   mount(App, { target: document.body }),
 );

@@ -29,6 +29,16 @@ test("search takes words in any order and case, and either spelling of a pair", 
   expect(search("")).toEqual(entries);
 });
 
+test("typing, deleting and retyping find what a fresh search finds", () => {
+  const items = ["queue create", "queue own", "locker own", "pool"];
+  const fresh = () => searchable(items, (it) => [it]);
+  const search = fresh();
+  for (const query of ["o", "ow", "own q", "own qx", "own q", "own l", "o", "oo", "", "queue"]) {
+    expect(search(query), query).toEqual(fresh()(query));
+  }
+  expect(search("queue o")).toEqual(["queue own"]);
+});
+
 test("a comparison lists roles first and each area once", () => {
   const left = { roles: [], licenses: [], permissions: [right("A", "1"), right("B", "2")] };
   const other = { roles: ["Admin"], licenses: [], permissions: [right("A", "3")] };

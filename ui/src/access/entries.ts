@@ -60,12 +60,24 @@ export function sideBySide(left: Holdings, right: Holdings): Entry[] {
 
 const folded = (text: string) => text.toLowerCase().replaceAll("/", ":");
 
-/** Reads each item once, so that a search costs one pass over short strings. */
+/** Reads each item once. A search that adds to an earlier one looks only among its matches. */
 export function searchable<T>(items: T[], text: (item: T) => (string | undefined)[]) {
-  const texts = items.map((item) => folded(text(item).join(" ")));
-  return (query: string): T[] => {
-    const words = folded(query).split(/\s+/).filter(Boolean);
-    return items.filter((_, index) => words.every((word) => texts[index]?.includes(word)));
+  const all = { query: "", items, texts: items.map((item) => folded(text(item).join(" "))) };
+  let earlier: (typeof all)[] = [];
+  return (typed: string): T[] => {
+    const query = folded(typed);
+    earlier = earlier.filter((search) => query.startsWith(search.query));
+    const among = earlier.at(-1) ?? all;
+    if (among.query === query) return among.items;
+    const words = query.split(/\s+/).filter(Boolean);
+    const found: typeof all = { query, items: [], texts: [] };
+    among.texts.forEach((text, index) => {
+      if (!words.every((word) => text.includes(word))) return;
+      found.items.push(among.items[index] as T);
+      found.texts.push(text);
+    });
+    earlier.push(found);
+    return found.items;
   };
 }
 

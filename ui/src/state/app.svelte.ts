@@ -1,4 +1,4 @@
-import { asFailure, ask, askShell, on } from "../backend";
+import { asFailure, ask, askShell, on, opening } from "../backend";
 import type {
   Destination,
   Failure,
@@ -35,7 +35,10 @@ class App {
     this.#find(this.#chosen) ?? this.#find(this.snapshot?.default_profile) ?? this.profiles[0],
   );
 
+  /** Has all that the first paint needs before it returns. */
   async start() {
+    this.#receive(opening.snapshot);
+    this.#take(opening.shell);
     try {
       await Promise.all([
         on("snapshot", (snapshot) => this.#receive(snapshot)),
@@ -46,9 +49,8 @@ class App {
         askShell({ request: "info" }),
       ]);
       // An event that came meanwhile is as new, or is followed by one that is.
-      if (!this.snapshot) this.#receive(snapshot);
-      this.shell = shell;
-      if (shell.destination) this.#follow(shell.destination);
+      if (this.snapshot === opening.snapshot) this.#receive(snapshot);
+      this.#take(shell);
     } catch (error) {
       this.startFailure = asFailure(error);
     }
@@ -61,6 +63,11 @@ class App {
 
   async request(request: ShellRequest) {
     this.shell = await askShell(request);
+  }
+
+  #take(shell: ShellInfo) {
+    this.shell = shell;
+    if (shell.destination) this.#follow(shell.destination);
   }
 
   #receive(snapshot: Snapshot) {

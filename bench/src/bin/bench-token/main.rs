@@ -3,6 +3,8 @@
 #[cfg(target_os = "linux")]
 mod baselines;
 #[cfg(target_os = "linux")]
+mod keeper;
+#[cfg(target_os = "linux")]
 mod measure;
 #[cfg(target_os = "linux")]
 mod traffic;

@@ -6,52 +6,17 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, ensure};
 use roomkey_bench::process::{private_memory, processor_time};
 use roomkey_bench::{Report, Target, median, percentile};
-use roomkey_protocol::{State, Storage};
-use roomkey_simulator::{API_KEY, Simulator, Switches, User};
-use roomkey_tests::desktop::{Desktop, Parts, Process};
-use roomkey_tests::programs::{ScratchHome, program, tool, wait_until};
+use roomkey_simulator::{Simulator, Switches};
+use roomkey_tests::desktop::{Desktop, Parts};
+use roomkey_tests::programs::tool;
 
+use crate::keeper::Keeper;
 use crate::{baselines, traffic};
 
 const ROUNDS: usize = 2000;
 const PYTHON_ROUNDS: usize = 20;
 /// Longer than the time between session checks, so that their cost is counted.
 const IDLE: Duration = Duration::from_secs(65);
-
-pub struct Keeper {
-    pub home: ScratchHome,
-    pub server: Simulator,
-    process: Process,
-}
-
-impl Keeper {
-    fn with_profiles(desktop: &Desktop, count: usize) -> Result<Self> {
-        let (home, server) = (
-            desktop.scratch_home(),
-            Simulator::start(Switches::default())?,
-        );
-        let process =
-            desktop.spawn(desktop.apply(home.command(program("roomkey")).arg("agent")))?;
-        wait_until("the agent", || home.has_keeper());
-        for number in 1..=count {
-            let name = format!("user{number}");
-            server.add_user(User::new(&name));
-            home.login(&name, &server.url(), &name, API_KEY);
-        }
-        let keeper = Self {
-            home,
-            server,
-            process,
-        };
-        wait_until("every session to be in the keyring", || keeper.is_settled());
-        Ok(keeper)
-    }
-
-    fn is_settled(&self) -> bool {
-        let mut views = self.home.snapshot().profiles.into_iter();
-        views.all(|view| view.state == State::Active && view.storage == Storage::Keyring)
-    }
-}
 
 pub fn run() -> Result<ExitCode> {
     let desktop = Desktop::with(Parts::HEADLESS)?;

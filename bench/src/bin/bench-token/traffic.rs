@@ -9,7 +9,7 @@ use roomkey_simulator::SAMPLE_PATH;
 use roomkey_tests::desktop::{Desktop, Process};
 use roomkey_tests::programs::{Outcome, ScratchHome, program, tool, wait_until};
 
-use crate::measure::Keeper;
+use crate::keeper::Keeper;
 
 const RUNS: usize = 200;
 const NONE: Target = Target::AtMost(0.0);

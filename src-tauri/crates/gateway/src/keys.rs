@@ -7,7 +7,7 @@ use std::collections::{HashMap, HashSet, VecDeque};
 
 use aws_lc_rs::{constant_time, hmac};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
-use memchr::memmem;
+use memchr::memmem::Finder;
 use roomkey_protocol::{Secret, UnixMs};
 use serde_json::{Value, json};
 
@@ -47,6 +47,8 @@ struct LocalToken {
 
 pub(crate) struct Keys {
     key: Secret,
+    /// Of the key, and of the start of any local token.
+    finders: [Finder<'static>; 2],
     signer: hmac::Key,
     /// Spares a token's second and later calls the signature check.
     verified: HashMap<Box<[u8]>, LocalToken>,
@@ -58,6 +60,7 @@ impl Keys {
     pub fn new(key: &Secret) -> Self {
         Self {
             key: key.clone(),
+            finders: [key.expose(), JWT_HEADER].map(|mark| Finder::new(mark).into_owned()),
             signer: hmac::Key::new(hmac::HMAC_SHA256, key.expose().as_bytes()),
             verified: HashMap::new(),
             ended: HashSet::new(),
@@ -72,9 +75,8 @@ impl Keys {
 
     /// Whether `text` holds the key or any local token.
     pub fn appear_in(&self, text: &[u8]) -> bool {
-        [self.key.expose(), JWT_HEADER]
-            .iter()
-            .any(|mark| text.len() >= mark.len() && memmem::find(text, mark.as_bytes()).is_some())
+        let mut finders = self.finders.iter();
+        finders.any(|it| text.len() >= it.needle().len() && it.find(text).is_some())
     }
 
     /// Admits the first of `offered` that is good. None stands for the key itself.

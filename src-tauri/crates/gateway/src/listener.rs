@@ -62,6 +62,8 @@ async fn converse<S: SharedSession>(mut stream: TcpStream, state: Arc<State>, se
         let service = service_fn(|request| caller.answer(request));
         let connection = http1::Builder::new()
             .max_header_size(limits.header_size)
+            // One plain write costs the kernel less than a gathered one.
+            .writev(false)
             .header_read_timeout(None)
             .title_case_headers(true)
             .serve_connection(TokioIo::new(&mut stream), service);

@@ -94,6 +94,7 @@ impl Pool {
     pub async fn connect(&self) -> Result<Connection, Failure> {
         let channel = self.link.dial().await?;
         let (sender, driver) = http1::Builder::new()
+            .writev(false)
             .title_case_headers(true)
             .handshake(TokioIo::new(channel.stream))
             .await

@@ -33,7 +33,11 @@ fn a_yes_still_admits_what_cannot_be_seen() {
 
 #[test]
 fn all_includes_every_bot_permission_but_not_every_device_permission() {
-    let access = holding(&["repositorymanager:all", "packagemanager:view", "devices:all"]);
+    let access = holding(&[
+        "repositorymanager:all",
+        "packagemanager:view",
+        "devices:all",
+    ]);
     assert!(can(&access, "export").unwrap().held);
     assert!(!can(&access, "devices:attestcredentials").unwrap().held);
 }

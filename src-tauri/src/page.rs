@@ -1,0 +1,42 @@
+//! Holds a destination until the window's page can hear of it.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use roomkey_protocol::Destination;
+
+#[derive(Default)]
+pub struct Page(Mutex<State>);
+
+#[derive(Default)]
+struct State {
+    loaded: bool,
+    waiting: Option<Destination>,
+}
+
+impl Page {
+    /// For a new window.
+    pub fn reset(&self) {
+        *self.state() = State::default();
+    }
+
+    /// Notes that the page listens, and returns where it was sent while it loaded.
+    pub fn loaded(&self) -> Option<Destination> {
+        let mut state = self.state();
+        state.loaded = true;
+        state.waiting.take()
+    }
+
+    /// Returns the destination if the page listens already.
+    pub fn hold(&self, destination: Destination) -> Option<Destination> {
+        let mut state = self.state();
+        if state.loaded {
+            return Some(destination);
+        }
+        state.waiting = Some(destination);
+        None
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
