@@ -59,6 +59,14 @@ impl Desktop {
         self.stop_service(NAME)
     }
 
+    /// GNOME Keyring 42 can abort when a client dies in the middle of a call.
+    pub fn restart_keyring_if_dead(&self) -> Result<()> {
+        match self.default_collection() {
+            Ok(_) => Ok(()),
+            Err(_) => self.unlock_keyring(),
+        }
+    }
+
     pub fn lock_keyring(&self) -> Result<()> {
         let collections = vec![self.default_collection()?];
         let (locked, _prompt): (Vec<OwnedObjectPath>, OwnedObjectPath) =

@@ -129,7 +129,11 @@ impl Tray {
             }
             // This fails if the menu changed shape since it was read.
             let event = (id, "clicked", Value::from(0), 0_u32);
-            self.menu.call::<_, _, ()>("Event", &event).ok()
+            match self.menu.call::<_, _, ()>("Event", &event) {
+                // After Quit the app may be gone before it answers.
+                Err(zbus::Error::MethodError(name, ..)) if name.ends_with(".NoReply") => Some(()),
+                answer => answer.ok(),
+            }
         })
         .with_context(|| format!("the menu is {:#?}", self.labels()))
     }

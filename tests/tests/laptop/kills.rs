@@ -132,6 +132,7 @@ fn a_hundred_kills_at_random_moments_lose_no_profile_and_no_saved_secret() {
             std::thread::sleep(Duration::from_micros(fastrand::u64(..200_000)));
             laptop.kill();
         });
+        laptop.desktop.restart_keyring_if_dead().unwrap();
         laptop.start();
         assert_nothing_is_lost(&laptop, &server, &users, kill);
     }

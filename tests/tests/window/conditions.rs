@@ -22,7 +22,8 @@ fn a_missing_tray_a_locked_keyring_and_a_broken_config_are_explained() {
                 .into_iter()
                 .find(|it| it.code == code)
         });
-        page.shows(&condition.to_string());
+        // What stands between backticks is set as code, without them.
+        page.shows(&condition.to_string().replace('`', ""));
         condition.cause
     };
 
