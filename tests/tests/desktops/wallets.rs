@@ -30,7 +30,7 @@ fn refusing_to_unlock(app: &App, arguments: &[&str]) -> Result<(Outcome, u32)> {
 
 fn locked_and_unlocked(mut app: App, wallet: Wallet) -> Result<()> {
     wait_until("the key and the token to be saved", || saved(&app) == 2);
-    let token = app.home.token();
+    let before = (app.home.token(), app.server.counters().sign_ins);
     app.home.stop_keeper();
 
     eprintln!("locked at the start");
@@ -44,10 +44,7 @@ fn locked_and_unlocked(mut app: App, wallet: Wallet) -> Result<()> {
         .prints_unwrapped(&["warn Keyring The keyring is locked"]);
     app.desktop.unlock_wallet(wallet)?;
     app.reaches(State::Active);
-    assert_eq!(
-        (app.home.token(), app.server.counters().sign_ins),
-        (token, 1)
-    );
+    assert_eq!((app.home.token(), app.server.counters().sign_ins), before);
 
     eprintln!("locked at the sign-out");
     app.desktop.lock_wallet(wallet)?;
