@@ -7,8 +7,9 @@ import { mount } from "svelte";
 import App from "./App.svelte";
 import { app } from "./state/app.svelte";
 
-void app.start();
 // Mounting once the font has come lays the page out only once.
-void Promise.allSettled([document.fonts.load('1em "Inter Variable"')]).then(() =>
-  mount(App, { target: document.body }),
-);
+void Promise.allSettled([document.fonts.load('1em "Inter Variable"')]).then(() => {
+  mount(App, { target: document.body });
+  // After the first paint, or soon in a window that is covered and gets none.
+  setTimeout(() => void app.follow(), 50);
+});

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import logo from "../../../icons/app/icon.svg";
+  import logo from "../../../icons/app/64x64.png";
   import { Gear, Plus, Power } from "../icons";
   import StateMark from "../session/StateMark.svelte";
   import { standing } from "../session/standing";

@@ -35,10 +35,13 @@ class App {
     this.#find(this.#chosen) ?? this.#find(this.snapshot?.default_profile) ?? this.profiles[0],
   );
 
-  /** Has all that the first paint needs before it returns. */
-  async start() {
+  constructor() {
     this.#receive(opening.snapshot);
     this.#take(opening.shell);
+  }
+
+  /** Catches up on what has changed since the window was made, and follows it from then on. */
+  async follow() {
     try {
       await Promise.all([
         on("snapshot", (snapshot) => this.#receive(snapshot)),
