@@ -42,7 +42,7 @@ impl std::fmt::Debug for Secret {
 /// Not constant-time: for telling our own copies apart, never for checking a caller's key.
 impl PartialEq for Secret {
     fn eq(&self, other: &Self) -> bool {
-        self.expose() == other.expose()
+        Arc::ptr_eq(&self.0, &other.0) || self.expose() == other.expose()
     }
 }
 

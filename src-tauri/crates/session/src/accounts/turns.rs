@@ -46,10 +46,12 @@ impl Turns {
 
     /// Lets every session draw the consequences of what its account and its twins have done.
     pub fn inform<C: Clone>(&self, now: Now, profiles: &mut [ProfileState<C>]) {
+        let alone = twins::surely_alone(profiles);
         let mut changed = true;
         while std::mem::take(&mut changed) {
-            for index in 0..profiles.len() {
-                if profiles[index].is_started() && self.inform_one(now, index, profiles) {
+            for (index, is_alone) in alone.iter().enumerate() {
+                if profiles[index].is_started() && self.inform_one(now, index, *is_alone, profiles)
+                {
                     profiles[index].session.tick(now);
                     changed = true;
                 }
@@ -61,6 +63,7 @@ impl Turns {
         &self,
         now: Now,
         index: usize,
+        is_alone: bool,
         profiles: &mut [ProfileState<C>],
     ) -> bool {
         let profile = &profiles[index];
@@ -74,7 +77,7 @@ impl Turns {
             .saved()
             .and_then(|saved| self.tries.failed.verdict_on(&saved.mark));
 
-        let twins = twins::news_for(index, profiles, &self.sign_ins);
+        let twins = twins::news_for(index, is_alone, profiles, &self.sign_ins);
         let twin_shares = twins::another_shares(index, profiles);
         let profile = &mut profiles[index];
         profile.learn(account, verdict == Some(Verdict::Rejected), twins)
@@ -306,7 +309,7 @@ impl Turns {
                 return None;
             }
             let whose = self.take_grant(sign_in, granted, at, profiles);
-            self.inform_one(now, at, profiles);
+            self.inform_one(now, at, false, profiles);
             profiles[at].session.finish(now, reply.into_outcome());
             return Some(whose);
         }
@@ -321,7 +324,7 @@ impl Turns {
             Some(Verdict::WantsCode) => Outcome::HeldBack,
             _ => reply.into_outcome(),
         };
-        self.inform_one(now, at, profiles);
+        self.inform_one(now, at, false, profiles);
         fail(now, sign_in, &mut profiles[at], failure, outcome);
         None
     }

@@ -1,5 +1,7 @@
 //! Which profiles are the same user, and how they bear on each other.
 
+use std::collections::HashMap;
+
 use roomkey_protocol::{Failure, Method, Secret};
 
 use super::identity::owner_of_pasted;
@@ -9,15 +11,37 @@ use super::sign_in::{SignIn, Stage};
 use super::words;
 use crate::session::Twins;
 
+/// For each profile, whether its account and its user's id are both unlike any other's. This spares
+/// every event a comparison of all pairs.
+pub(super) fn surely_alone<C: Clone>(profiles: &[ProfileState<C>]) -> Vec<bool> {
+    let mut alone = vec![true; profiles.len()];
+    let mut first_with = HashMap::with_capacity(profiles.len() * 2);
+    for (index, profile) in profiles.iter().enumerate() {
+        let stored = profile.stored();
+        for name in [Some(stored.account()), stored.user_id.as_deref()]
+            .into_iter()
+            .flatten()
+        {
+            let first = *first_with.entry(name).or_insert(index);
+            if first != index {
+                (alone[first], alone[index]) = (false, false);
+            }
+        }
+    }
+    alone
+}
+
 /// What the twins of this profile are doing, unless its session knows already.
 pub(super) fn news_for<C: Clone>(
     index: usize,
+    is_alone: bool,
     profiles: &[ProfileState<C>],
     sign_ins: &[SignIn],
 ) -> Option<Twins> {
     let profile = &profiles[index];
     let (mut signed_in, mut being_checked) = (None, false);
-    for (_, twin) in (profiles.iter().enumerate())
+    let candidates = if is_alone { &[] } else { profiles };
+    for (_, twin) in (candidates.iter().enumerate())
         .filter(|(other, twin)| *other != index && twin.is_twin_of(profile))
     {
         if twin.session.has_session_to_lose() {

@@ -26,7 +26,6 @@ pub enum Trouble {
 
 /// What is missing, when the keyring is [`Trouble::Absent`].
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[cfg_attr(not(target_os = "linux"), expect(dead_code))]
 pub(super) enum Absence {
     #[default]
     Service,
