@@ -4,6 +4,7 @@
 //! runs them. It also runs tests/wine/proxies.rs.
 #![cfg(target_os = "linux")]
 
+mod approval;
 mod kerberos;
 mod rig;
 mod scripts;

@@ -12,7 +12,7 @@ pub fn desktop() -> Desktop {
 pub struct Room {
     pub server: Simulator,
     pub url: String,
-    pin: String,
+    pub pin: String,
 }
 
 impl Room {

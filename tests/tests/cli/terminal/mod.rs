@@ -1,5 +1,6 @@
 //! What happens only on a terminal: questions, the spinner, colour and completion.
 
+mod proxy;
 mod tmux;
 
 use std::time::Duration;
