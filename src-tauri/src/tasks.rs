@@ -1,6 +1,7 @@
 //! Starts what keeps the tray, the window and notifications in step with the keeper.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use tauri::async_runtime::spawn;
 
@@ -22,6 +23,11 @@ pub fn start(shell: &Arc<Shell>, requests: Requests) {
     let shell = shell.clone();
     std::thread::spawn(move || {
         shell.keeper.wait();
+        if shell.demo.is_some() {
+            // The web engine writes as its page ends, which must be before the demo's folder goes.
+            window::close(&shell);
+            std::thread::sleep(Duration::from_secs(1));
+        }
         shell.app.exit(0);
     });
 }

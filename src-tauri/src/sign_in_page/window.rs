@@ -38,14 +38,27 @@ pub fn run(app: App) {
             label,
             event: WindowEvent::CloseRequested { .. },
             ..
-        } if label == LABEL => std::process::exit(0),
+        } if label == LABEL => end(0),
         _ => {}
     });
 }
 
+/// WebKitGTK's exit handlers can crash while its threads still run, and a closed window would then
+/// pass for a broken one.
+#[cfg_attr(target_os = "linux", expect(unsafe_code))]
+fn end(code: i32) -> ! {
+    #[cfg(target_os = "linux")]
+    // SAFETY: `_exit` has no preconditions, and every answer has been flushed.
+    unsafe {
+        libc::_exit(code)
+    }
+    #[cfg(not(target_os = "linux"))]
+    std::process::exit(code)
+}
+
 fn fail(failure: Failure) {
     let _ = messages::write(stdout().lock(), &Answer::Err(failure));
-    std::process::exit(1);
+    end(1);
 }
 
 fn serve(app: &AppHandle, setup: &Arc<Setup>) {
@@ -58,7 +71,7 @@ fn serve(app: &AppHandle, setup: &Arc<Setup>) {
         let _ = messages::write(stdout().lock(), &Answer::Ok(sight));
     }
     // The tray app has gone.
-    std::process::exit(0);
+    end(0);
 }
 
 fn open(app: &AppHandle, setup: &Arc<Setup>) -> tauri::Result<WebviewWindow> {
