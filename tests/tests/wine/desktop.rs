@@ -32,8 +32,8 @@ fn signed_in() -> (Prefix, Simulator) {
 #[ignore = "run by `cargo xtask test-windows`"]
 fn a_silent_install_that_cannot_write_fails_and_registers_nothing() {
     let windows = Prefix::new();
-    // Wine's user may write anywhere, but not under a file.
-    std::fs::write(windows.profile("Blocked"), "").unwrap();
+    // Wine's user may write anywhere, but not over a folder.
+    fs::create_dir_all(windows.profile("Blocked/Roomkey/roomkey.new")).unwrap();
     let (installer, place) = (
         package("ROOMKEY_WINDOWS_INSTALLER"),
         r"/D=C:\users\developer\Blocked\Roomkey",
