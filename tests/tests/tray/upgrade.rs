@@ -69,7 +69,7 @@ fn the_previous_deb_is_upgraded_while_it_runs_and_keeps_its_session_key_and_gate
 
     install("ROOMKEY_DEB");
     run(&["--version"]).prints(VERSION);
-    run(&["token"]).exits(1).says("roomkey quit");
+    assert_eq!(shown(), before, "the new command line, with the old app");
     run(&["quit"]).succeeds();
     let _new = start();
     assert_eq!(shown(), before);
