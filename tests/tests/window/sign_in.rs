@@ -143,6 +143,9 @@ fn a_lost_session_comes_back_with_the_saved_key_and_a_rejected_one_is_resent_onl
     server.edit_user(USER, |user| user.api_key_expired = true);
     page.click("Sign in");
     app.profile("dev", |view| view.saved_secret == SavedSecret::Withheld);
+    // The form takes no click until it has heard the answer too.
+    page.shows("it seems to have expired");
+    page.lacks("#sign-in[aria-busy=true]");
     server.edit_user(USER, |user| user.api_key_expired = false);
     page.click("Retry the saved API key");
     page.shows_in("dialog", "three failed sign-ins");
