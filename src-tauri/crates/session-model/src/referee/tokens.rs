@@ -27,6 +27,8 @@ pub struct TokenReferee {
     /// Roomkey was told that the page had signed out of its session.
     pub saw_page_sign_out: bool,
     promises: Vec<Promise>,
+    /// The end of the promise that the last copy replaced, which holds again if that copy fails.
+    replaced_copy: Option<Millis>,
     /// The furthest that a copy or a caller who named a time was promised.
     longest_asked_for: Millis,
     refused: bool,
@@ -93,6 +95,13 @@ impl TokenReferee {
 
     pub fn copy_failed(&mut self) {
         self.promises.retain(|it| it.want != Want::Copy);
+        self.promises
+            .extend(self.replaced_copy.map(|until| Promise {
+                want: Want::Copy,
+                program: None,
+                until,
+                binds: false,
+            }));
     }
 
     pub fn is_promised(&self, now: Millis) -> bool {
@@ -133,7 +142,11 @@ impl TokenReferee {
                     Lapse::MarginUsedUp,
                 );
             }
-            Want::Copy => self.longest_asked_for = self.longest_asked_for.max(until),
+            Want::Copy => {
+                self.longest_asked_for = self.longest_asked_for.max(until);
+                let last = self.promises.iter().find(|it| it.want == Want::Copy);
+                self.replaced_copy = last.map(|it| it.until);
+            }
             Want::AtLeast(asked) => {
                 self.longest_asked_for = self.longest_asked_for.max(until);
                 findings.require(until - now >= asked, Violation::PromiseShorterThanAsked);
@@ -189,6 +202,10 @@ impl TokenReferee {
                 Violation::RetryAfterIgnored,
             );
             self.had_last_try = true;
+        }
+        // Of two copies that waited together, the second replaces the first as if it came later.
+        if callers.wants_of(sending.profile).contains(&Want::Copy) {
+            self.asked(Want::Copy);
         }
         let token_lives = self.token.is_some_and(|token| server.is_live(token, now));
         let breaks_promise = token_lives && self.is_promised(now);

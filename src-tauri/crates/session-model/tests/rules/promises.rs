@@ -154,3 +154,13 @@ fn a_failed_copy_delays_no_refresh_and_leaves_an_earlier_copys_promise() {
         assert_eq!(refreshed > 15 * MINUTE, has_earlier);
     }
 }
+
+#[test]
+fn seeds_in_which_a_copy_fails_beside_another_break_no_rule() {
+    use roomkey_session_model::{Weather, run};
+    for seed in [1_001_617, 1_004_598, 1_008_530, 1_009_263, 1_012_486] {
+        if let Err(story) = run(seed, Weather::Wild, 200) {
+            panic!("{story}");
+        }
+    }
+}
