@@ -50,6 +50,14 @@ impl StandIn {
         Self::on_port(0, rule)
     }
 
+    /// Offers these schemes, and lets in whoever answers.
+    pub fn guarded(schemes: &'static [&'static str]) -> Self {
+        Self::start(move |asked| match asked.authorization {
+            Some(_) => Response::Tunnel,
+            None => Response::demand(schemes),
+        })
+    }
+
     pub(super) fn on_port(port: u16, rule: impl Fn(&Asked) -> Response + Send + 'static) -> Self {
         let listener = TcpListener::bind(("127.0.0.1", port)).expect("a free port");
         let port = listener.local_addr().expect("a bound socket").port();

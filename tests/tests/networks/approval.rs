@@ -2,7 +2,7 @@
 
 use roomkey_simulator::{API_KEY, USER};
 use roomkey_tests::desktop::Desktop;
-use roomkey_tests::network::{self, Portal, Response, Scripts, StandIn};
+use roomkey_tests::network::{self, Portal, Scripts, StandIn};
 use roomkey_tests::webdriver::Page;
 
 use crate::rig::*;
@@ -10,10 +10,7 @@ use crate::rig::*;
 #[test]
 fn the_window_asks_before_a_scripts_proxy_gets_a_password() {
     let (desktop, scripts) = (Desktop::start().unwrap(), Scripts::start());
-    let proxy = StandIn::start(|asked| match asked.authorization {
-        Some(_) => Response::Tunnel,
-        None => Response::demand(&["Basic realm=\"office\""]),
-    });
+    let proxy = StandIn::guarded(&["Basic realm=\"office\""]);
     let script = scripts.address(&format!("127.0.0.1_{}", proxy.port()));
     let mut home = desktop.scratch_home();
     let _portal = Portal::start(&desktop, "GNOME", &mut home, &script);

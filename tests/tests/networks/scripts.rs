@@ -62,12 +62,7 @@ fn a_script_that_a_vpn_sets_is_followed_once_the_old_way_fails() {
 #[test]
 fn a_scripts_proxy_gets_a_password_only_once_it_is_approved_and_no_other_does() {
     let (desktop, scripts) = (desktop(), Scripts::start());
-    let guarded = || {
-        StandIn::start(|asked| match asked.authorization {
-            Some(_) => Response::Tunnel,
-            None => Response::demand(&["Negotiate", "NTLM", "Basic realm=\"a, b\""]),
-        })
-    };
+    let guarded = || StandIn::guarded(&["Negotiate", "NTLM", "Basic realm=\"a, b\""]);
     let (ours, strangers) = (guarded(), guarded());
     let script = |proxy: &StandIn| scripts.address(&entry(proxy.port()));
     let mut home = desktop.scratch_home();

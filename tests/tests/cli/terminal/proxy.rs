@@ -1,16 +1,13 @@
 use roomkey_simulator::{API_KEY, Certificate, Simulator, Switches, USER};
 use roomkey_tests::desktop::{Desktop, Parts};
-use roomkey_tests::network::{self, Portal, Response, Scripts, StandIn};
+use roomkey_tests::network::{self, Portal, Scripts, StandIn};
 
 use super::tmux::Terminal;
 
 #[test]
 fn a_terminal_asks_before_a_scripts_proxy_gets_a_password() {
     let (desktop, scripts) = (Desktop::with(Parts::HEADLESS).unwrap(), Scripts::start());
-    let proxy = StandIn::start(|asked| match asked.authorization {
-        Some(_) => Response::Tunnel,
-        None => Response::demand(&["Basic realm=\"office\""]),
-    });
+    let proxy = StandIn::guarded(&["Basic realm=\"office\""]);
     let script = scripts.address(&format!("127.0.0.1_{}", proxy.port()));
     let mut home = desktop.scratch_home();
     let _portal = Portal::start(&desktop, "GNOME", &mut home, &script);
