@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use roomkey_keeper::Notice;
-use roomkey_protocol::words::{NO_PROMISE, NOT_ERASED, time_after};
-use roomkey_protocol::{
+use roomkey_keeper::internal::Notice;
+use roomkey_protocol::internal::{
     Answer, Code, Command, CopyWhat, Destination, Failure, Level, Method, Page, Profile, SignIn,
     State, now,
 };
+use roomkey_protocol::words::{NO_PROMISE, NOT_ERASED, time_after};
 use tokio::sync::mpsc::UnboundedReceiver;
 
 use crate::desktop::EndedCopy;
@@ -85,7 +85,8 @@ pub fn perform(shell: &Arc<Shell>, action: Action) {
     });
 }
 
-/// The profile whose sign-in page this leads to, with no stop at our own window.
+/// The profile whose sign-in page should be opened for `destination`, in place of Roomkey's own
+/// window.
 fn page_for(shell: &Shell, destination: &Destination) -> Option<Profile> {
     let view = shell.profile(destination.profile.as_ref()?)?;
     let needs_user = matches!(view.state, State::SigninNeeded | State::SignedOut);
@@ -103,7 +104,11 @@ struct Click<'a> {
 impl Click<'_> {
     async fn copy(&self, what: CopyWhat) {
         let profile = self.profile.clone();
-        let outcome = self.shell.keeper.command(Command::Copy { profile, what });
+        let outcome = self.shell.keeper.command(Command::Copy {
+            profile,
+            what,
+            unseen: false,
+        });
         self.tell_of_copy(what, outcome.await).await;
     }
 
@@ -215,7 +220,8 @@ impl Click<'_> {
 pub fn set_demo_outage(shell: &Shell, on: bool) {
     let Some(demo) = &shell.demo else { return };
     for profile in demo.set_outage(on) {
-        // Otherwise there would be nothing to see until the next refresh is due.
+        // Refreshes or checks at once. Otherwise the change would not show until the next refresh
+        // is due.
         let keeps_promise = !on && shell.has_open_promise(profile);
         let (keeper, profile) = (shell.keeper.clone(), Some((*profile).into()));
         let command = if keeps_promise {

@@ -1,7 +1,7 @@
 //! Start at login. The OS keeps the setting, not our configuration file.
 
 use auto_launch::{AutoLaunch, AutoLaunchBuilder, WindowsEnableMode};
-use roomkey_protocol::{Code, Failure};
+use roomkey_protocol::internal::{Code, Failure};
 
 use crate::{PRODUCT, platform};
 

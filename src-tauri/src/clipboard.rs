@@ -4,11 +4,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use roomkey_protocol::{Code, Failure, Secret};
+use roomkey_protocol::internal::{Code, Failure, Secret};
 
 use crate::platform;
 
-/// GNOME keeps a copy of its own, and puts it back if it has not seen the clearing by the time we go.
+/// The pause after clearing the clipboard. GNOME keeps a copy of its own, and puts it back if it
+/// has not seen the clearing by the time the app exits.
 const SETTLING: Duration = Duration::from_millis(150);
 const MOST_CLEARINGS: u32 = 3;
 /// A program that owns the clipboard and is frozen never answers a read.
@@ -83,7 +84,8 @@ impl Connection {
     }
 }
 
-/// Until a read shows that it is gone.
+/// Clears the clipboard if it holds `secret`, and repeats that until a read shows the secret is
+/// gone, at most `MOST_CLEARINGS` times.
 fn clear(connection: &Mutex<Connection>, secret: &Secret) {
     for _ in 0..MOST_CLEARINGS {
         let copies = lock(connection).copies;

@@ -4,64 +4,21 @@
 use std::ffi::OsStr;
 use std::sync::Arc;
 
-use roomkey_keeper::Notice;
-use roomkey_protocol::{
-    Answer, Code, Command, Destination, ExtensionCommand, ExtensionInfo, Failure, Inquiry,
-    InquiryAnswer, Level, Page, ShellInfo, ShellRequest, Site,
+use roomkey_keeper::internal::Notice;
+use roomkey_protocol::internal::{
+    Answer, Code, Command, Destination, Failure, Level, Page, ShellInfo, ShellRequest, Site,
 };
-use serde::{Deserialize, Serialize};
-use serde_json::Value;
 use tauri::State;
 
 use crate::notifications::{self, Kind};
 use crate::shell::Shell;
 use crate::{actions, autostart, window};
 
-#[derive(Deserialize)]
-#[serde(try_from = "Value")]
-pub enum ForKeeper {
-    Command(Command),
-    Extension(ExtensionCommand),
-    Inquiry(Inquiry),
-}
-
-/// By its tag, so that an error says what is wrong with it.
-impl TryFrom<Value> for ForKeeper {
-    type Error = serde_json::Error;
-
-    fn try_from(value: Value) -> Result<Self, Self::Error> {
-        if value.get("extension").is_some() {
-            serde_json::from_value(value).map(Self::Extension)
-        } else if value.get("inquiry").is_some() {
-            serde_json::from_value(value).map(Self::Inquiry)
-        } else {
-            serde_json::from_value(value).map(Self::Command)
-        }
-    }
-}
-
-#[derive(Serialize)]
-#[serde(untagged)]
-pub enum FromKeeper {
-    Answer(Answer),
-    Extension(ExtensionInfo),
-    Inquiry(InquiryAnswer),
-}
-
 #[tauri::command]
-pub async fn keeper(
-    shell: State<'_, Arc<Shell>>,
-    command: ForKeeper,
-) -> Result<FromKeeper, Failure> {
+pub async fn keeper(shell: State<'_, Arc<Shell>>, command: Command) -> Result<Answer, Failure> {
     match command {
-        ForKeeper::Command(command) => shell.keeper.command(command).await.map(FromKeeper::Answer),
-        ForKeeper::Inquiry(inquiry) => shell.keeper.inquire(inquiry).await.map(FromKeeper::Inquiry),
-        ForKeeper::Extension(ExtensionCommand::Install) if shell.demo.is_some() => {
-            Err(not_in_demo(Code::Storage))
-        }
-        ForKeeper::Extension(command) => {
-            (shell.keeper.extension(command).await).map(FromKeeper::Extension)
-        }
+        Command::InstallExtension if shell.demo.is_some() => Err(not_in_demo(Code::Storage)),
+        command => shell.keeper.command(command).await,
     }
 }
 
@@ -80,7 +37,7 @@ pub async fn shell(
 ) -> Result<ShellInfo, Failure> {
     let mut destination = None;
     match request {
-        ShellRequest::Info => destination = shell.page.loaded(),
+        ShellRequest::Info => destination = shell.navigation.loaded(),
         ShellRequest::SetAutostart { .. } if shell.demo.is_some() => {
             return Err(not_in_demo(Code::Autostart));
         }

@@ -2,8 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use roomkey_keeper::Keeper;
-use roomkey_protocol::{self as protocol, Code, Command, Failure, Home, Secret, SignIn};
+use roomkey_keeper::internal::Keeper;
+use roomkey_protocol::internal::{self as protocol, Code, Command, Failure, Home, Secret, SignIn};
 use roomkey_simulator::{API_KEY, Simulator, Switches, USER, User, WebApp};
 use tempfile::TempDir;
 

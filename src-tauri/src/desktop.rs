@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use roomkey_keeper::{Notice, SignInPage};
-use roomkey_protocol::{
+use roomkey_keeper::internal::{Notice, SignInPage};
+use roomkey_protocol::internal::{
     Answer, Code, CopyWhat, Destination, Failure, Finding, Home, Level, PageRequest, Secret,
 };
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
@@ -63,7 +63,7 @@ impl Desktop {
         )
     }
 
-    /// The user has clicked a notification that leads there.
+    /// The user has clicked a notification that leads to `destination`.
     pub fn note_click(&self, destination: Destination) {
         let _ = self.clicks.send(destination);
     }
@@ -74,7 +74,7 @@ impl Desktop {
     }
 }
 
-impl roomkey_keeper::Desktop for Desktop {
+impl roomkey_keeper::internal::Desktop for Desktop {
     fn notify(&self, notice: Notice) {
         let _ = self.notices.send(notice);
     }
@@ -134,6 +134,6 @@ pub fn icon_refused() -> Failure {
 fn finding((check, result): (&str, Result<String, Failure>)) -> Finding {
     match result {
         Ok(detail) => Finding::new(check, Level::Ok, detail),
-        Err(failure) => Finding::of(check, Level::Warning, &failure),
+        Err(failure) => failure.as_finding(check, Level::Warning),
     }
 }

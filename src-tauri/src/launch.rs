@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use clap::Parser;
-use roomkey_keeper::{Keeper, Options, StartError};
-use roomkey_protocol::{Code, Failure, Home, Request};
+use roomkey_keeper::internal::{Keeper, Options, StartError};
+use roomkey_protocol::internal::{Code, Failure, Home, Request};
 use tauri::{App, Manager, RunEvent};
 
 use crate::demo::Demo;
@@ -86,9 +86,9 @@ fn keep_sessions(arguments: &Arguments) -> Result<(), Failure> {
     let demo = arguments.demo.then(Demo::start).transpose()?;
     let home = match &demo {
         Some(demo) => demo.home(),
-        None => Home::find()?,
+        None => Home::of_this_user()?,
     };
-    roomkey_keeper::start_logging(&home);
+    roomkey_keeper::internal::start_logging(&home);
     log_panics();
     let builder = tauri::Builder::default()
         .invoke_handler(tauri::generate_handler![commands::keeper, commands::shell]);
@@ -164,7 +164,7 @@ fn stop(keeper: &Keeper) {
 
 fn open_running_app(home: &Home) -> Result<(), Failure> {
     platform::yield_foreground();
-    let ask = || roomkey_socket::ask(home, &Request::OpenWindow, |_| {}).map(drop);
+    let ask = || roomkey_socket::internal::ask(home, &Request::OpenWindow).map(drop);
     // After a double click the other copy holds the lock, but may not be listening yet.
     for _ in 0..50 {
         match ask() {

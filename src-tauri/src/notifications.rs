@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use notify_rust::{Notification, NotificationResponse};
-use roomkey_keeper::Notice;
+use roomkey_keeper::internal::Notice;
+use roomkey_protocol::internal::{Code, Failure};
 use roomkey_protocol::words::printable;
-use roomkey_protocol::{Code, Failure};
 use tokio::sync::mpsc::UnboundedReceiver;
 use tokio::sync::oneshot;
 
@@ -16,9 +16,9 @@ use crate::{PRODUCT, platform};
 
 /// Each notification has a thread, which waits for a click until the notification goes.
 static THREADS: AtomicUsize = AtomicUsize::new(0);
-/// Beyond this many, notifications are shown without waiting.
+/// Beyond this many threads, a notification is shown without waiting for a click on it.
 const MOST_WAITING: usize = 12;
-/// Beyond this many, the notification service has stopped answering.
+/// With this many threads, the notification service is taken to have stopped answering.
 const MOST_THREADS: usize = 2 * MOST_WAITING;
 
 const PATIENCE: Duration = Duration::from_secs(15);
@@ -108,7 +108,7 @@ fn failure(why: &str) -> Failure {
 
 /// Notification services read an icon from a file, which a portable copy does not come with.
 #[cfg(not(target_os = "macos"))]
-pub fn icon_file(home: &roomkey_protocol::Home) -> Option<std::path::PathBuf> {
+pub fn icon_file(home: &roomkey_protocol::internal::Home) -> Option<std::path::PathBuf> {
     // Some services draw it at its full size, where a larger one crowds the words out.
     const ICON: &[u8] = include_bytes!("../../icons/app/64x64.png");
     let file = home.state_folder().join("icon.png");

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use roomkey_keeper::Keeper;
-use roomkey_protocol::{Destination, Home, ProfileView, ShellInfo, Snapshot, now};
+use roomkey_keeper::internal::Keeper;
+use roomkey_protocol::internal::{Destination, Home, ProfileView, ShellInfo, Snapshot, now};
 use tauri::AppHandle;
 use tokio::sync::Notify;
 
@@ -11,7 +11,7 @@ use crate::autostart;
 use crate::demo::Demo;
 use crate::desktop::Desktop;
 use crate::menu::TrayView;
-use crate::page::Page;
+use crate::navigation::Navigation;
 
 pub struct Shell {
     pub app: AppHandle,
@@ -21,7 +21,7 @@ pub struct Shell {
     pub demo: Option<Demo>,
     /// The tray also shows the demo's outage, which is in no snapshot.
     pub demo_changed: Notify,
-    pub page: Page,
+    pub navigation: Navigation,
 }
 
 impl Shell {
@@ -39,7 +39,7 @@ impl Shell {
             desktop,
             demo,
             demo_changed: Notify::new(),
-            page: Page::default(),
+            navigation: Navigation::default(),
         }
     }
 
@@ -70,6 +70,6 @@ impl Shell {
     }
 
     pub fn tray_view(&self) -> TrayView {
-        TrayView::of(&self.snapshot(), self.demo.as_ref().map(Demo::state))
+        TrayView::showing(&self.snapshot(), self.demo.as_ref().map(Demo::state))
     }
 }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use global_hotkey::hotkey::{HotKey, Modifiers};
 use global_hotkey::{GlobalHotKeyEvent, GlobalHotKeyManager, HotKeyState};
+use roomkey_protocol::internal::{Code, CopyWhat, Failure};
 use roomkey_protocol::words::printable;
-use roomkey_protocol::{Code, CopyWhat, Failure};
 
 use crate::menu::Action;
 use crate::shell::Shell;

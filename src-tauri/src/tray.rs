@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use roomkey_protocol::Code;
+use roomkey_protocol::internal::Code;
 use tauri::image::Image;
 use tauri::menu::{Menu, MenuItem, MenuItemKind, PredefinedMenuItem, Submenu};
 use tauri::tray::{MouseButton, MouseButtonState, TrayIcon, TrayIconBuilder, TrayIconEvent};
@@ -42,8 +42,9 @@ pub fn create(shell: &Arc<Shell>) {
     put_up(shell);
 }
 
-/// Windows drops an icon while Explorer is busy, as at logon, and reports only that it cannot be
-/// changed. On Linux, [`platform::watch_desktop`] sees to it.
+/// Shows the tray icon, and tries again later if it is refused. Windows drops an icon while
+/// Explorer is busy, as at logon, and reports that only when the icon is changed, so the tooltip is
+/// set as a test. On Linux, [`platform::watch_desktop`] deals with a missing icon.
 fn put_up(shell: &Arc<Shell>) {
     let built = build(shell).and_then(|tray| {
         let tooltip = platform::tooltip_text(&tray.shown.tooltip);

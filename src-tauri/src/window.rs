@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use roomkey_protocol::{Destination, Snapshot, Theme};
+use roomkey_protocol::internal::{Destination, Snapshot, Theme};
 use tauri::async_runtime::{spawn, spawn_blocking};
 use tauri::webview::{NewWindowResponse, PermissionResponse};
 use tauri::window::Color;
@@ -63,10 +63,10 @@ fn find(shell: &Shell) -> Option<WebviewWindow> {
 fn open(shell: &Shell, destination: Option<Destination>) -> Result<(), String> {
     let Some(window) = find(shell) else {
         platform::check_webview().map_err(|failure| failure.to_string())?;
-        shell.page.reset();
+        shell.navigation.reset();
         return create(shell, destination).map_err(cannot_open);
     };
-    if let Some(destination) = destination.and_then(|it| shell.page.hold(it)) {
+    if let Some(destination) = destination.and_then(|it| shell.navigation.hold(it)) {
         let _ = shell.app.emit_to(LABEL, "navigate", destination);
     }
     let _ = window.unminimize();

@@ -88,7 +88,7 @@ impl Browser {
 impl Drop for Browser {
     fn drop(&mut self) {
         if let Ok((driver, _)) = self.0.get_mut() {
-            // This closes its input first, at which it closes the browser.
+            // `wait` first closes the driver's stdin, which makes the driver close the browser.
             let _ = driver.wait();
         }
     }

@@ -40,7 +40,7 @@ impl Host {
 
 impl Drop for Host {
     fn drop(&mut self) {
-        // This closes its input first, at which it ends.
+        // `wait` first closes the host's stdin, which makes the host exit.
         let _ = self.0.wait();
     }
 }

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::net::TcpStream;
 use std::process::{Child, Command, Stdio};
 
-use roomkey_protocol::{Connection, Proxy, Route, Secret};
+use roomkey_protocol::internal::{Connection, Proxy, Route, Secret};
 use roomkey_simulator::Simulator;
 use tempfile::TempDir;
 
@@ -84,6 +84,7 @@ impl Tinyproxy {
                 ..Connection::default()
             },
             proxy_password: password.map(Secret::new),
+            ..Route::default()
         }
     }
 

@@ -7,17 +7,23 @@ type Port = chrome.runtime.Port;
 interface Page {
   id: number;
   origin: string;
-  /** Undefined until it has been asked. */
+  /** Undefined until the page has been asked for its token. */
   token?: string | null;
-  /** Undefined once it has gone. */
+  /** Undefined once the page has gone. */
   port?: Port;
 }
 
 const HOST = "dev.roomkey.host";
-/** From here, because a page hears nothing of its own writes, and a hidden tab's timers crawl. */
+/**
+ * The background script does the polling, because a page gets no event for its own writes to
+ * storage, and a hidden tab's timers are slowed down.
+ */
 const LOOK_EVERY_MS = 200;
 const RECONNECT_MS = 1000;
-/** A page's last word, such as a sign-out, must reach Roomkey before its going does. */
+/**
+ * How long a page that has gone is still reported. Its last message, such as a sign-out, must reach
+ * Roomkey before the news that it has gone.
+ */
 const LINGER_MS = 500;
 const LONGEST_TOKEN = 16 * 1024;
 const NO_HOST: FromHost = {
@@ -146,7 +152,8 @@ chrome.runtime.onConnect.addListener((port) => {
 
 followPermissions(
   (tab) => [...pages].some(({ port }) => port?.sender?.tab?.id === tab),
-  // Those that are still allowed come back by themselves.
+  // When a permission is removed, every page is dropped. Pages that are still allowed reconnect by
+  // themselves.
   () => {
     for (const page of pages) page.port?.disconnect();
     pages.clear();

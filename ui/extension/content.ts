@@ -29,7 +29,8 @@
   const [arrival] = performance.getEntriesByType("navigation") as PerformanceNavigationTiming[];
   const isReload = arrival?.type === "reload" && !Reflect.get(document, "wasDiscarded");
   const atStart = read();
-  // No message can be awaited here, and the page would take a dead token for a sign-out.
+  // A page whose token may have been replaced is stopped, then loaded again. No message can be
+  // awaited here, and the page would take a dead token for a sign-out.
   let isStopped = mayReload && !isReload && mayBeReplaced(atStart);
 
   const go = () => {
@@ -53,7 +54,7 @@
   };
 
   const connect = () => {
-    // It has no id once the extension is removed or replaced.
+    // `chrome.runtime` has no id once the extension is removed or replaced.
     if (!chrome.runtime?.id) return go();
     [isAsked, told] = [false, undefined];
     port = chrome.runtime.connect({ name: "page" });
@@ -74,7 +75,8 @@
     window.stop();
     setTimeout(go, START_MS);
   }
-  // What is sent any later, such as a sign-out that leads to another page, may not arrive.
+  // The token is reported before the page unloads. A message sent any later, such as one about a
+  // sign-out that leads to another page, may not arrive.
   addEventListener("beforeunload", look);
   addEventListener("pagehide", () => {
     look();

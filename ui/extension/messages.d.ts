@@ -17,7 +17,7 @@ type FromHost =
   | { kind: "copied"; good_until: number | null }
   | { kind: "failed" | "absent"; failure: { cause: string; next: string } };
 
-/** With `go`, the page has all that Roomkey has for it. */
+/** `go` says that Roomkey has nothing more for the page, so a page that was stopped may load. */
 type ToPage = { kind: "look" | "go" } | ({ kind: "swap" } & Swap);
 
 interface FromPage {

@@ -31,7 +31,7 @@ const browser = await puppeteer.launch({
       }),
 });
 const id = await browser.installExtension(extension);
-// It registers its script a moment after it is installed.
+// The extension registers its content script a moment after it is installed.
 if (family === "firefox") {
   await sleep(2000);
 } else {

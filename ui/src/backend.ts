@@ -3,13 +3,9 @@ import { invoke } from "@tauri-apps/api/core";
 import { listen } from "@tauri-apps/api/event";
 import type {
   Answer,
-  BotVerdict,
   Command,
   Destination,
-  ExtensionCommand,
-  ExtensionInfo,
   Failure,
-  Inquiry,
   ShellInfo,
   ShellRequest,
   Snapshot,
@@ -32,19 +28,6 @@ export async function ask<K extends keyof Values>(
 /** Sends a command whose result shows in the next snapshot. */
 export async function tell(command: Command): Promise<void> {
   await invoke("keeper", { command });
-}
-
-export function askAboutExtension(command: ExtensionCommand): Promise<ExtensionInfo> {
-  return invoke("keeper", { command });
-}
-
-interface Findings {
-  bot: BotVerdict;
-  route: string | null;
-}
-
-export function inquire<I extends Inquiry>(command: I): Promise<Findings[I["inquiry"]]> {
-  return invoke("keeper", { command });
 }
 
 export function askShell(request: ShellRequest): Promise<ShellInfo> {
@@ -74,6 +57,6 @@ export function asFailure(error: unknown): Failure {
     code: "internal",
     cause: "The window and the rest of Roomkey did not understand each other.",
     next: "Close the window and open it again.",
-    fingerprint: null,
+    remedy: null,
   };
 }

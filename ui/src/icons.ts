@@ -1,4 +1,5 @@
-// One path each: the package index would make every build read all of its icons.
+// Each icon is imported by its own path: the package index would make every build read all of its
+// icons.
 export { default as ArrowLeftRight } from "@lucide/svelte/icons/arrow-left-right";
 export { default as ArrowRight } from "@lucide/svelte/icons/arrow-right";
 export { default as Check } from "@lucide/svelte/icons/check";

@@ -14,7 +14,7 @@ confirmed_at: number, last_change: AccessChange | null, };
  */
 export type Activity = { at: number, level: Level, text: string, };
 
-export type Answer = { "answer": "done" } | { "answer": "snapshot", "value": Snapshot } | { "answer": "signed_in", "value": { profile: string, user: string, } } | { "answer": "signed_out", "value": { on_server: boolean, } } | { "answer": "copied", "value": { good_until: number | null, } } | { "answer": "access", "value": AccessView } | { "answer": "verdicts", "value": Array<Verdict> } | { "answer": "difference", "value": Difference } | { "answer": "claims", "value": Array<Claim> } | { "answer": "activity", "value": Array<Activity> } | { "answer": "gateway_calls", "value": Array<GatewayCall> } | { "answer": "findings", "value": Array<Finding> };
+export type Answer = { "answer": "done" } | { "answer": "snapshot", "value": Snapshot } | { "answer": "signed_in", "value": { profile: string, user: string, } } | { "answer": "signed_out", "value": { on_server: boolean, } } | { "answer": "copied", "value": { good_until: number | null, } } | { "answer": "access", "value": AccessView } | { "answer": "verdicts", "value": Array<Verdict> } | { "answer": "bot", "value": BotVerdict } | { "answer": "route", "value": string | null } | { "answer": "extension", "value": ExtensionInfo } | { "answer": "difference", "value": Difference } | { "answer": "claims", "value": Array<Claim> } | { "answer": "activity", "value": Array<Activity> } | { "answer": "gateway_calls", "value": Array<GatewayCall> } | { "answer": "findings", "value": Array<Finding> };
 
 /**
  * The generation of sign-in and refresh routes a server speaks.
@@ -38,7 +38,7 @@ private: boolean, };
 
 export type BotVerdict = { task: string,
 /**
- * No if any step is, else unknown if any is.
+ * `No` if any step's answer is no, else `Unknown` if any is unknown, else `Yes`.
  */
 answer: StepAnswer,
 /**
@@ -65,7 +65,15 @@ export type Claim = { name: string, value: string, };
 
 export type Code = "bad_address" | "insecure_address" | "bad_user" | "bad_secret" | "bad_profile_name" | "bad_ca_file" | "bad_pin" | "bad_proxy" | "bad_input" | "unknown_profile" | "too_long" | "dns" | "connect" | "tls" | "untrusted_certificate" | "pin_changed" | "proxy" | "timeout" | "dropped" | "rate_limited" | "server_error" | "redirect" | "not_control_room" | "reply_too_large" | "signed_out" | "expired" | "displaced" | "rejected" | "code_needed" | "secret_needed" | "paused" | "no_keeper" | "version_mismatch" | "config" | "storage" | "keyring" | "clipboard" | "notifications" | "no_tray_host" | "shortcut" | "autostart" | "port_taken" | "gateway_off" | "no_desktop" | "internal";
 
-export type Command = { "command": "snapshot" } | { "command": "sign_in" } & SignIn | { "command": "sign_out", profile: string | null, } | { "command": "refresh", profile: string | null, } | { "command": "check", profile: string | null, } | { "command": "pause", profile: string | null, } | { "command": "resume", profile: string | null, } | { "command": "copy", profile: string | null, what: CopyWhat, } | { "command": "use_profile", profile: string, } | { "command": "rename_profile", profile: string, to: string, } | { "command": "remove_profile", profile: string, } | { "command": "edit_profile", profile: string, edit: ProfileEdit, } | { "command": "set_settings", settings: Settings, } | { "command": "retry_keyring" } | { "command": "access", profile: string | null, } | { "command": "can", profile: string | null, question: string | null, } | { "command": "explain", profile: string | null, method: string, path: string, } | { "command": "diff", left: string, right: string, } | { "command": "claims", profile: string | null, } | { "command": "activity", profile: string | null, } | { "command": "set_gateway", profile: string | null, change: GatewayChange, } | { "command": "gateway_calls", profile: string | null, } | { "command": "doctor", profile: string | null, url: string | null, };
+export type Command = { "command": "snapshot" } | { "command": "sign_in" } & SignIn | { "command": "sign_out", profile: string | null, } | { "command": "refresh", profile: string | null, } | { "command": "check", profile: string | null, } | { "command": "count_proxy_refusal", profile: string | null, } | { "command": "pause", profile: string | null, } | { "command": "resume", profile: string | null, } | { "command": "copy", profile: string | null, what: CopyWhat,
+/**
+ * Nobody sees what the caller prints, so the desktop tells how the copy ended.
+ */
+unseen?: boolean, } | { "command": "use_profile", profile: string, } | { "command": "rename_profile", profile: string, to: string, } | { "command": "remove_profile", profile: string, } | { "command": "edit_profile", profile: string, edit: ProfileEdit, } | { "command": "set_settings", settings: Settings, } | { "command": "retry_keyring" } | { "command": "access", profile: string | null, } | { "command": "can", profile: string | null, question: string | null, } | { "command": "explain", profile: string | null, method: string, path: string, } | { "command": "can_with_bot", profile: string | null, task: string,
+/**
+ * A name, a path or an id.
+ */
+bot: string, } | { "command": "describe_route", method: string, path: string, } | { "command": "diff", left: string, right: string, } | { "command": "claims", profile: string | null, } | { "command": "activity", profile: string | null, } | { "command": "set_gateway", profile: string | null, change: GatewayChange, } | { "command": "gateway_calls", profile: string | null, } | { "command": "extension" } | { "command": "install_extension" } | { "command": "stop_waiting_for_browser" } | { "command": "stop_sharing", profile: string, } | { "command": "doctor", profile: string | null, url: string | null, };
 
 /**
  * How a server is reached.
@@ -96,11 +104,6 @@ export type Destination = { profile: string | null, page: Page, };
 export type Difference = { only_left: Holdings, only_right: Holdings, };
 
 /**
- * From the window. Each is answered with an [`ExtensionInfo`].
- */
-export type ExtensionCommand = { "extension": "info" } | { "extension": "install" } | { "extension": "stop_waiting" } | { "extension": "stop_sharing", profile: string, };
-
-/**
  * The unpacked copies.
  */
 export type ExtensionFolders = { chromium: string, firefox: string, };
@@ -125,9 +128,9 @@ cause: string,
  */
 next: string,
 /**
- * The certificate's SHA-256, when trusting it is one way forward.
+ * What a program can do about it. Code acts on this and on `code`, never on the sentences.
  */
-fingerprint: string | null, };
+remedy: Remedy | null, };
 
 /**
  * One result of `doctor`. It names no user and no secret, so it can go in a ticket.
@@ -154,15 +157,6 @@ export type GatewayChange = "on" | "off" | "new_key" | "new_port";
  */
 export type Holdings = { roles: Array<string>, licenses: Array<License>, permissions: Array<Right>, };
 
-/**
- * What the window may ask about rights, beyond a [`crate::Command`].
- */
-export type Inquiry = { "inquiry": "bot", profile: string, task: string,
-/**
- * A name, a path or an id.
- */
-bot: string, } | { "inquiry": "route", method: string, path: string, };
-
 export type Level = "ok" | "info" | "warning" | "error";
 
 export type License = { name: string, description: string | null, };
@@ -181,7 +175,7 @@ export type Page = "session" | "confirm_refresh" | "access" | "gateway" | "setti
  */
 export type ProfileEdit = { production?: boolean, auto_sign_in?: AutoSignIn,
 /**
- * `YYYY-MM-DD`, or empty for no reminder.
+ * The day the API key expires, as `YYYY-MM-DD`, or empty for no reminder.
  */
 api_key_expires?: string, connection?: Connection, proxy_password?: string, };
 
@@ -243,9 +237,14 @@ gateway: boolean,
  */
 gateway_port: number | null, };
 
-export type Proxy = { "mode": "system" } | { "mode": "none" } | { "mode": "manual", url: string, user: string | null, };
+/**
+ * A `url` holds no credentials. The `user`'s password is in the keyring.
+ */
+export type Proxy = { "mode": "system" } | { "mode": "none" } | { "mode": "manual", url: string, user: string | null, } | { "mode": "approved", url: string, user: string | null, };
 
 export type Reason = "expired" | "displaced" | "rejected";
+
+export type Remedy = { "kind": "pin", fingerprint: string, } | { "kind": "approve_proxy", url: string, needs_password: boolean, } | { "kind": "correct_proxy_sign_in" } | { "kind": "correct_ignored_setting" } | { "kind": "ask_for_one_session" } | { "kind": "run_named_command" };
 
 /**
  * A permission with its meaning.

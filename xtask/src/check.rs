@@ -40,8 +40,8 @@ pub fn in_firefox() -> Result<()> {
     .run()
 }
 
-/// Its JavaScript is kept in the repository, so that `roomkey` builds with no Node.js. Compiling it
-/// afresh checks its types too.
+/// Checks that ui/extension/built is up to date. The extension's JavaScript is kept in the
+/// repository, so that `roomkey` builds with no Node.js. Compiling it afresh checks its types too.
 fn extension_is_built() -> Result<()> {
     let fresh = target("extension");
     empty_folder(&fresh)?;

@@ -35,7 +35,8 @@ pub const WINE: Packages = "unzip wine wine64";
 /// A Rust that can build the standard library for other systems.
 pub const DEBIAN_RUST: Packages = "cargo-web rust-web-clippy rust-web-src rustc-web";
 
-/// Windows and macOS need none: the tests that use these tools are for Linux.
+/// Installs the Debian packages that are missing. Does nothing on Windows and macOS: the tests that
+/// use these tools are for Linux.
 pub fn system(groups: &[Packages]) -> Result<()> {
     if !cfg!(target_os = "linux") {
         return Ok(());
@@ -94,7 +95,8 @@ pub fn is_installed(package: &str) -> bool {
         .is_ok_and(|status| status.starts_with("installed"))
 }
 
-/// The tray's build script does this too, but the UI's own checks run before it.
+/// Installs the UI's npm packages. The tray's build script does this too, but the UI's own checks
+/// run before it.
 pub fn ui() -> Result<()> {
     let modified = |path| fs::metadata(path).and_then(|file| file.modified()).ok();
     if modified("ui/node_modules/.package-lock.json") >= modified("ui/package-lock.json") {

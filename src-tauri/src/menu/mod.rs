@@ -4,7 +4,7 @@
 mod profile;
 mod text;
 
-use roomkey_protocol::{Code, CopyWhat, Demo, Failure, ProfileView, Snapshot, State};
+use roomkey_protocol::internal::{Code, CopyWhat, Demo, Failure, ProfileView, Snapshot, State};
 use serde::{Deserialize, Serialize};
 
 use crate::PRODUCT;
@@ -56,13 +56,15 @@ pub enum Action {
     Resume(String),
     SignOut(String),
     MakeDefault(String),
-    Show(Option<roomkey_protocol::Destination>),
+    Show(Option<roomkey_protocol::internal::Destination>),
     SetDemoOutage(bool),
     Quit,
 }
 
 impl TrayView {
-    pub fn of(snapshot: &Snapshot, demo: Option<Demo>) -> Self {
+    /// Internal: it is outside the compatibility promise.
+    #[doc(hidden)]
+    pub fn showing(snapshot: &Snapshot, demo: Option<Demo>) -> Self {
         let default = snapshot.default_profile.as_ref();
         let (lead, others): (Vec<_>, Vec<_>) = snapshot
             .profiles
@@ -87,7 +89,8 @@ impl TrayView {
         ];
         let groups: Vec<_> = groups.into_iter().filter(|all| !all.is_empty()).collect();
 
-        // A profile the user signed out of is put away, and would mute the icon for good.
+        // Signed-out profiles other than the default are left out, or they would mute the icon for
+        // good.
         let in_use = others.iter().filter(|view| view.state != State::SignedOut);
         let mut shown: Vec<&ProfileView> = lead.iter().chain(in_use).copied().collect();
         shown.sort_by_key(|view| std::cmp::Reverse(icon(view)));

@@ -1,7 +1,9 @@
 //! One profile's part of the menu.
 
+use roomkey_protocol::internal::{
+    CopyWhat, Destination, Page, Profile, ProfileView, Reason, State,
+};
 use roomkey_protocol::words::time_after;
-use roomkey_protocol::{CopyWhat, Destination, Page, Profile, ProfileView, Reason, State};
 
 use super::text::shorten;
 use super::{Action, Entry};

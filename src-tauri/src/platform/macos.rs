@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use arboard::SetExtApple;
 use notify_rust::{Notification, NotificationHandle, ResponseHandler};
-use roomkey_protocol::{Failure, Home};
+use roomkey_protocol::internal::{Failure, Home};
 
 use crate::notifications::Kind;
 use crate::shell::Shell;
@@ -68,7 +68,7 @@ pub fn check_webview() -> Result<String, Failure> {
     Ok("WebKit is part of macOS.".into())
 }
 
-/// None: a program may take keys for itself here.
+/// Always None: on macOS a program registers a global shortcut itself, without asking the desktop.
 pub fn ask_for_shortcut(_: &Arc<Shell>, _: &str, _: impl Fn() + Send + 'static) -> Option<()> {
     None
 }
@@ -86,7 +86,7 @@ pub fn conceal(copy: arboard::Set<'_>) -> arboard::Set<'_> {
     copy.exclude_from_history()
 }
 
-/// The window's theme says it all here.
+/// Always false: on macOS the window's theme already shows whether the desktop is dark.
 pub fn has_dark_widgets() -> bool {
     false
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use arboard::SetExtWindows;
 use notify_rust::{Notification, NotificationHandle, ResponseHandler};
-use roomkey_protocol::{Code, Failure, Home};
+use roomkey_protocol::internal::{Code, Failure, Home};
 use windows::UI::Notifications::{NotificationSetting, ToastNotificationManager};
 use windows_registry::CURRENT_USER;
 use windows_sys::Win32::System::Threading::GetCurrentThreadId;
@@ -53,7 +53,7 @@ pub fn yield_foreground() {
     unsafe { AllowSetForegroundWindow(ASFW_ANY) };
 }
 
-/// A program with no console has one only when its caller redirects it.
+/// A Windows program with no console has a stdout only when its caller redirects it.
 pub fn has_stdout() -> bool {
     !std::io::stdout().as_raw_handle().is_null()
 }
@@ -149,7 +149,8 @@ pub fn check_webview() -> Result<String, Failure> {
     }
 }
 
-/// None: a program may take keys for itself here.
+/// Always None: on Windows a program registers a global shortcut itself, without asking the
+/// desktop.
 pub fn ask_for_shortcut(_: &Arc<Shell>, _: &str, _: impl Fn() + Send + 'static) -> Option<()> {
     None
 }
@@ -174,7 +175,7 @@ pub fn conceal(copy: arboard::Set<'_>) -> arboard::Set<'_> {
     copy.exclude_from_monitoring()
 }
 
-/// The window's theme says it all here.
+/// Always false: on Windows the window's theme already shows whether the desktop is dark.
 pub fn has_dark_widgets() -> bool {
     false
 }

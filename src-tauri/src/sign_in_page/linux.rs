@@ -7,7 +7,7 @@ use std::process::{Child, Command};
 
 use gtk::gio::TlsCertificate;
 use gtk::gio::prelude::TlsCertificateExt;
-use roomkey_protocol::{Code, Failure, PageRequest, Proxy};
+use roomkey_protocol::internal::{Code, Failure, PageRequest, Proxy};
 use tauri::{AppHandle, Url, WebviewWindow, WebviewWindowBuilder, Wry};
 use webkit2gtk::{
     LoadEvent, NetworkProxyMode, NetworkProxySettings, SettingsExt, WebContextExt, WebView,
@@ -22,7 +22,7 @@ pub fn check(_: &PageRequest) -> Result<(), Failure> {
     Ok(())
 }
 
-/// By this name it is still there after an upgrade has replaced the file.
+/// A path to this program that still works after an upgrade has replaced its file.
 pub fn this_program() -> io::Result<PathBuf> {
     Ok("/proc/self/exe".into())
 }
@@ -31,7 +31,7 @@ pub fn spawn(command: &mut Command) -> io::Result<Child> {
     command.arg0("roomkey-tray").process_group(0).spawn()
 }
 
-/// With the engine's processes, so that none outlives it by even one request.
+/// Kills the web engine's processes too, so that none outlives the child by even one request.
 pub fn kill(child: &mut Child) {
     use rustix::process::{Pid, Signal, kill_process_group};
     let _ = kill_process_group(Pid::from_child(child), Signal::KILL);
@@ -67,13 +67,14 @@ fn follow_proxy(view: &WebView, request: &PageRequest) {
         return;
     };
     match &request.route.connection.proxy {
-        proxy if proxy.follows_system() => {}
-        Proxy::System | Proxy::None => {
+        Proxy::System | Proxy::Approved { .. } => {}
+        Proxy::None => {
             manager.set_network_proxy_settings(NetworkProxyMode::NoProxy, None);
         }
         Proxy::Manual { url, user } => {
             let mut address = url.clone();
-            // The engine sends it once. If the proxy refuses it, the engine asks the user.
+            // The web engine sends the proxy's password once. If the proxy refuses it, the engine
+            // asks the user.
             if let (Ok(mut url), Some(user), Some(password)) =
                 (Url::parse(url), user, &request.route.proxy_password)
             {

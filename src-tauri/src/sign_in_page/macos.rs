@@ -3,7 +3,7 @@
 use std::io;
 use std::process::{Child, Command};
 
-use roomkey_protocol::{Failure, PageRequest, Proxy};
+use roomkey_protocol::internal::{Failure, PageRequest, Proxy};
 use tauri::{AppHandle, WebviewWindow, WebviewWindowBuilder, Wry};
 
 pub use std::env::current_exe as this_program;
@@ -16,7 +16,7 @@ pub fn check(request: &PageRequest) -> Result<(), Failure> {
     match (&request.certificate, &request.route.connection.proxy) {
         (Some(_), _) => Err(cannot_follow("CA file or pinned certificate")),
         (None, proxy) if proxy.follows_system() => Ok(()),
-        // The system's proxy is not used for this machine anyway.
+        // The system's proxy is not used for 127.0.0.1 anyway.
         (None, Proxy::None) if request.route.url.starts_with("http://127.0.0.1:") => Ok(()),
         (None, _) => Err(cannot_follow("proxy setting")),
     }

@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Write};
 use std::path::PathBuf;
 
-use roomkey_protocol::{Code, Failure, PageRequest, PageSight};
+use roomkey_protocol::internal::{Code, Failure, PageRequest, PageSight};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -19,14 +19,14 @@ pub struct Setup {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Order {
+pub enum PageCommand {
     Look,
     Hold,
     Release,
     Raise,
 }
 
-/// One for each order, or a failure at any time, after which the process ends.
+/// One for each command, or a failure at any time, after which the process ends.
 pub type Answer = Result<PageSight, Failure>;
 
 pub fn write(mut to: impl Write, message: &impl Serialize) -> io::Result<()> {

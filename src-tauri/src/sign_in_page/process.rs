@@ -7,14 +7,16 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::Duration;
 
-use roomkey_keeper::SignInPage;
-use roomkey_protocol::{Code, Failure, Home, PageRequest, PageSight, create_private_folder};
+use roomkey_keeper::internal::SignInPage;
+use roomkey_protocol::internal::{
+    Code, Failure, Home, PageRequest, PageSight, create_private_folder,
+};
 
 use super::engine;
-use super::messages::{self, Answer, Order, Setup, cannot_open};
+use super::messages::{self, Answer, PageCommand, Setup, cannot_open};
 use crate::platform;
 
-/// The hidden option that makes `roomkey-tray` that process.
+/// The hidden option that makes `roomkey-tray` run as the sign-in window's process.
 pub const ARGUMENT: &str = "sign-in-page";
 /// A virus scanner can hold a program's start for many seconds.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -31,7 +33,7 @@ struct Process {
     folder: PathBuf,
 }
 
-struct Page(Arc<Process>);
+struct PageProcess(Arc<Process>);
 
 impl Opener {
     pub fn new(home: &Home) -> Self {
@@ -44,7 +46,10 @@ impl Opener {
     pub fn open(&self, request: &PageRequest) -> Result<Box<dyn SignInPage>, Failure> {
         let mut open = lock(&self.open);
         platform::yield_foreground();
-        if let Some(Ok(Some(_))) = open.upgrade().map(|process| process.ask(Order::Raise)) {
+        if let Some(Ok(Some(_))) = open
+            .upgrade()
+            .map(|process| process.ask(PageCommand::Raise))
+        {
             return Err(Failure::new(
                 Code::SignedOut,
                 "A sign-in page is already open.",
@@ -60,7 +65,7 @@ impl Opener {
         }
         platform::check_webview()?;
         engine::check(request)?;
-        // What a crash, or an engine that was slow to let go, has left.
+        // Deletes files left by a crash, or by a web engine that was slow to release them.
         let _ = std::fs::remove_dir_all(&self.folder);
         create_private_folder(&self.folder).map_err(cannot_open)?;
         let folder = tempfile::tempdir_in(&self.folder)
@@ -68,7 +73,7 @@ impl Opener {
             .keep();
         let process = Arc::new(Process::start(request, folder).map_err(cannot_open)?);
         *open = Arc::downgrade(&process);
-        Ok(Box::new(Page(process)))
+        Ok(Box::new(PageProcess(process)))
     }
 }
 
@@ -93,7 +98,7 @@ impl Process {
             request: request.clone(),
             folder,
         };
-        // If the process has ended already, the first order finds out.
+        // If the process has ended already, the first command finds out.
         let _ = messages::write(&mut input, &setup);
         Ok(Self {
             child: Mutex::new(child),
@@ -102,9 +107,9 @@ impl Process {
         })
     }
 
-    fn ask(&self, order: Order) -> Result<Option<PageSight>, Failure> {
+    fn ask(&self, command: PageCommand) -> Result<Option<PageSight>, Failure> {
         let (input, answers) = &mut *lock(&self.pipes);
-        let _ = messages::write(input, &order);
+        let _ = messages::write(input, &command);
         match answers.recv_timeout(PATIENCE) {
             Ok(answer) => answer.map(Some),
             Err(RecvTimeoutError::Timeout) => Err(cannot_open("its window does not answer")),
@@ -116,17 +121,17 @@ impl Process {
     }
 }
 
-impl SignInPage for Page {
+impl SignInPage for PageProcess {
     fn look(&self) -> Result<Option<PageSight>, Failure> {
-        self.0.ask(Order::Look)
+        self.0.ask(PageCommand::Look)
     }
 
     fn hold(&self) -> Result<Option<PageSight>, Failure> {
-        self.0.ask(Order::Hold)
+        self.0.ask(PageCommand::Hold)
     }
 
     fn release(&self) -> Result<Option<PageSight>, Failure> {
-        self.0.ask(Order::Release)
+        self.0.ask(PageCommand::Release)
     }
 
     fn destroy(&self) {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
-use roomkey_protocol::{Failure, PageSight, Secret};
+use roomkey_protocol::internal::{Failure, PageSight, Secret};
 use tauri::webview::{NewWindowFeatures, NewWindowResponse, PermissionResponse};
 use tauri::{
     App, AppHandle, Manager, RunEvent, Url, WebviewUrl, WebviewWindow, WebviewWindowBuilder,
@@ -13,13 +13,14 @@ use tauri::{
 };
 
 use super::engine;
-use super::messages::{self, Answer, Order, Setup, cannot_open};
+use super::messages::{self, Answer, PageCommand, Setup, cannot_open};
 
 const LABEL: &str = "sign-in";
 const WATCH: &str = include_str!("../../../ui/scripts/page-watch.js");
 /// A page that is loading, or showing a dialog, does not answer.
 const SCRIPT_PATIENCE: Duration = Duration::from_secs(1);
-/// A title bar cuts a long name off at its end, which is the part that says whose it is.
+/// A longer host name is cut at its start. A title bar would cut its end, which is the part that
+/// says who owns it.
 const LONGEST_HOST: usize = 48;
 
 /// `app` has no commands, and its one capability is for another window's label.
@@ -66,8 +67,8 @@ fn serve(app: &AppHandle, setup: &Arc<Setup>) {
         Ok(main) => main,
         Err(error) => return fail(cannot_open(error)),
     };
-    while let Some(order) = messages::read(stdin().lock()) {
-        let sight = obey(order, &main, &setup.request.route.url);
+    while let Some(command) = messages::read(stdin().lock()) {
+        let sight = obey(command, &main, &setup.request.route.url);
         let _ = messages::write(stdout().lock(), &Answer::Ok(sight));
     }
     // The tray app has gone.
@@ -149,8 +150,8 @@ fn pop_up(
     })
 }
 
-fn obey(order: Order, main: &WebviewWindow, origin: &str) -> PageSight {
-    if order == Order::Raise {
+fn obey(command: PageCommand, main: &WebviewWindow, origin: &str) -> PageSight {
+    if command == PageCommand::Raise {
         let _ = main.unminimize().and_then(|()| main.set_focus());
         return PageSight::default();
     }
@@ -163,9 +164,10 @@ fn obey(order: Order, main: &WebviewWindow, origin: &str) -> PageSight {
     let ours = windows
         .values()
         .filter(|window| origin_of(window) == origin);
-    let stored: Vec<Option<Secret>> = ours.map(|window| ask(window, order, origin)).collect();
+    let stored: Vec<Option<Secret>> = ours.map(|window| ask(window, command, origin)).collect();
     match stored.first() {
-        // They share one storage, so any that differs is busy or was not reached.
+        // The windows share one storage, so a window that answers differently is busy or was not
+        // reached. The token counts only if all agree.
         Some(first) => {
             let agreed = first
                 .clone()
@@ -176,11 +178,12 @@ fn obey(order: Order, main: &WebviewWindow, origin: &str) -> PageSight {
     }
 }
 
-/// The page may have moved on since we looked. No page can forge `location`.
-fn ask(window: &WebviewWindow, order: Order, origin: &str) -> Option<Secret> {
-    let (origin, order) = (serde_json::json!(origin), serde_json::json!(order));
+/// Runs `command` in the page, and returns its stored token. The script checks the origin again,
+/// since the page may have navigated since its URL was read. No page can forge `location`.
+fn ask(window: &WebviewWindow, command: PageCommand, origin: &str) -> Option<Secret> {
+    let (origin, command) = (serde_json::json!(origin), serde_json::json!(command));
     let script =
-        format!("location.origin === {origin} ? window.__roomkey?.({order}) ?? null : null");
+        format!("location.origin === {origin} ? window.__roomkey?.({command}) ?? null : null");
     let (sender, answer) = mpsc::channel();
     let pass_on = move |json: String| drop(sender.send(Secret::new(json)));
     window.eval_with_callback(script, pass_on).ok()?;

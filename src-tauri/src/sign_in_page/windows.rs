@@ -3,7 +3,7 @@
 use std::io;
 use std::process::{Child, Command};
 
-use roomkey_protocol::{Failure, PageRequest, Proxy};
+use roomkey_protocol::internal::{Failure, PageRequest, Proxy};
 use tauri::{AppHandle, WebviewWindow, WebviewWindowBuilder, Wry};
 
 pub use std::env::current_exe as this_program;
@@ -28,12 +28,13 @@ pub fn kill(child: &mut Child) {
     let _ = child.kill();
 }
 
-/// These replace the library's own arguments, which also turn SmartScreen off.
+/// Sets WebView2's browser arguments. They replace the library's defaults, which would also turn
+/// SmartScreen off.
 pub fn configure<'a>(builder: Builder<'a>, request: &PageRequest) -> Builder<'a> {
     let mut arguments = String::from("--disable-features=msWebOOUI,msPdfOOUI");
     match &request.route.connection.proxy {
-        proxy if proxy.follows_system() => {}
-        Proxy::System | Proxy::None => arguments += " --no-proxy-server",
+        Proxy::System | Proxy::Approved { .. } => {}
+        Proxy::None => arguments += " --no-proxy-server",
         Proxy::Manual { url, .. } => {
             arguments += &format!(" --proxy-server={}", url.replace(char::is_whitespace, ""));
         }

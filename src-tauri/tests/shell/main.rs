@@ -1,9 +1,9 @@
 //! The tray menu, with no display.
 
-use roomkey_protocol::words::{clock_time, exact_time};
-use roomkey_protocol::{
+use roomkey_protocol::internal::{
     Code, CopyWhat, Demo, Failure, Profile, ProfileView, Reason, Snapshot, State, TokenTimes,
 };
+use roomkey_protocol::words::{clock_time, exact_time};
 use roomkey_tray::menu::{Action, Entry, Icon, TrayView, same_shape};
 
 const MINUTE: i64 = 60_000;
@@ -43,7 +43,7 @@ fn snapshot(profiles: &[ProfileView]) -> Snapshot {
 }
 
 fn tray(profiles: &[ProfileView]) -> TrayView {
-    TrayView::of(&snapshot(profiles), None)
+    TrayView::showing(&snapshot(profiles), None)
 }
 
 fn labels(entries: &[Entry]) -> Vec<&str> {
@@ -209,7 +209,7 @@ fn other_profiles_get_submenus_whose_items_name_them_and_production_is_marked() 
 fn with_no_default_every_profile_is_a_submenu() {
     let mut snapshot = snapshot(&[profile("a", State::Active), profile("b", State::Active)]);
     snapshot.default_profile = None;
-    let tray = TrayView::of(&snapshot, None);
+    let tray = TrayView::showing(&snapshot, None);
     assert_eq!(tray.icon, Icon::Normal);
     assert_eq!(
         labels(&tray.entries)[..3],
@@ -244,7 +244,7 @@ fn a_taken_gateway_port_and_a_missing_keyring_show_in_the_menu() {
     view.gateway_problem = Some(Failure::new(Code::PortTaken, "", ""));
     let mut snapshot = snapshot(&[view]);
     snapshot.conditions = vec![Failure::new(Code::Keyring, "", "")];
-    let tray = TrayView::of(&snapshot, None);
+    let tray = TrayView::showing(&snapshot, None);
     assert_eq!(tray.icon, Icon::Alert);
     assert!(click(&tray.entries, "The gateway cannot use its port…").is_some());
     assert!(click(&tray.entries, "Secrets are in memory only…").is_some());
@@ -253,7 +253,7 @@ fn a_taken_gateway_port_and_a_missing_keyring_show_in_the_menu() {
 #[test]
 fn the_demo_says_so_and_has_an_outage_switch() {
     for (outage, label) in [(false, "Cause an outage"), (true, "End the outage")] {
-        let tray = TrayView::of(&snapshot(&[]), Some(Demo { outage }));
+        let tray = TrayView::showing(&snapshot(&[]), Some(Demo { outage }));
         assert!(labels(&tray.entries)[0].starts_with("Demo"));
         let switch = Action::SetDemoOutage(!outage);
         assert_eq!(click(&tray.entries, label), Some(switch));

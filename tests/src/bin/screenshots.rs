@@ -19,7 +19,7 @@ mod studio {
     use std::time::Duration;
 
     use anyhow::Result;
-    use roomkey_protocol::{Command, ProfileEdit};
+    use roomkey_protocol::internal::{Command, ProfileEdit};
     use roomkey_simulator::{
         API_KEY, AUDIT_PATH, SAMPLE_PATH, Simulator, Switches, USER, VERSION_PATH,
     };

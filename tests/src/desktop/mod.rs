@@ -95,7 +95,7 @@ impl Desktop {
             .prefix("desktop-")
             .tempdir_in("/tmp")?;
         for name in ["home", "run", "logs"] {
-            roomkey_protocol::create_private_folder(&folder.path().join(name))?;
+            roomkey_protocol::internal::create_private_folder(&folder.path().join(name))?;
         }
         let mut desktop = Self {
             processes: processes::Family::new(folder.path())?,

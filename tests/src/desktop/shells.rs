@@ -117,7 +117,7 @@ impl Desktop {
                 .serve_at("/org/gnome/DisplayManager/Manager", Gdm)?
                 .build()
         };
-        // It ends with its bus.
+        // The connection is left open. It ends when the test's system bus does.
         std::mem::forget(eventually("the system bus", || serve().ok())?);
         Ok(())
     }

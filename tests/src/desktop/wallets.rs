@@ -57,7 +57,7 @@ impl Desktop {
     pub fn create_kwallet(&self) -> Result<()> {
         self.open_kwallet()?;
         self.kwallet()?.call_method("closeAllWallets", &())?;
-        // It serves a wallet that was made this way only from its next start.
+        // KWallet serves a wallet that was made this way only after a restart.
         self.stop_service(SECRETS)?;
         self.start_wallet(Wallet::KWallet)?;
         self.unlock_wallet(Wallet::KWallet)
@@ -67,7 +67,8 @@ impl Desktop {
         match wallet {
             Wallet::KWallet => {
                 self.open_kwallet()?;
-                // It counts as locked until someone asks, who then gets no prompt.
+                // The wallet counts as locked until someone asks to unlock it, which then needs no
+                // prompt.
                 let collections = vec![self.default_collection()?];
                 let (_, prompt): (Vec<OwnedObjectPath>, OwnedObjectPath) =
                     self.secret_service()?.call("Unlock", &(collections,))?;

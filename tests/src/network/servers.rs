@@ -94,7 +94,7 @@ impl Scripts {
     }
 }
 
-/// This machine, to a question for the IPv4 address of `wpad`. Nothing, to any other.
+/// Answers a query for the IPv4 address of `wpad` with 127.0.0.1, and any other with no address.
 fn dns_reply(query: &[u8]) -> Vec<u8> {
     let name = query[12..].iter().take_while(|byte| **byte != 0).count();
     let question = &query[12..12 + name + 5];

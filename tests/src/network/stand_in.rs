@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
@@ -28,6 +29,8 @@ pub enum Response {
     Demand(Vec<String>),
     /// A 200 with this body, as a web server.
     Page(String),
+    /// The same 407, after this long.
+    SlowDemand(Duration, Vec<String>),
     NotFound,
     Close,
 }
@@ -117,6 +120,9 @@ fn serve(mut client: TcpStream, state: &Mutex<(Rule, Vec<Asked>)>) -> io::Result
             log.push(asked.clone());
             rule(&asked)
         };
+        if let Response::SlowDemand(delay, _) = response {
+            std::thread::sleep(delay);
+        }
         match response {
             Response::Close => return Ok(()),
             Response::Tunnel => return tunnel(client, target),
@@ -127,7 +133,7 @@ fn serve(mut client: TcpStream, state: &Mutex<(Rule, Vec<Asked>)>) -> io::Result
                  Content-Length: {}\r\n\r\n{body}",
                 body.len()
             )?,
-            Response::Demand(schemes) => {
+            Response::Demand(schemes) | Response::SlowDemand(_, schemes) => {
                 let offer = |scheme| format!("Proxy-Authenticate: {scheme}\r\n");
                 let offers: String = schemes.iter().map(offer).collect();
                 write!(

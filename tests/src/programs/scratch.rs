@@ -4,8 +4,10 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
-use roomkey_protocol::{self as protocol, Answer, Failure, Home, Reply, Request, Snapshot};
-use roomkey_socket::{Ownership, ask, is_listening};
+use roomkey_protocol::internal::{
+    self as protocol, Answer, Failure, Home, Reply, Request, Snapshot,
+};
+use roomkey_socket::internal::{Ownership, ask, is_listening};
 use tempfile::TempDir;
 
 use super::{Outcome, PATIENCE, poll, program, wait_until};
@@ -88,7 +90,7 @@ impl ScratchHome {
         for name in WITHHELD {
             command.env_remove(name);
         }
-        // Elsewhere no variable hides the desktop.
+        // Outside Linux, no environment variable hides the desktop from a program.
         if !cfg!(target_os = "linux") {
             command.env("ROOMKEY_NO_TRAY", "1");
         }
@@ -154,7 +156,7 @@ impl ScratchHome {
 
     /// Asks the running keeper directly, as the window does.
     pub fn ask(&self, command: protocol::Command) -> Result<Answer, Failure> {
-        match ask(&self.home(), &Request::Command(command), |_| {})? {
+        match ask(&self.home(), &Request::Command(command))? {
             Reply::Answer(answer) => Ok(answer),
             other => panic!("a command was answered with {other:?}"),
         }
@@ -172,8 +174,8 @@ impl ScratchHome {
     pub fn stop_keeper(&self) {
         let home = self.home();
         let stopped = poll(PATIENCE, || {
-            let _ = ask(&home, &Request::Quit, |_| {});
-            (!matches!(Ownership::take(&home), Ok(None))).then_some(())
+            let _ = ask(&home, &Request::Quit);
+            (!matches!(Ownership::try_take(&home), Ok(None))).then_some(())
         });
         assert!(
             stopped.is_some() || std::thread::panicking(),

@@ -30,7 +30,7 @@ fn install_registers_four_browsers_doctor_sees_what_breaks_and_remove_undoes_it(
         .map(|it| std::path::PathBuf::from(desk.folders[it].as_str().unwrap()));
     for folder in &folders {
         let manifest = read(&folder.join("manifest.json"));
-        assert_eq!(manifest["version"], roomkey_protocol::VERSION);
+        assert_eq!(manifest["version"], roomkey_protocol::internal::VERSION);
         for key in [
             "host_permissions",
             "content_scripts",

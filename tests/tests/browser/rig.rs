@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use roomkey_protocol::{ProfileView, State};
+use roomkey_protocol::internal::{ProfileView, State};
 use roomkey_simulator::{Renewal, Simulator, Switches, WebApp};
 use roomkey_tests::browser::{Browser, Tab};
 use roomkey_tests::programs::{ScratchHome, wait_for, wait_until};

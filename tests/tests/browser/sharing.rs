@@ -1,6 +1,6 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use roomkey_protocol::{Method, SavedSecret, State};
+use roomkey_protocol::internal::{Method, SavedSecret, State};
 use roomkey_simulator::{API_KEY, Endpoint, Renewal, SAMPLE_PATH, USER};
 use roomkey_tests::browser::is_firefox;
 use roomkey_tests::http;
@@ -152,7 +152,7 @@ fn a_frozen_tab_is_waited_for_until_the_deadline_and_wakes_signed_in() {
         tab.act("freeze", "");
     }
     wait_until("the deadline", || own_refreshes(&desk) == 1);
-    assert!(roomkey_protocol::now() >= times.refresh_at.unwrap());
+    assert!(roomkey_protocol::internal::now() >= times.refresh_at.unwrap());
     if !is_firefox() {
         tab.act("thaw", "");
     }

@@ -41,7 +41,7 @@ fn every_command_has_help_with_an_example_of_its_own() {
     }
     home.run(&["--version"])
         .succeeds()
-        .prints(roomkey_protocol::VERSION);
+        .prints(roomkey_protocol::internal::VERSION);
     assert!(!home.has_keeper());
 }
 

@@ -1,4 +1,4 @@
-use roomkey_protocol::{Command, Method, Secret, SignIn, State};
+use roomkey_protocol::internal::{Command, Method, Secret, SignIn, State};
 use roomkey_simulator::{API_KEY, Simulator, USER};
 use roomkey_tests::programs::{Outcome, ScratchHome};
 use serde_json::json;
@@ -114,4 +114,40 @@ fn a_sign_in_from_the_window_and_one_from_the_command_line_show_in_both() {
     home.ask(Command::SignIn(Box::new(as_the_window_does)))
         .unwrap();
     assert!(prod.is_live(&token_of(&home, "prod")));
+}
+
+#[test]
+fn the_default_changes_only_when_the_user_changes_or_removes_it() {
+    let (dev, _prod, home) = dev_and_prod();
+    let default = || home.run(&["profile", "list", "--json"]).json()["default"].take();
+    home.run(&["profile", "use", "prod"]).succeeds();
+    home.run(&["profile", "remove", "prod"]).succeeds();
+    assert_eq!(default(), "dev");
+
+    let (test, stage) = (server(), server());
+    home.login("test", &test.url(), USER, API_KEY);
+    home.login("stage", &stage.url(), USER, API_KEY);
+    home.run(&["profile", "rename", "test", "qa"]).succeeds();
+    assert_eq!(
+        (default(), home.token()),
+        ("dev".into(), dev.tokens()[0].clone())
+    );
+
+    // Of several that are left, none is guessed, and a new profile does not take the place.
+    home.run(&["profile", "remove", "dev"]).succeeds();
+    home.login("dev", &dev.url(), USER, API_KEY);
+    assert_eq!(default(), json!(null));
+    home.run(&["token"]).exits(2);
+}
+
+#[test]
+fn an_only_profile_that_was_written_by_hand_stays_the_default_when_another_is_added() {
+    let ((dev, home), prod) = (signed_in(), server());
+    let file = home.home().config_file();
+    let text = std::fs::read_to_string(&file).unwrap();
+    let unnamed = text.replace("default_profile = \"dev\"", "");
+    assert_ne!(text, unnamed);
+    std::fs::write(&file, unnamed).unwrap();
+    home.login("prod", &prod.url(), USER, API_KEY);
+    assert_eq!(home.token(), dev.tokens()[0]);
 }

@@ -151,7 +151,7 @@ fn a_caller_that_gives_up_waiting_disturbs_nobody() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_promise_outlives_the_keeper_that_made_it() {
-    use roomkey_protocol::Storage;
+    use roomkey_protocol::internal::Storage;
     use roomkey_simulator::{API_KEY, USER};
     use roomkey_tests::desktop::{Desktop, Parts};
 

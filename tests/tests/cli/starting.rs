@@ -6,7 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::path::{Path, PathBuf};
 
-use roomkey_protocol::Owner;
+use roomkey_protocol::internal::Owner;
 use roomkey_simulator::{API_KEY, USER};
 use roomkey_tests::programs::{Outcome, ScratchHome, program, tool, wait_until};
 use rustix::process::{Pid, Signal, kill_process};
@@ -155,7 +155,7 @@ fn quit_returns_when_the_home_is_free_and_does_not_sign_out() {
         .says("stopped")
         .says("sign in again: dev");
     assert!(
-        roomkey_socket::Ownership::take(&home.home())
+        roomkey_socket::internal::Ownership::try_take(&home.home())
             .unwrap()
             .is_some()
     );

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use roomkey_protocol::{Code, State};
+use roomkey_protocol::internal::{Code, State};
 use roomkey_tests::desktop::Shell;
 use roomkey_tests::programs::wait_until;
 use rustix::process::Signal;

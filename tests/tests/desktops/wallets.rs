@@ -1,5 +1,5 @@
 use anyhow::Result;
-use roomkey_protocol::{Code, State};
+use roomkey_protocol::internal::{Code, State};
 use roomkey_tests::desktop::{Keyring, Shell, Wallet};
 use roomkey_tests::programs::{Outcome, wait_until};
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use roomkey_protocol::UnixMs;
+use roomkey_protocol::internal::UnixMs;
 use roomkey_tests::desktop::{Desktop, Process};
 use roomkey_tests::programs::{ScratchHome, program, wait_until};
 use serde::{Deserialize, Serialize};

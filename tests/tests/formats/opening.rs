@@ -1,11 +1,11 @@
 use std::fs;
 use std::path::Path;
 
-use roomkey_protocol::words::TOKEN_HEADER;
-use roomkey_protocol::{
+use roomkey_protocol::internal::{
     Answer, Api, AutoSignIn, Command, Method, ProfileView, Proxy, Reason, Reply, Request,
     SavedSecret, Secret, Slot, Snapshot, State, Theme, VERSION,
 };
+use roomkey_protocol::words::TOKEN_HEADER;
 use roomkey_simulator::Simulator;
 use roomkey_tests::desktop::Desktop;
 use roomkey_tests::programs::{Outcome, ScratchHome, faketime_library, wait_for, wait_until};
@@ -189,7 +189,7 @@ fn assert_secrets(home: &ScratchHome, server: &Simulator, recorded: &Recorded) {
     wait_until("the saved secrets", || {
         home.snapshot().profiles[2].saved_secret == SavedSecret::Withheld
     });
-    let Ok(Reply::HandOver(held)) = roomkey_socket::ask(&home.home(), &Request::HandOver, |_| {})
+    let Ok(Reply::HandOver(held)) = roomkey_socket::internal::ask(&home.home(), &Request::HandOver)
     else {
         panic!("the agent did not hand over");
     };

@@ -3,7 +3,7 @@
 use std::fs;
 
 use jiff::{Timestamp, ToSpan, tz::TimeZone};
-use roomkey_protocol::{
+use roomkey_protocol::internal::{
     Answer, AutoSignIn, Command, Connection, ProfileEdit, Proxy, Secret, Settings, Theme, VERSION,
 };
 use roomkey_simulator::Simulator;

@@ -2,7 +2,7 @@
 
 use std::net::TcpListener;
 
-use roomkey_protocol::Code;
+use roomkey_protocol::internal::Code;
 use roomkey_simulator::{SAMPLE_PATH, Switches};
 use roomkey_tests::desktop::{Desktop, Parts};
 use roomkey_tests::programs::{wait_for, wait_until};

@@ -1,7 +1,7 @@
 use std::thread::{scope, sleep};
 use std::time::{Duration, Instant};
 
-use roomkey_protocol::{Answer, Command};
+use roomkey_protocol::internal::{Answer, Command};
 use roomkey_simulator::{Endpoint, Fault, SAMPLE_PATH, Switches, USER};
 use roomkey_tests::programs::{PATIENCE, wait_until};
 use roomkey_tests::python::{Client, Library};

@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use roomkey_protocol::State;
+use roomkey_protocol::internal::State;
 use roomkey_simulator::{API_KEY, Endpoint, Simulator, Switches, USER};
 use roomkey_tests::programs::{ScratchHome, wait_until};
 

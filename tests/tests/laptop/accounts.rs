@@ -1,6 +1,6 @@
 //! The account changes under a running session. Three failed sign-ins would disable it.
 
-use roomkey_protocol::{Api, AutoSignIn, Reason, SavedSecret, State};
+use roomkey_protocol::internal::{Api, AutoSignIn, Reason, SavedSecret, State};
 use roomkey_simulator::{
     API_KEY, Endpoint, FailedLogin, Fault, PASSWORD, ServerAge, Switches, USER,
 };

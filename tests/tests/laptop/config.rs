@@ -1,7 +1,11 @@
 //! `config.toml` after a person has been at it.
 
-use roomkey_protocol::{Code, State};
-use roomkey_simulator::{API_KEY, Simulator, Switches};
+use std::time::Duration;
+
+use roomkey_protocol::internal::{Code, State};
+use roomkey_simulator::{API_KEY, Endpoint, Fault, SAMPLE_PATH, Simulator, Switches};
+use roomkey_tests::http;
+use roomkey_tests::programs::wait_until;
 use roomkey_tests::text::saved_forms;
 
 use crate::rig::Laptop;
@@ -117,4 +121,38 @@ fn a_bad_date_is_told_once_and_stops_nothing() {
     dev.token();
     dev.login(&["--api-key-stdin"], API_KEY).succeeds();
     dev.run(&["doctor"]).succeeds().prints("it is ignored");
+}
+
+#[test]
+fn a_file_in_the_middle_of_a_save_changes_nothing() {
+    let laptop = Laptop::with_agent();
+    let dev = laptop.signed_in("dev");
+    let (token, gateway) = (dev.token(), laptop.home.gateway("dev"));
+    let file = laptop.home.home().config_file();
+    let whole = std::fs::read_to_string(&file).unwrap();
+    let no_profiles = whole.split("[[profiles]]").next().unwrap();
+    let cut_in_a_value = &whole[..whole.find("http://").unwrap()];
+
+    for first_step in [None, Some(""), Some(no_profiles), Some(cut_in_a_value)] {
+        let calls = dev.server.counters().calls;
+        dev.server
+            .fail_once(Endpoint::Any, Fault::DelayReply(Duration::from_secs(2)));
+        std::thread::scope(|scope| {
+            let call = scope.spawn(|| http::status(&gateway.url, SAMPLE_PATH, &gateway.key));
+            wait_until("the call to arrive", || dev.server.counters().calls > calls);
+            match first_step {
+                Some(text) => std::fs::write(&file, text).unwrap(),
+                None => std::fs::remove_file(&file).unwrap(),
+            }
+            let asked = scope.spawn(|| dev.token());
+            std::thread::sleep(Duration::from_millis(100));
+            std::fs::write(&file, &whole).unwrap();
+            assert_eq!(asked.join().unwrap(), token, "{first_step:?}");
+            assert_eq!(call.join().unwrap(), Some(200), "{first_step:?}");
+        });
+    }
+    assert_eq!(
+        (laptop.condition(Code::Config), dev.sign_ins()),
+        (None, (1, 0))
+    );
 }

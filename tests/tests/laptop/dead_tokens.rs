@@ -1,6 +1,6 @@
 //! Servers that say little about a dead token.
 
-use roomkey_protocol::Reason;
+use roomkey_protocol::internal::Reason;
 use roomkey_simulator::{Endpoint, OwnUser, SAMPLE_PATH, Switches, USER, Validate};
 use roomkey_tests::programs::wait_until;
 

@@ -1,6 +1,6 @@
 //! What a failed sign-in costs: one try, and nothing else.
 
-use roomkey_protocol::{Code, Reason, SavedSecret, State};
+use roomkey_protocol::internal::{Code, Reason, SavedSecret, State};
 use roomkey_simulator::{
     API_KEY, Endpoint, FailedLogin, Fault, PASSWORD, Switches, USER, Unexpected,
 };
@@ -197,4 +197,19 @@ fn several_sessions_are_asked_for_until_a_refusal_names_them() {
         .exits(4)
         .says("several sessions");
     dev.login(BY_PASSWORD, PASSWORD).succeeds();
+}
+
+#[test]
+fn a_revoked_key_never_gets_the_last_try_while_the_keyring_stays_locked() {
+    let laptop = Laptop::with_agent();
+    let dev = laptop.signed_in("dev");
+    dev.server.regenerate_key(USER);
+    dev.login(KEY, API_KEY).exits(4).says("rejected");
+    laptop.desktop.lock_keyring().unwrap();
+    for _ in 0..3 {
+        laptop.restart();
+        dev.login(KEY, API_KEY).exits(4);
+    }
+    dev.login(KEY, API_KEY).exits(4).says("--retry-saved");
+    assert_eq!(dev.sign_ins(), (1, 2));
 }

@@ -1,6 +1,6 @@
 //! A real keyring that is absent, locked, slow, late or restarted.
 
-use roomkey_protocol::{Code, SavedSecret, State, Storage};
+use roomkey_protocol::internal::{Code, SavedSecret, State, Storage};
 use roomkey_simulator::{API_KEY, PASSWORD, Switches, TokenForm, USER};
 use roomkey_tests::desktop::{Keyring, Parts};
 use roomkey_tests::programs::wait_until;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use roomkey_protocol::{
+use roomkey_protocol::internal::{
     Answer, Code, Command, Failure, ProfileView, Reply, Request, SavedSecret, Secret, SignIn,
 };
 use roomkey_simulator::{API_KEY, Simulator, Switches, TokenForm, USER, User};
@@ -87,8 +87,9 @@ fn assert_nothing_is_lost(
         let request = Request::Token {
             profile: Some(name.clone()),
             min_valid_ms: None,
+            program: None,
         };
-        match roomkey_socket::ask(&laptop.home.home(), &request, |_| {}) {
+        match roomkey_socket::internal::ask(&laptop.home.home(), &request) {
             Ok(Reply::Token(handout)) => {
                 assert!(
                     server.is_live(handout.token.expose()),

@@ -11,6 +11,7 @@ mod keyring;
 mod kills;
 mod networks;
 mod outages;
+mod proxy_refusals;
 mod replies;
 mod rig;
 mod secrets;

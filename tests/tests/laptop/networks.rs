@@ -1,6 +1,6 @@
 //! Private CAs, pins and proxies, from the sign-in through a restart.
 
-use roomkey_protocol::{Code, State};
+use roomkey_protocol::internal::{Code, State};
 use roomkey_simulator::{API_KEY, Certificate, Endpoint, Fault, SAMPLE_PATH, Simulator, Switches};
 use roomkey_tests::desktop::Parts;
 use roomkey_tests::http;
@@ -68,7 +68,11 @@ fn a_changed_certificate_gets_nothing_and_is_told_once_until_the_pinned_one_is_b
         dev.run(&[command]).exits(3).says("not the one you pinned");
     }
     let problem = dev.reaches(State::Retrying).problem.unwrap();
-    let shown = problem.fingerprint.unwrap().replace(':', "").to_lowercase();
+    let shown = problem
+        .fingerprint()
+        .unwrap()
+        .replace(':', "")
+        .to_lowercase();
     assert_eq!(
         (problem.code, shown.as_str()),
         (Code::PinChanged, impostor.fingerprint())
@@ -141,8 +145,7 @@ fn a_changed_proxy_password_is_not_hammered_by_profiles_gateways_or_a_scripts_lo
             .exits(3)
             .says("refused the user name and password");
     }
-    // Two refusals, after the two calls that showed something was wrong.
-    assert!(proxy.requests() <= 4, "{}", proxy.requests());
+    assert_eq!(proxy.requests(), 2);
 
     login(&accounts[0], &proxy, "new");
     accounts[0].run(&["api", SAMPLE_PATH]).succeeds();

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use roomkey_protocol::{Code, Reason, SavedSecret, State};
+use roomkey_protocol::internal::{Code, Reason, SavedSecret, State};
 use roomkey_simulator::{Endpoint, Fault, OldToken, Simulator, Switches, USER};
 use roomkey_tests::programs::wait_until;
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use roomkey_protocol::{Command, CopyWhat};
+use roomkey_protocol::internal::{Command, CopyWhat};
 use roomkey_simulator::{
     Certificate, Endpoint, Fault, OwnUser, SAMPLE_PATH, ServerAge, Simulator, Switches, USER,
 };
@@ -264,6 +264,7 @@ fn look_at_everything(account: &Account, page: &Page, haystack: &Haystack) {
         .map(|what| Command::Copy {
             profile: profile(),
             what,
+            unseen: false,
         })
         .into_iter()
         .chain(questions)

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use roomkey_protocol::{AutoSignIn, Code, Reason, State};
+use roomkey_protocol::internal::{AutoSignIn, Code, Reason, State};
 use roomkey_simulator::{Switches, USER};
 use roomkey_tests::programs::wait_until;
 

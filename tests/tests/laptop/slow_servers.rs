@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use roomkey_protocol::State;
+use roomkey_protocol::internal::State;
 use roomkey_simulator::{Endpoint, Fault, Switches};
 use roomkey_tests::programs::wait_until;
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use roomkey_protocol::{Reason, State};
+use roomkey_protocol::internal::{Reason, State};
 use roomkey_simulator::*;
 use roomkey_tests::programs::wait_until;
 

@@ -1,7 +1,7 @@
 //! Two profiles of one account.
 
-use roomkey_protocol::{SavedSecret, State};
-use roomkey_simulator::{API_KEY, PASSWORD, Switches, USER};
+use roomkey_protocol::internal::{SavedSecret, State};
+use roomkey_simulator::{API_KEY, Endpoint, Fault, PASSWORD, Switches, USER};
 
 use crate::rig::Laptop;
 
@@ -63,4 +63,37 @@ fn a_success_in_one_profile_clears_the_typos_made_in_another_for_good() {
     for view in laptop.home.snapshot().profiles {
         assert_eq!(view.saved_secret, SavedSecret::Usable);
     }
+}
+
+#[test]
+fn two_spellings_of_one_user_share_the_tries_of_a_replaced_key() {
+    let laptop = Laptop::with_agent();
+    let plain = laptop
+        .account("plain", Switches::default())
+        .multi_session(true)
+        .signed_in();
+    plain.server.quirk(|quirks| quirks.any_domain = true);
+    let spelt = format!(r"CORP\{USER}");
+    laptop
+        .home
+        .login("domain", &plain.server.url(), &spelt, API_KEY);
+
+    // A 401 with no body does not say that the key was judged, so it may be tried twice.
+    let (status, headers, body) = (401, Vec::new(), Vec::new());
+    plain.server.fail(
+        Endpoint::SignIn,
+        Fault::Custom {
+            status,
+            headers,
+            body,
+        },
+    );
+    let before = plain.server.requests().len();
+    for profile in ["plain", "domain"].repeat(3) {
+        assert_ne!(laptop.home.run(&["login", "-p", profile]).code, Some(0));
+        laptop.restart();
+    }
+    let requests = plain.server.requests().split_off(before);
+    let with_the_key = requests.iter().filter(|it| it.json()["apiKey"] == API_KEY);
+    assert_eq!(with_the_key.count(), 2);
 }

@@ -1,7 +1,7 @@
 //! A desktop, a home on it and a simulated Control Room: what each test starts from.
 
 use anyhow::{Context, Result};
-use roomkey_protocol::{Code, Command, ProfileView, Settings, State};
+use roomkey_protocol::internal::{Code, Command, ProfileView, Settings, State};
 use roomkey_simulator::{API_KEY, SAMPLE_PATH, Simulator, Switches, USER};
 use roomkey_tests::desktop::{Desktop, Parts, Process, Tray, Window};
 use roomkey_tests::http;

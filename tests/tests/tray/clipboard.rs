@@ -1,5 +1,5 @@
 use anyhow::Result;
-use roomkey_protocol::State;
+use roomkey_protocol::internal::State;
 use roomkey_protocol::words::clock_time;
 use roomkey_tests::desktop::Parts;
 use roomkey_tests::programs::{wait_for, wait_until};

@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use roomkey_protocol::State;
+use roomkey_protocol::internal::State;
 use roomkey_tests::desktop::{Parts, Process};
 use roomkey_tests::programs::{Outcome, wait_for};
 

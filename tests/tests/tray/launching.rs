@@ -1,5 +1,5 @@
 use anyhow::Result;
-use roomkey_protocol::{Owner, State};
+use roomkey_protocol::internal::{Owner, State};
 use roomkey_tests::desktop::{Keyring, Parts};
 use roomkey_tests::programs::wait_until;
 

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use roomkey_protocol::State;
+use roomkey_protocol::internal::State;
 use roomkey_simulator::{API_KEY, USER};
 use roomkey_tests::desktop::Parts;
 use roomkey_tests::programs::{wait_for, wait_until};

@@ -1,5 +1,5 @@
 use anyhow::Result;
-use roomkey_protocol::{Command, ProfileEdit, State};
+use roomkey_protocol::internal::{Command, ProfileEdit, State};
 use roomkey_simulator::{API_KEY, User};
 use roomkey_tests::desktop::Parts;
 use roomkey_tests::programs::wait_until;

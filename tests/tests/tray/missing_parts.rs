@@ -1,7 +1,7 @@
 //! Whatever the desktop lacks, the session carries on and the user is told once.
 
 use anyhow::Result;
-use roomkey_protocol::{Code, State};
+use roomkey_protocol::internal::{Code, State};
 use roomkey_tests::desktop::Parts;
 
 use crate::app::{App, LONG, WINDOW};

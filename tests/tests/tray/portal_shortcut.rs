@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::mpsc::{Sender, channel};
 
 use anyhow::Result;
-use roomkey_protocol::Code;
+use roomkey_protocol::internal::Code;
 use roomkey_tests::desktop::Parts;
 use roomkey_tests::programs::{PATIENCE, program, wait_until};
 use zbus::zvariant::{OwnedObjectPath, OwnedValue};

@@ -2,7 +2,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::Result;
-use roomkey_protocol::{Code, Command, Owner};
+use roomkey_protocol::internal::{Code, Command, Owner};
 use roomkey_tests::desktop::Parts;
 use roomkey_tests::programs::{poll, program, wait_until};
 use roomkey_tests::webdriver::Page;

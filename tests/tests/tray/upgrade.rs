@@ -1,6 +1,6 @@
 use std::process::Command;
 
-use roomkey_protocol::VERSION;
+use roomkey_protocol::internal::VERSION;
 use roomkey_simulator::{API_KEY, Simulator, Switches, USER};
 use roomkey_tests::desktop::Desktop;
 use roomkey_tests::programs::{Outcome, wait_until};

@@ -1,7 +1,7 @@
 //! The window as the shell makes it. What the page does inside is tested in `tests/window`.
 
 use anyhow::Result;
-use roomkey_protocol::Theme;
+use roomkey_protocol::internal::Theme;
 use roomkey_tests::desktop::Parts;
 use roomkey_tests::programs::wait_until;
 use roomkey_tests::webdriver::Page;

@@ -1,6 +1,6 @@
 //! The app on a desktop of its own, with a server to sign in to.
 
-use roomkey_protocol::{Command, ProfileView};
+use roomkey_protocol::internal::{Command, ProfileView};
 use roomkey_simulator::{API_KEY, PASSWORD, Simulator, Switches, USER};
 use roomkey_tests::desktop::{Desktop, Parts};
 use roomkey_tests::programs::{ScratchHome, wait_for, wait_until};

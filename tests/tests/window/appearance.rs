@@ -1,6 +1,6 @@
 //! Every page in both themes, at the smallest size the window can have.
 
-use roomkey_protocol::{Command, Settings, Theme};
+use roomkey_protocol::internal::{Command, Settings, Theme};
 use roomkey_simulator::User;
 use roomkey_tests::webdriver::key;
 

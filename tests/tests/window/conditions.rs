@@ -1,4 +1,4 @@
-use roomkey_protocol::{Code, Storage};
+use roomkey_protocol::internal::{Code, Storage};
 use roomkey_simulator::{API_KEY, USER};
 use roomkey_tests::desktop::{Keyring, Parts};
 use roomkey_tests::programs::{wait_for, wait_until};

@@ -1,4 +1,4 @@
-use roomkey_protocol::{AutoSignIn, Proxy};
+use roomkey_protocol::internal::{AutoSignIn, Proxy};
 use roomkey_simulator::{API_KEY, User};
 use roomkey_tests::programs::wait_until;
 use roomkey_tests::webdriver::key;

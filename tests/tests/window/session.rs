@@ -1,6 +1,6 @@
 use std::os::unix::fs::PermissionsExt;
 
-use roomkey_protocol::{State, words};
+use roomkey_protocol::internal::{State, words};
 use roomkey_tests::desktop::{Desktop, Parts};
 use roomkey_tests::programs::{wait_for, wait_until};
 use roomkey_tests::webdriver::{Page, key};

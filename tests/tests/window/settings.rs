@@ -1,4 +1,4 @@
-use roomkey_protocol::Settings;
+use roomkey_protocol::internal::Settings;
 use roomkey_simulator::USER;
 use roomkey_tests::programs::wait_until;
 use roomkey_tests::webdriver::key;

@@ -1,6 +1,6 @@
 use std::collections::HashSet;
 
-use roomkey_protocol::{Command, Method, SavedSecret, State};
+use roomkey_protocol::internal::{Command, Method, SavedSecret, State};
 use roomkey_simulator::{API_KEY, Certificate, PASSWORD, ServerAge, Simulator, Switches, USER};
 use roomkey_tests::host::Host;
 use roomkey_tests::webdriver::key;

@@ -26,7 +26,7 @@ fn a_silent_install_is_per_user_and_uninstalls_without_a_trace() {
     assert_eq!(windows.value(TOAST_ID, "DisplayName").unwrap().1, "Roomkey");
     assert_eq!(
         windows.value(UNINSTALL, "DisplayVersion").unwrap().1,
-        roomkey_protocol::VERSION
+        roomkey_protocol::internal::VERSION
     );
     assert_eq!(
         windows.registry(r"HKLM\Software\Microsoft\Windows\CurrentVersion"),
@@ -35,7 +35,7 @@ fn a_silent_install_is_per_user_and_uninstalls_without_a_trace() {
     windows
         .run("cmd", &["/c", "roomkey --version"])
         .succeeds()
-        .prints(roomkey_protocol::VERSION);
+        .prints(roomkey_protocol::internal::VERSION);
 
     windows.set_value(WEBVIEW, "pv", "REG_SZ", "120.0.0.1");
     assert!(!windows.install().stderr.contains("WebView2"));

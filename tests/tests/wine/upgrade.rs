@@ -1,4 +1,4 @@
-use roomkey_protocol::VERSION;
+use roomkey_protocol::internal::VERSION;
 use roomkey_simulator::{API_KEY, Simulator, Switches, USER};
 use roomkey_tests::programs::wait_until;
 

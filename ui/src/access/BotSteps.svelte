@@ -1,7 +1,7 @@
 <!-- @component One profile's answer about one bot, or the bots to choose from. -->
 <script lang="ts">
   import { untrack } from "svelte";
-  import { inquire } from "../backend";
+  import { ask } from "../backend";
   import Button from "../controls/Button.svelte";
   import Loaded from "../controls/Loaded.svelte";
   import { Copy } from "../icons";
@@ -24,7 +24,9 @@
 
   const { profile, task, bot, named, choose }: Props = $props();
   // Untracked, so that nothing but the user's own question calls the server.
-  const verdict = new Query(() => untrack(() => inquire({ inquiry: "bot", profile, task, bot })));
+  const verdict = new Query(() =>
+    untrack(() => ask("bot", { command: "can_with_bot", profile, task, bot })),
+  );
 </script>
 
 {#snippet tag(answer: StepAnswer)}

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { ask, inquire } from "../backend";
+  import { ask } from "../backend";
   import Empty from "../controls/Empty.svelte";
   import Loaded from "../controls/Loaded.svelte";
   import SearchBox from "../controls/SearchBox.svelte";
@@ -24,7 +24,11 @@
       const verdicts = await ask("verdicts", command);
       const route =
         command.command === "explain" && verdicts.length === 0
-          ? await inquire({ inquiry: "route", method: command.method, path: command.path })
+          ? await ask("route", {
+              command: "describe_route",
+              method: command.method,
+              path: command.path,
+            })
           : null;
       return { everyTask, verdicts, route };
     },

@@ -18,9 +18,9 @@
   );
 </script>
 
-{#each shown as { code, cause, next } (code)}
+{#each shown as { code, cause, next, remedy } (code)}
   <Notice
-    level={code === "config" && !next.endsWith("it is ignored.") ? "error" : "warning"}
+    level={code === "config" && remedy?.kind !== "correct_ignored_setting" ? "error" : "warning"}
     title={cause}
     detail={next}
     dismiss={all ? undefined : () => dismissed.add(cause)}

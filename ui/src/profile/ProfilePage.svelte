@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { askAboutExtension, tell } from "../backend";
+  import { tell } from "../backend";
   import Button from "../controls/Button.svelte";
   import Row from "../controls/Row.svelte";
   import Section from "../controls/Section.svelte";
@@ -33,10 +33,7 @@
   const makeDefault = () => attempt(tell({ command: "use_profile", profile: profile.name }));
 
   const stopSharing = () =>
-    attempt(
-      askAboutExtension({ extension: "stop_sharing", profile: profile.name }),
-      "No longer shared",
-    );
+    attempt(tell({ command: "stop_sharing", profile: profile.name }), "No longer shared");
 
   async function remove() {
     const { name } = profile;

@@ -19,7 +19,7 @@ test("a proxy password is not sent once the proxy is turned off", () => {
 });
 
 test("an approved proxy is shown under the system's setting, and comes back unchanged", () => {
-  const proxy = { mode: "manual", url: "system+http://p.test:80", user: null } as const;
+  const proxy = { mode: "approved", url: "http://p.test:80", user: null } as const;
   const draft = connectionDraft({ ...manual, proxy });
   expect([draft.mode, draft.approvedUrl]).toEqual(["system", "http://p.test:80"]);
   expect(toConnection(draft).connection?.proxy).toEqual(proxy);

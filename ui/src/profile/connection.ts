@@ -1,11 +1,9 @@
 // A profile's proxy and certificate settings as form fields, and back.
-import type { Connection, Failure, ProfileEdit, Proxy } from "../protocol";
-
-/** Before a manual address: follow the system, and trust this proxy when it leads there. */
-const APPROVED = "system+";
+import type { Connection, ProfileEdit, Proxy } from "../protocol";
 
 export interface ConnectionDraft {
-  mode: Proxy["mode"];
+  /** An approved proxy is the system's, with `approvedUrl` filled in. */
+  mode: Exclude<Proxy["mode"], "approved">;
   proxyUrl: string;
   /** The system's proxy that may have NTLM or the password. */
   approvedUrl: string;
@@ -17,14 +15,12 @@ export interface ConnectionDraft {
 }
 
 export function connectionDraft(connection?: Connection): ConnectionDraft {
-  const manual = connection?.proxy.mode === "manual" ? connection.proxy : undefined;
-  const url = manual?.url ?? "";
-  const isApproved = url.startsWith(APPROVED);
+  const proxy: Proxy = connection?.proxy ?? { mode: "system" };
   return {
-    mode: isApproved ? "system" : (connection?.proxy.mode ?? "system"),
-    proxyUrl: isApproved ? "" : url,
-    approvedUrl: isApproved ? url.slice(APPROVED.length) : "",
-    proxyUser: manual?.user ?? "",
+    mode: proxy.mode === "approved" ? "system" : proxy.mode,
+    proxyUrl: proxy.mode === "manual" ? proxy.url : "",
+    approvedUrl: proxy.mode === "approved" ? proxy.url : "",
+    proxyUser: ("user" in proxy && proxy.user) || "",
     proxyPassword: "",
     caFile: connection?.ca_file ?? "",
     pin: connection?.pin ?? "",
@@ -36,24 +32,21 @@ export function connectionDraft(connection?: Connection): ConnectionDraft {
 export function toConnection(
   draft: ConnectionDraft,
 ): Pick<ProfileEdit, "connection" | "proxy_password"> {
-  const { mode } = draft;
-  const approved = mode === "system" ? draft.approvedUrl.trim() : "";
-  const url = approved ? APPROVED + approved : draft.proxyUrl;
-  const manual = mode === "manual" || approved !== "";
+  const proxy = toProxy(draft);
   return {
     connection: {
       allow_http: draft.allowHttp,
       ca_file: draft.caFile.trim() || null,
       pin: draft.pin.trim() || null,
-      proxy: manual ? { mode: "manual", url, user: draft.proxyUser.trim() || null } : { mode },
+      proxy,
     },
-    proxy_password: (manual && draft.proxyPassword) || undefined,
+    proxy_password: ("user" in proxy && draft.proxyPassword) || undefined,
   };
 }
 
-/** The address of the proxy that a failure offers to approve. */
-export function proxyToApprove(failure: Failure): string | undefined {
-  if (failure.code !== "proxy") return undefined;
-  const setting = failure.next.split(" ").find((word) => word.startsWith(APPROVED));
-  return setting?.slice(APPROVED.length);
+function toProxy({ mode, proxyUrl, approvedUrl, proxyUser }: ConnectionDraft): Proxy {
+  const user = proxyUser.trim() || null;
+  if (mode === "manual") return { mode, url: proxyUrl, user };
+  const url = approvedUrl.trim();
+  return mode === "system" && url ? { mode: "approved", url, user } : { mode };
 }

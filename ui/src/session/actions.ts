@@ -41,7 +41,7 @@ export async function refresh({ name, token }: ProfileView) {
     await tell({ command: "refresh", profile: name });
     toast.show({ title: "Token refreshed" });
   } catch (error) {
-    // The page shows the problem for as long as it lasts, so this need not.
+    // The page shows the problem for as long as it lasts, so the toast need not stay.
     toast.show({ title: "Not refreshed", detail: asFailure(error).cause, failed: true });
   }
 }

@@ -1,6 +1,6 @@
 <!-- @component Leads through installing the browser extension, and shows how far that has got. -->
 <script lang="ts">
-  import { askAboutExtension } from "../backend";
+  import { tell } from "../backend";
   import Button from "../controls/Button.svelte";
   import LevelIcon from "../controls/LevelIcon.svelte";
   import { app } from "../state/app.svelte";
@@ -10,7 +10,7 @@
   const info = followExtension();
 
   async function install() {
-    await attempt(askAboutExtension({ extension: "install" }));
+    await attempt(tell({ command: "install_extension" }));
     info.reload();
   }
   const copy = (text: string) =>

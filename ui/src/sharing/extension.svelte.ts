@@ -1,4 +1,4 @@
-import { askAboutExtension } from "../backend";
+import { ask } from "../backend";
 import type { ExtensionInfo } from "../protocol";
 import { Query } from "../state/query.svelte";
 
@@ -6,7 +6,7 @@ const ASK_EVERY_MS = 1000;
 
 /** How the extension stands, for as long as the component that makes this is shown. */
 export function followExtension(): Query<ExtensionInfo> {
-  const query = new Query(() => askAboutExtension({ extension: "info" }));
+  const query = new Query(() => ask("extension", { command: "extension" }));
   $effect(() => {
     const timer = setInterval(() => query.reload(), ASK_EVERY_MS);
     return () => clearInterval(timer);

@@ -1,12 +1,11 @@
 <!-- @component Offers to approve the proxy a failure names. Shows nothing for other failures. -->
 <script lang="ts">
   import Button from "../controls/Button.svelte";
-  import { proxyToApprove } from "../profile/connection";
   import type { Failure } from "../protocol";
   import { agreed } from "../state/question.svelte";
 
   const { failure, approve }: { failure: Failure; approve: (url: string) => unknown } = $props();
-  const url = $derived(proxyToApprove(failure));
+  const url = $derived(failure.remedy?.kind === "approve_proxy" ? failure.remedy.url : undefined);
 
   async function accept(address: string) {
     const sure = await agreed({

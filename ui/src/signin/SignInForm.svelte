@@ -1,7 +1,7 @@
 <!-- @component Signs in to `profile`, or makes a new one. A failure never clears what was typed. -->
 <script lang="ts">
   import { onMount, tick, untrack } from "svelte";
-  import { asFailure, ask, askAboutExtension } from "../backend";
+  import { asFailure, ask, tell } from "../backend";
   import Button from "../controls/Button.svelte";
   import Field from "../controls/Field.svelte";
   import LevelIcon from "../controls/LevelIcon.svelte";
@@ -86,7 +86,7 @@
       app.show("session", done.profile);
     } catch (error) {
       failure = asFailure(error);
-      // The second is a secret that failed before this form was opened, and was not sent.
+      // `withheld` means a secret that failed before this form was opened, and so was not sent.
       const withheld = failure.code === "secret_needed" && Boolean(request.secret);
       if (!onPage && (failure.code === "rejected" || withheld)) lastFailed = credentials(request);
       await pointAtFailure();
@@ -125,7 +125,8 @@
 
   async function approve(url: string) {
     [draft.connection.mode, draft.connection.approvedUrl] = ["system", url];
-    if (!failure?.cause.includes("user name and password")) return signIn();
+    const remedy = failure?.remedy;
+    if (remedy?.kind !== "approve_proxy" || !remedy.needs_password) return signIn();
     [optionsOpen, failure] = [true, undefined];
     await tick();
     document.getElementById("proxy-user")?.focus();
@@ -244,7 +245,7 @@
       {words[busy ? 1 : 0]}
     </button>
     {#if busy && shares}
-      <Button kind="big" action={() => askAboutExtension({ extension: "stop_waiting" })}>
+      <Button kind="big" action={() => tell({ command: "stop_waiting_for_browser" })}>
         Cancel
       </Button>
     {/if}
@@ -264,7 +265,7 @@
   .card {
     padding: 20px;
   }
-  /* Five ways must fit the narrowest window. */
+  /* The five sign-in methods must fit the narrowest window. */
   form > :global(.segments) {
     flex-wrap: wrap;
   }

@@ -19,8 +19,8 @@
   }
 </script>
 
-{#if failure.fingerprint}
-  {@const pin = failure.fingerprint}
+{#if failure.remedy?.kind === "pin"}
+  {@const pin = failure.remedy.fingerprint}
   <div>
     <p class="hint">SHA-256 fingerprint</p>
     <code>{pin}</code>

@@ -1,4 +1,4 @@
-<!-- @component The first run: nothing but the way in. -->
+<!-- @component The first run: a short introduction beside the sign-in form. -->
 <script lang="ts">
   import logo from "../../../icons/app/icon.svg";
   import Conditions from "../frame/Conditions.svelte";

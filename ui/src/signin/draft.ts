@@ -2,7 +2,7 @@
 import { connectionDraft, toConnection, type ConnectionDraft } from "../profile/connection";
 import type { Code, Method, ProfileView, SavedSecret, SignIn } from "../protocol";
 
-/** What the form offers. The Windows account is an option of the first. */
+/** The sign-in methods that the form offers. The Windows account is an option of `web`. */
 export type Way = Exclude<Method, "web_as_windows_user">;
 
 export interface Draft {

@@ -51,7 +51,8 @@ class App {
         ask("snapshot", { command: "snapshot" }),
         askShell({ request: "info" }),
       ]);
-      // An event that came meanwhile is as new, or is followed by one that is.
+      // If a snapshot event came meanwhile, it is at least as new as this answer, or is followed by
+      // an event that is.
       if (this.snapshot === opening.snapshot) this.#receive(snapshot);
       this.#take(shell);
     } catch (error) {

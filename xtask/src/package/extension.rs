@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use roomkey_extension::{Family, store_files};
+use roomkey_extension::internal::{Family, store_files};
 
 use super::{Stage, VERSION};
 use crate::setup::{self, ZIP};

@@ -70,7 +70,7 @@ fn measure(home: &ScratchHome, keeper: u32) -> Result<ExitCode> {
         ..Switches::default()
     })?;
     let mut report = Report::new("Gateway");
-    // First, while no earlier load has left the keeper memory to reuse.
+    // Streaming is measured first, before any other load has left the keeper with memory to reuse.
     home.login("simulator", &server.url(), USER, API_KEY);
     let gateway = home.gateway("simulator");
     streams::measure(&mut report, &gateway.url, &gateway.key, keeper)?;

@@ -38,8 +38,8 @@ impl Nginx {
         Self::start("http", &upstream, &locations)
     }
 
-    /// A server that is not the limit. It answers the sample call itself, and leaves sign-ins to
-    /// the simulator.
+    /// A server fast enough not to be the bottleneck. It answers the sample call itself, and leaves
+    /// sign-ins to the simulator.
     pub fn server(scheme: &str, simulator: &str) -> Result<Self> {
         let rows = [SAMPLE_ROW; 3].join(",");
         let locations = format!(

@@ -1,7 +1,7 @@
 //! A headless keeper on a real keyring, signed in to a simulator of its own.
 
 use anyhow::Result;
-use roomkey_protocol::{State, Storage};
+use roomkey_protocol::internal::{State, Storage};
 use roomkey_simulator::{API_KEY, Simulator, Switches, User};
 use roomkey_tests::desktop::{Desktop, Process};
 use roomkey_tests::programs::{ScratchHome, program, wait_until};

@@ -4,7 +4,7 @@
 
 use anyhow::{Result, ensure};
 use roomkey_bench::{Report, Target};
-use roomkey_protocol::{Command, Settings};
+use roomkey_protocol::internal::{Command, Settings};
 use roomkey_simulator::SAMPLE_PATH;
 use roomkey_tests::desktop::{Desktop, Process};
 use roomkey_tests::programs::{Outcome, ScratchHome, program, tool, wait_until};

@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use roomkey_bench::{Report, Target, median};
-use roomkey_protocol::Command;
+use roomkey_protocol::internal::Command;
 use roomkey_simulator::{API_KEY, Simulator, Switches, USER};
 use roomkey_tests::desktop::Desktop;
 use roomkey_tests::programs::{program, wait_until};

@@ -1,10 +1,10 @@
 //! A task, step by step, for one bot.
 
-use roomkey_protocol::StepAnswer::{No, Unknown, Yes};
-use roomkey_protocol::words::printable;
-use roomkey_protocol::{
+use roomkey_protocol::internal::StepAnswer::{No, Unknown, Yes};
+use roomkey_protocol::internal::{
     Bot, BotSearch, BotVerdict, Code, Failure, FolderRights, Step, StepAnswer, Verdict,
 };
+use roomkey_protocol::words::printable;
 
 use crate::task::TASKS;
 use crate::verdict::{for_administrator, my_user};
@@ -21,7 +21,8 @@ struct Checked {
 }
 
 impl BotTask {
-    pub fn new(by_role: Verdict) -> Result<Self, Failure> {
+    #[doc(hidden)]
+    pub fn of(by_role: Verdict) -> Result<Self, Failure> {
         match by_role.task.as_str() {
             "deploy" | "export" | "schedule" => Ok(Self(by_role)),
             other => Err(Failure::new(

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::LazyLock;
 
-use roomkey_protocol::{Access, Holdings, License, Permission, Right};
+use roomkey_protocol::internal::{Access, Holdings, License, Permission, Right};
 use serde::Deserialize;
 
 const OTHER_AREA: &str = "Other";
@@ -82,7 +82,8 @@ static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| {
     }
 });
 
-/// All that a user holds, with meanings, grouped by area. Unknown pairs end their area.
+/// All that a user holds, with meanings, grouped by area. Permissions that the catalogue does not
+/// know come last in their area.
 pub fn holdings(access: &Access) -> Holdings {
     described(&access.roles, &access.licenses, &access.permissions)
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::hash::Hash;
 
-use roomkey_protocol::{Access, Difference, Holdings, Permission};
+use roomkey_protocol::internal::{Access, Difference, Holdings, Permission};
 
 use crate::catalogue::described;
 

@@ -4,14 +4,23 @@
 mod bot;
 mod calls;
 mod catalogue;
+mod compat;
 mod difference;
 mod question;
 mod route;
 mod task;
 mod verdict;
 
-pub use bot::BotTask;
-pub use catalogue::holdings;
-pub use difference::difference;
-pub use question::{can, explain, tasks};
-pub use route::describe_route;
+/// What the product runs on. It is outside the compatibility promise, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::bot::BotTask;
+    pub use crate::catalogue::holdings;
+    pub use crate::difference::difference;
+    pub use crate::question::{can, explain, tasks};
+    pub use crate::route::describe_route;
+}
+
+#[allow(deprecated)]
+pub use compat::*;
+pub use internal::{BotTask, describe_route, difference, explain, holdings, tasks};

@@ -1,7 +1,7 @@
 //! From what a person asks, or a call that was refused, to the tasks it is about.
 
+use roomkey_protocol::internal::{Access, Code, Failure, Verdict};
 use roomkey_protocol::words::printable;
-use roomkey_protocol::{Access, Code, Failure, Verdict};
 
 use crate::task::{Pair, TASKS, Task};
 use crate::verdict::judge;

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use roomkey_protocol::Permission;
+use roomkey_protocol::internal::Permission;
 use serde::Deserialize;
 
 #[derive(Default, Deserialize)]

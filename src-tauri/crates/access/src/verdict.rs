@@ -1,7 +1,7 @@
 //! Holding a task's needs against what a user has.
 
+use roomkey_protocol::internal::{Access, Permission, Right, Verdict};
 use roomkey_protocol::words::printable;
-use roomkey_protocol::{Access, Permission, Right, Verdict};
 
 use crate::catalogue::right;
 use crate::task::{Pair, Task};
@@ -19,7 +19,7 @@ pub(crate) fn judge(access: &Access, task: &Task) -> Verdict {
             .permissions
             .iter()
             .filter(|held| covers(held, needed));
-        // None as soon as one of them is not tied to a resource.
+        // Collects to None if any covering permission is not limited to one resource.
         match covering
             .map(|held| held.resource_id.as_deref())
             .collect::<Option<Vec<_>>>()

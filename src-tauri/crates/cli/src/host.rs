@@ -8,14 +8,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::time::Duration;
 
-use roomkey_protocol::{Code, Failure, FromBrowser, Home, ToBrowser};
-use roomkey_socket::{MAX_REQUEST, relay_for_browser};
+use roomkey_protocol::internal::{Code, Failure, FromBrowser, Home, ToBrowser};
+use roomkey_socket::internal::{MAX_REQUEST, relay_for_browser};
 
 /// Well inside the time for which a keeper that has just started waits for pages.
 const RETRY_AFTER: Duration = Duration::from_millis(500);
 
 pub fn run() -> ExitCode {
-    let outcome = Home::find().and_then(|home| {
+    let outcome = Home::of_this_user().and_then(|home| {
         let newest = Arc::new(AtomicU64::new(0));
         while let Some(bytes) = read_message()? {
             // Serde's error is dropped because it can quote the message, token and all.
@@ -56,7 +56,8 @@ fn pass_on(home: Home, message: FromBrowser, newest: Arc<AtomicU64>) {
         while is_newest() {
             let ended = relay_for_browser(&home, &message, |answer| {
                 told = None;
-                // The keeper ends it when the later report arrives, and so sees no gap.
+                // An outdated report keeps its connection. The keeper closes that when the newer
+                // report arrives, and so is never without a report.
                 if is_newest() {
                     tell(&answer);
                 }

@@ -2,15 +2,15 @@
 
 use std::time::{Duration, Instant};
 
-use roomkey_protocol::words::{command_line, span, time_after};
-use roomkey_protocol::{
-    Answer, Borrower, Code, Command, Failure, Handout, Home, Reply, Request, Snapshot, Wait, now,
+use roomkey_protocol::internal::{
+    Answer, Code, Command, Failure, Handout, Home, Reply, Request, Snapshot, Wait, now,
 };
-use roomkey_socket::Connection;
+use roomkey_protocol::words::{command_line, span, time_after};
+use roomkey_socket::internal::Connection;
 
 use crate::problem::Result;
 use crate::start;
-use crate::terminal::{Page, Spinner};
+use crate::terminal::{Printout, Spinner};
 
 /// How long a keeper may go on saying that it is stopping.
 const LONGEST_CHANGEOVER: Duration = Duration::from_secs(30);
@@ -27,25 +27,25 @@ pub struct Link {
 impl Link {
     /// `doing` is shown beside the spinner, if the reply is slow.
     pub fn ask(&self, doing: &'static str, request: &Request) -> Result<Reply> {
-        self.ask_as(doing, request, None).map(|(reply, _)| reply)
+        self.ask_and_stay(doing, request).map(|(reply, _)| reply)
     }
 
-    /// A `borrower` keeps the connection for as long as it uses the token.
-    pub fn ask_as(
+    /// The caller keeps the connection for as long as it uses a token.
+    pub fn ask_and_stay(
         &self,
         doing: &'static str,
         request: &Request,
-        borrower: Option<&Borrower>,
     ) -> Result<(Reply, Connection)> {
         let spinner = Spinner::start(doing);
         let (mut starts, mut refused_since) = (0, None);
         loop {
             let on_wait = |wait| spinner.pause(|| self.announce(wait));
-            let failure = match roomkey_socket::ask_as(&self.home, request, borrower, on_wait) {
+            let failure = match roomkey_socket::internal::ask_and_stay(&self.home, request, on_wait)
+            {
                 Err(failure) if failure.code == Code::NoKeeper && self.may_start => failure,
                 reply => return reply,
             };
-            if roomkey_socket::is_listening(&self.home) {
+            if roomkey_socket::internal::is_listening(&self.home) {
                 if refused_since.get_or_insert_with(Instant::now).elapsed() > LONGEST_CHANGEOVER {
                     return Err(failure);
                 }
@@ -76,20 +76,21 @@ impl Link {
     pub fn handout(
         &self,
         min_valid_ms: Option<u64>,
-        borrower: Option<&Borrower>,
+        program: Option<String>,
     ) -> Result<(Handout, Connection)> {
         let request = Request::Token {
             profile: self.profile.clone(),
             min_valid_ms,
+            program,
         };
-        match self.ask_as("Waiting for a token", &request, borrower)? {
+        match self.ask_and_stay("Waiting for a token", &request)? {
             (Reply::Token(handout), connection) => Ok((handout, connection)),
             _ => Err(unexpected()),
         }
     }
 
     fn announce(&self, wait: Wait) {
-        let (mut page, cause) = (Page::default(), wait.cause.unwrap_or_default());
+        let (mut page, cause) = (Printout::default(), wait.cause.unwrap_or_default());
         if wait.yields_to_refresh {
             let (time, length) = (
                 time_after(now(), wait.until),

@@ -13,18 +13,18 @@ use std::process::ExitCode;
 
 use clap::parser::ValueSource;
 use clap::{CommandFactory, FromArgMatches};
-use roomkey_protocol::Code;
+use roomkey_protocol::internal::Code;
 
 use arguments::Arguments;
 
 fn main() -> ExitCode {
-    if roomkey_extension::is_host_call(&Vec::from_iter(std::env::args_os().skip(1))) {
+    if roomkey_extension::internal::is_host_call(&Vec::from_iter(std::env::args_os().skip(1))) {
         return host::run();
     }
     let matches = Arguments::command().get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let profile = arguments.profile();
-    // As from `--profile "$STAGE"` with no such variable.
+    // An empty name comes from `--profile "$STAGE"`, for instance, when the variable is not set.
     let outcome =
         if profile.is_none() && matches.value_source("profile") == Some(ValueSource::CommandLine) {
             Err(problem::usage(

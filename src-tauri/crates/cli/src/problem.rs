@@ -2,10 +2,10 @@
 
 use std::process::ExitCode;
 
+use roomkey_protocol::internal::{Code, Failure, Method, Remedy};
 use roomkey_protocol::words::command_line;
-use roomkey_protocol::{Code, Failure, Method};
 
-use crate::terminal::{Page, bold, dim, failed};
+use crate::terminal::{Printout, bold, dim, failed};
 
 pub type Result<T = ExitCode> = std::result::Result<T, Failure>;
 
@@ -21,16 +21,14 @@ pub fn report(failure: &Failure, profile: Option<&str>, method: Method) -> ExitC
 }
 
 /// A failure's own next step suits the window too, so the command for it is added here.
-pub fn advise(page: &mut Page, failure: &Failure, profile: Option<&str>, method: Method) {
+pub fn advise(page: &mut Printout, failure: &Failure, profile: Option<&str>, method: Method) {
     for line in failure.next.lines() {
         page.line(["  ", line]);
     }
-    if let Some(command) =
-        next_command(failure, method).filter(|_| !failure.next.contains("`roomkey "))
-    {
+    if let Some(command) = next_command(failure, method) {
         let about_one_profile = !command.starts_with("profile ");
         let command = command_line(&command, profile.filter(|_| about_one_profile));
-        let lead = match failure.fingerprint {
+        let lead = match failure.fingerprint() {
             Some(_) => "  Only if this fingerprint is right: ",
             None => "  Try: ",
         };
@@ -53,8 +51,16 @@ pub fn login_command(method: Method) -> &'static str {
 }
 
 fn next_command(failure: &Failure, method: Method) -> Option<String> {
-    if let Some(fingerprint) = &failure.fingerprint {
-        return Some(format!("login --pin {fingerprint}"));
+    match &failure.remedy {
+        Some(Remedy::Pin { fingerprint }) => return Some(format!("login --pin {fingerprint}")),
+        Some(Remedy::RunNamedCommand) => return None,
+        Some(
+            Remedy::ApproveProxy { .. }
+            | Remedy::CorrectProxySignIn
+            | Remedy::CorrectIgnoredSetting
+            | Remedy::AskForOneSession,
+        )
+        | None => {}
     }
     let command = match failure.code {
         Code::SignedOut | Code::Expired | Code::Displaced | Code::Rejected | Code::SecretNeeded => {

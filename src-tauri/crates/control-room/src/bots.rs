@@ -2,17 +2,17 @@
 
 use std::time::Duration;
 
-use roomkey_protocol::{Bot, BotSearch, Code, Failure, FolderRights, RunAsUser, Secret};
+use roomkey_protocol::internal::{Bot, BotSearch, Code, Failure, FolderRights, RunAsUser, Secret};
 use serde_json::{Value, json};
 use tokio::time::Instant;
 
+use crate::internal::{Client, ListPage};
 use crate::request::Request;
 use crate::wire::Object;
-use crate::{Client, ListPage};
 
 const PUBLIC: &str = "/v2/repository/workspaces/public/files/list";
 const PRIVATE: &str = "/v2/repository/workspaces/private/files/list";
-/// For a server that has neither of those.
+/// The fallback for a server that has neither workspace route.
 const ALL_FILES: &str = "/v2/repository/file/list";
 const RUN_AS_USERS: &str = "/v1/devices/runasusers/list";
 const POOLS: &str = "/v2/devices/pools/list";
@@ -72,7 +72,8 @@ impl Client {
                 return Err(absent);
             }
         } else if found.exact.is_empty() {
-            // Only now, since a bot that is checked out is in both workspaces.
+            // The private workspace is searched only if the public one has no exact match, since a
+            // bot that is checked out is in both.
             lists.search(PRIVATE, asked, &mut found).await?;
         }
         if with_runners && found.certain().is_some() {

@@ -8,18 +8,20 @@ use std::time::Duration;
 use http::header::CONTENT_LENGTH;
 use http::{HeaderMap, HeaderName, HeaderValue, Method};
 use hyper::body::Bytes;
-use roomkey_protocol::{Delivery, Failure, Secret};
+use roomkey_protocol::internal::{Delivery, Failure, Secret};
 
 use crate::client::too_slow;
+use crate::internal::{Client, Outage};
 use crate::link::CONNECT_TIMEOUT;
 use crate::request::{Finish, Request};
+use crate::send;
 use crate::target::{bad, own_target};
-use crate::{Client, Outage, send};
 
-/// With no byte sent, for the reply to start. Exports can be slow.
+/// How long to wait for the reply to start while no byte is being sent. Exports can be slow.
 const REPLY_TIMEOUT: Duration = Duration::from_secs(600);
 
-/// They would replace the token, or name another host or path to something on the way.
+/// Headers that the caller may not set. They would replace the token, or name another host or path
+/// to a proxy or load balancer.
 const NOT_THE_CALLERS: [&str; 9] = [
     "x-authorization",
     "authorization",

@@ -5,21 +5,21 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use roomkey_protocol::{Access, Secret, UnixMs};
+use roomkey_protocol::internal::{Access, Secret, UnixMs};
 use tokio::time::Instant;
 
-use crate::reply::{Reply, token_refused};
+use crate::internal::{Client, Fault, Standing};
+use crate::reply::{ServerReply, token_refused};
 use crate::request::Request;
 use crate::wire::{Object, read_user};
-use crate::{Client, Fault, Standing};
 
 const VALIDATE: &str = "/v1/authentication/token";
-/// No server is confirmed to have either.
+/// The routes that may return the user's own record. No server is confirmed to have either.
 const OWN_RECORD: [&str; 2] = [
     "/v2/usermanagement/users/self",
     "/v1/usermanagement/users/self",
 ];
-/// The verdict is not kept waiting long for what is only an extra.
+/// The user's own record is only an extra, so it may not hold up the check's result for long.
 const OWN_RECORD_LIMIT: Duration = Duration::from_secs(2);
 
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
@@ -35,7 +35,7 @@ impl Client {
         })
     }
 
-    /// For a server that has been upgraded.
+    /// Lets checks try the `OWN_RECORD` routes again, for a server that has been upgraded.
     pub(crate) fn forget_check_routes(&self) {
         self.learned.records_refused.store(0, Relaxed);
     }
@@ -43,7 +43,7 @@ impl Client {
     /// The outcome of a call with a token that did not succeed.
     pub(crate) async fn token_fault(
         &self,
-        reply: &Reply,
+        reply: &ServerReply,
         token: &Secret,
         deadline: Instant,
     ) -> Fault {
@@ -56,8 +56,10 @@ impl Client {
         }
     }
 
-    /// The deprecated form has the token in its URL, where server and proxy logs keep it. So it is
-    /// used only when the header alone gets no "true", and never has from this server.
+    /// Asks whether the token is valid, and returns the server's time. The deprecated form of the
+    /// call has the token in its URL, where server and proxy logs keep it. So that form is used
+    /// only when the token in the header alone is not called valid, and this server has never
+    /// called one valid that way.
     async fn validate(&self, token: &Secret, deadline: Instant) -> Result<Option<UnixMs>, Fault> {
         let proven = &self.learned.validates_by_header;
         let reply = self
@@ -90,7 +92,7 @@ impl Client {
         }
     }
 
-    async fn verdict(&self, reply: &Reply, deadline: Instant) -> Option<bool> {
+    async fn verdict(&self, reply: &ServerReply, deadline: Instant) -> Option<bool> {
         let said = reply.json().and_then(|answer| answer.flag("valid"));
         if let Some(valid) = said.filter(|_| reply.is_success() || reply.status == 401) {
             return Some(valid);
@@ -100,8 +102,9 @@ impl Client {
         refused.then_some(false)
     }
 
-    /// What an old server says when the query is missing is not known.
-    async fn may_want_query(&self, reply: &Reply, deadline: Instant) -> bool {
+    /// Whether `reply` may mean that the server wants the token in the query. What an old server
+    /// says when the query is missing is not known, so several errors count.
+    async fn may_want_query(&self, reply: &ServerReply, deadline: Instant) -> bool {
         match reply.status {
             400 | 422 => !reply.is_page(),
             404 => reply.complaint().is_some(),
@@ -124,7 +127,7 @@ impl Client {
                     self.note_identifiers(&user, &user);
                     return reported.complete.then_some(reported.access);
                 }
-                // It may pass, and must not put us off the route for good.
+                // This error may be temporary, so the route is tried again next time.
                 None if matches!(reply.status, 429 | 500..) => return None,
                 None => refused.fetch_add(1, Relaxed),
             };

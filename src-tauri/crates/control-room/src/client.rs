@@ -7,22 +7,23 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use reqwest::Response;
-use roomkey_protocol::{Api, Code, Delivery, Failure, Identifiers, Route};
+use roomkey_protocol::internal::{Api, Code, Delivery, Failure, Identifiers, Route};
 use tokio::time::{Instant, timeout_at};
 
+use crate::internal::{Grant, Outage};
 use crate::link::{CONNECT_TIMEOUT, Link, Plan, client_certificate};
-use crate::reply::{REPLY_LIMIT, Reply};
+use crate::reply::{REPLY_LIMIT, ServerReply};
 use crate::request::Request;
 use crate::send::{self, dropped};
 use crate::wire::{Object, read_identifiers};
-use crate::{Grant, Outage};
 
 /// What checks have shown of this server's routes.
 #[derive(Default)]
 pub(crate) struct Learned {
-    /// Validate has said "true" to a token in the header alone, so its "false" means something.
+    /// The validate route has called a token valid that was only in the header, so its "false" for
+    /// such a token can be believed.
     pub validates_by_header: AtomicBool,
-    /// How many of the routes for the user's own record it has turned down.
+    /// How many of the routes for the user's own record the server has turned down.
     pub records_refused: AtomicUsize,
     identifiers: Mutex<Identifiers>,
 }
@@ -42,14 +43,14 @@ impl Client {
         }
     }
 
-    /// Lets a sign-in to the proxy that is resting after refusals be tried once more, at the user's word.
+    /// At the user's word, allows one more sign-in to a proxy whose refusals have paused sign-ins.
     pub fn retry_proxy_password(&self) {
         self.link.retry_proxy_sign_in();
     }
 
-    /// Fails unless the proxy, if there is one, lets us in.
-    pub async fn prove_proxy_password(&self) -> Result<(), Failure> {
-        self.settled_route().await.map(drop)
+    /// Counts a refusal that another process met on the route of [`Self::settled_route`].
+    pub fn count_proxy_refusal(&self) {
+        self.link.count_refusal();
     }
 
     /// The route for another process, with the proxy that this one has found to work. That process
@@ -75,8 +76,8 @@ impl Client {
             .unwrap_or_else(PoisonError::into_inner) = read_identifiers(user, beside);
     }
 
-    /// Also notes the ids that come with it.
-    pub(crate) fn grant_in(&self, reply: &Reply, api: Api, partial: bool) -> Option<Grant> {
+    /// Reads the grant in `reply`, and remembers the tenant's and the roles' ids that come with it.
+    pub(crate) fn grant_in(&self, reply: &ServerReply, api: Api, partial: bool) -> Option<Grant> {
         let (grant, json) = (reply.grant(api, partial)?, reply.json()?);
         self.note_identifiers(&json.object("user").unwrap_or_default(), &json);
         Some(grant)
@@ -93,7 +94,7 @@ impl Client {
         &self,
         request: Request<'_>,
         deadline: Instant,
-    ) -> Result<Reply, Outage> {
+    ) -> Result<ServerReply, Outage> {
         let path = request.target.split('?').next().unwrap_or_default();
         let outcome = self.fetch(request, deadline).await;
         match &outcome {
@@ -103,7 +104,7 @@ impl Client {
         outcome
     }
 
-    async fn fetch(&self, request: Request<'_>, deadline: Instant) -> Result<Reply, Outage> {
+    async fn fetch(&self, request: Request<'_>, deadline: Instant) -> Result<ServerReply, Outage> {
         let mut plan = self.link.plan().map_err(Outage::unsent)?;
         let left = deadline.saturating_duration_since(Instant::now());
         if left.is_zero() {
@@ -113,7 +114,7 @@ impl Client {
             // Connecting gives up first, so running out of time means the request was sent.
             let connect_within = CONNECT_TIMEOUT.min(left * 3 / 4);
             let mut response = send::once(&self.link, &mut plan, &request, connect_within).await?;
-            Ok(Reply {
+            Ok(ServerReply {
                 server: plan.server.clone(),
                 status: response.status().as_u16(),
                 body: read_body(&plan, &mut response).await?,
@@ -123,7 +124,8 @@ impl Client {
         let outcome = timeout_at(deadline, whole).await;
         let reply =
             outcome.unwrap_or_else(|_| Err(Outage::new(too_slow(&plan), Delivery::Unknown)))?;
-        // Web servers finish the handshake without one, and then send a page.
+        // A web server that wants a client certificate may finish the handshake without one, and
+        // then send an error page.
         if self.link.handshakes.asked_for_certificate()
             && matches!(reply.status, 400 | 403 | 496)
             && reply.is_page()

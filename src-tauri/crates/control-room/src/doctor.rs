@@ -4,14 +4,14 @@
 
 use std::time::Duration;
 
+use roomkey_protocol::internal::{Code, Failure, Finding, Level, Proxy, now};
 use roomkey_protocol::words::span;
-use roomkey_protocol::{Code, Failure, Finding, Level, Proxy, now};
 use tokio::time::Instant;
 use url::Url;
 
-use crate::Client;
-use crate::link::{Hop, Script, Way};
-use crate::reply::Reply;
+use crate::internal::Client;
+use crate::link::{Hop, Script, Way, named_by};
+use crate::reply::ServerReply;
 use crate::request::Request;
 
 const STEP_TIMEOUT: Duration = Duration::from_secs(10);
@@ -98,14 +98,14 @@ impl Client {
         Ok(())
     }
 
-    async fn ask(&self, request: Request<'_>) -> Result<Reply, Failure> {
+    async fn ask(&self, request: Request<'_>) -> Result<ServerReply, Failure> {
         let reply = self.exchange(request, Instant::now() + STEP_TIMEOUT).await;
         reply.map_err(|outage| outage.failure)
     }
 
     fn proxy(&self, way: &Way) -> Finding {
         let mut detail = match (&way.proxy, &self.link.route().connection.proxy) {
-            (Some(hop), _) => format!("Through {}, {}.", name(hop), hop.origin),
+            (Some(hop), _) => format!("Through {}, {}.", name(hop), named_by(hop.origin)),
             (None, Proxy::None) => "None, as set in this profile.".into(),
             (None, _) if way.list.len() > 1 || way.script.is_some() => "None was used.".into(),
             (None, _) => "None: the system's settings name no proxy for this server.".into(),
@@ -149,7 +149,7 @@ impl Client {
     }
 }
 
-/// None for a single entry that no script chose.
+/// The finding on the proxy list. None if the list has a single entry that no proxy script chose.
 fn proxy_list(way: &Way) -> Option<Finding> {
     let entries = way
         .list
@@ -188,7 +188,7 @@ fn dns(server: &Url, way: &Way) -> Finding {
     }
 }
 
-fn clock(reply: &Reply) -> Option<Finding> {
+fn clock(reply: &ServerReply) -> Option<Finding> {
     let ahead = now() - reply.server_time()?;
     if ahead.abs() <= CLOCK_TOLERANCE_MS {
         return Some(Finding::new(
@@ -222,11 +222,11 @@ fn failed(failure: Failure) -> Finding {
         | Code::BadCaFile => TLS,
         _ => CONTROL_ROOM,
     };
-    let detail = match (failure.code, failure.fingerprint) {
-        // Its path usually has the user's name in it.
+    let detail = match (failure.code, failure.fingerprint()) {
+        // The failure's own cause names the file's path, which usually has the user's name in it.
         (Code::BadCaFile, _) => "The profile's CA file is missing or holds no certificate.".into(),
         (_, Some(fingerprint)) => format!("{} Its SHA-256 is {fingerprint}.", failure.cause),
-        (_, None) => failure.cause,
+        (_, None) => failure.cause.clone(),
     };
     Finding::new(check, Level::Error, detail).advising(failure.next)
 }

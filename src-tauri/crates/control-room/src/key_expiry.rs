@@ -5,11 +5,11 @@ use std::time::Duration;
 use jiff::civil::Date;
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, Zoned};
-use roomkey_protocol::Secret;
+use roomkey_protocol::internal::Secret;
 use tokio::time::Instant;
 
+use crate::internal::{Client, user_id};
 use crate::request::Request;
-use crate::{Client, user_id};
 
 impl Client {
     /// As `YYYY-MM-DD` in this PC's zone. None if the server does not say.
@@ -19,7 +19,8 @@ impl Client {
         let asking = self.exchange(Request::get(&path, Some(token)), Instant::now() + timeout);
         let reply = asking.await.ok().filter(|reply| reply.is_success())?;
         let day = day_in(&reply.json()?.text("apiKeyExpirationTime")?)?;
-        // The key has just worked, so an earlier day stands for "none", or is another unit.
+        // The key has just worked, so a day in the past either means "no expiry" or was read in the
+        // wrong unit.
         (day >= Zoned::now().date().yesterday().ok()?).then(|| day.to_string())
     }
 }

@@ -5,6 +5,7 @@ mod bots;
 mod call;
 mod check;
 mod client;
+mod compat;
 mod doctor;
 mod input;
 mod key_expiry;
@@ -22,14 +23,24 @@ mod target;
 mod token;
 mod wire;
 
-pub use call::{Call, is_api_method, only_reads};
-pub use client::Client;
-pub use input::{clean_address, clean_code, clean_connection, clean_secret, clean_user};
-pub use link::{Channel, Link, Stream};
-pub use list::ListPage;
-pub use outcome::{Fault, Grant, Outage, Standing};
-pub use path::{AuthenticationRoute, authentication_route};
-pub use reply::REPLY_LIMIT;
-pub use roomkey_protocol::Credentials;
-pub use sign_in::refuses_several_sessions;
-pub use token::{claims, issue_and_expiry, user_id};
+/// What the product runs on. It is outside the compatibility promise, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::call::{Call, is_api_method, only_reads};
+    pub use crate::client::Client;
+    pub use crate::input::{clean_address, clean_code, clean_connection, clean_secret, clean_user};
+    pub use crate::link::{Channel, Link, Stream};
+    pub use crate::list::ListPage;
+    pub use crate::outcome::{Fault, Grant, Outage, Standing};
+    pub use crate::path::{AuthenticationRoute, authentication_route};
+    pub use crate::reply::REPLY_LIMIT;
+    pub use crate::token::{claims, issue_and_expiry, user_id};
+    pub use roomkey_protocol::internal::Credentials;
+}
+
+#[allow(deprecated)]
+pub use compat::*;
+pub use internal::{
+    AuthenticationRoute, Channel, Credentials, Grant, ListPage, REPLY_LIMIT, Standing, Stream,
+    authentication_route, claims, is_api_method, issue_and_expiry, only_reads, user_id,
+};

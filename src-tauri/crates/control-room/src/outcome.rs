@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use roomkey_protocol::{Access, Api, Delivery, Failure, Secret, UnixMs};
+use roomkey_protocol::internal::{Access, Api, Delivery, Failure, Secret, UnixMs};
 
 /// A new token.
 #[derive(Debug, Clone)]
@@ -13,7 +13,7 @@ pub struct Grant {
     /// From the `Date` header.
     pub server_time: Option<UnixMs>,
     pub api: Api,
-    /// None for a reply that leaves out the user or, to a refresh, any part of them.
+    /// None if the reply leaves out the user or, for a refresh, any part of the user's record.
     pub access: Option<Access>,
 }
 

@@ -2,7 +2,7 @@
 //! them could rotate it, end its session or hand it out.
 
 use percent_encoding::percent_decode;
-use roomkey_protocol::Api;
+use roomkey_protocol::internal::Api;
 
 const AUTHENTICATION: &str = "authentication";
 

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use tokio::time::Instant;
 
-use crate::reply::Reply;
+use crate::internal::{Client, Outage};
+use crate::reply::ServerReply;
 use crate::request::Request;
-use crate::{Client, Outage};
 
 /// The login page asks this before anyone has signed in.
 const SIGN_IN_TYPE: &str = "/v1/authentication/type";
@@ -36,8 +36,8 @@ impl Client {
         Err(reply.outage())
     }
 
-    /// If so, no VPN stands in the way, and a page in reply to a sign-in may have been the server's
-    /// own refusal.
+    /// Whether Control Room itself answers. If it does, no VPN stands in the way, and a web page in
+    /// reply to a sign-in may have been the server's own refusal.
     pub(crate) async fn is_heard(&self, deadline: Instant) -> bool {
         let reply = self
             .exchange(Request::post(LOG_OUT, None, None), deadline)
@@ -45,7 +45,8 @@ impl Client {
         reply.is_ok_and(|reply| reply.complaint().is_some())
     }
 
-    /// Whether this status is about the request that got it, and not what every request gets.
+    /// Whether another route answers normally, which shows that `status` was about the request that
+    /// got it, and is not what every request gets.
     pub(crate) async fn answers_otherwise(&self, status: u16, deadline: Instant) -> bool {
         let reply = self
             .exchange(Request::get(SIGN_IN_TYPE, None), deadline)
@@ -54,7 +55,7 @@ impl Client {
     }
 }
 
-fn is_obstruction(reply: &Reply) -> bool {
+fn is_obstruction(reply: &ServerReply) -> bool {
     match reply.status {
         401 => reply.is_page(),
         403 | 408 | 429 | 500.. => !reply.route_is_absent(),

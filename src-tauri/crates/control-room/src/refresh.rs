@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use roomkey_protocol::{Api, Secret};
+use roomkey_protocol::internal::{Api, Secret};
 use serde_json::json;
 use tokio::time::Instant;
 
+use crate::internal::{Client, Fault, Grant};
 use crate::request::Request;
-use crate::{Client, Fault, Grant};
 
 impl Client {
     /// Starts with the `known` version, and tries the other when that one is gone.
@@ -20,7 +20,8 @@ impl Client {
         self.renew(token, known, timeout, false).await
     }
 
-    /// With `partial`, the user is given even if the reply leaves parts of them out.
+    /// With `partial`, the grant includes the user's record even if the reply leaves parts of it
+    /// out.
     pub(crate) async fn renew(
         &self,
         token: &Secret,

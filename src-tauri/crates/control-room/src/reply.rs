@@ -3,11 +3,12 @@
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use http::header::{DATE, HeaderMap, LOCATION, RETRY_AFTER};
-use roomkey_protocol::{Api, Code, Delivery, Failure, Secret, UnixMs};
+use roomkey_protocol::internal::{Api, Code, Delivery, Failure, Secret, UnixMs};
 use url::Url;
 
+use crate::internal::{Fault, Grant, Outage};
+use crate::token;
 use crate::wire::{Object, read_user};
-use crate::{Fault, Grant, Outage, token};
 
 /// The largest reply to a sign-in, refresh or check, in bytes: room for over 100,000 permissions.
 pub const REPLY_LIMIT: usize = 16 << 20;
@@ -17,14 +18,14 @@ const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(3600);
 /// Control Room's code for a route that wants a token and got none.
 const TOKEN_EXPECTED: &str = "um1117";
 
-pub(crate) struct Reply {
+pub(crate) struct ServerReply {
     pub server: Url,
     pub status: u16,
     pub headers: HeaderMap,
     pub body: String,
 }
 
-impl Reply {
+impl ServerReply {
     pub fn is_success(&self) -> bool {
         (200..300).contains(&self.status)
     }
@@ -64,7 +65,8 @@ impl Reply {
         self.status == 401 && self.complaint().is_some() && !self.route_is_absent()
     }
 
-    /// Some of Control Room's own have no body, and a VPN's or another product's look the same.
+    /// A 401 that is neither Control Room's JSON error nor a web page. Some of Control Room's own
+    /// 401s have no body, and those of a VPN or another product look the same.
     pub fn is_unsigned_401(&self) -> bool {
         self.status == 401 && self.complaint().is_none() && !self.is_page()
     }
@@ -91,7 +93,8 @@ impl Reply {
         Some(wait.min(LONGEST_RETRY_AFTER))
     }
 
-    /// With `partial`, a user is taken even when parts are missing: it may be a new one.
+    /// With `partial`, the user's record is taken even when parts of it are missing, since the user
+    /// may not be the one known before.
     pub fn grant(&self, api: Api, partial: bool) -> Option<Grant> {
         let reply = self.is_success().then(|| self.json()).flatten()?;
         let token = Secret::new(reply.get::<String>("token")?);

@@ -3,7 +3,7 @@
 use http::header::{ACCEPT, CONTENT_LENGTH, CONTENT_TYPE, USER_AGENT};
 use http::{HeaderValue, Method};
 use hyper::body::Bytes;
-use roomkey_protocol::Secret;
+use roomkey_protocol::internal::Secret;
 use roomkey_protocol::words::TOKEN_HEADER;
 use url::Url;
 

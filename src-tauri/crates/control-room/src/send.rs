@@ -11,14 +11,14 @@ use http::{HeaderValue, StatusCode};
 use hyper::client::conn::http1;
 use hyper_util::rt::TokioIo;
 use reqwest::{Body, Response};
-use roomkey_protocol::{Code, Delivery, Failure};
+use roomkey_protocol::internal::{Code, Delivery, Failure};
 use tokio::time::Instant;
 
+use crate::internal::{Channel, Outage};
 use crate::link::{Link, Plan, is_proxy_demand};
 use crate::request::Request;
-use crate::{Channel, Outage};
 
-type Trouble = Box<dyn Error + Send + Sync>;
+type AnyError = Box<dyn Error + Send + Sync>;
 
 pub(crate) async fn once(
     link: &Link,
@@ -54,7 +54,7 @@ pub(crate) async fn once(
                     return Err(Outage::unsent(failure));
                 }
             }
-            sent => break sent.map_err(Trouble::from),
+            sent => break sent.map_err(AnyError::from),
         }
     };
     match sent {
@@ -88,7 +88,7 @@ fn client(plan: &Plan, deadline: Instant) -> reqwest::Result<reqwest::Client> {
     client.build()
 }
 
-async fn over(channel: Channel, request: reqwest::Request) -> Result<Response, Trouble> {
+async fn over(channel: Channel, request: reqwest::Request) -> Result<Response, AnyError> {
     let host = HeaderValue::from_str(request.url().authority())?;
     let mut request = http::Request::<Body>::try_from(request)?;
     if !channel.absolute_form {

@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use roomkey_protocol::{Api, Code, Delivery, Failure, Method};
+use roomkey_protocol::internal::{Api, Code, Delivery, Failure, Method, Remedy};
 use serde_json::{Value, json};
 use tokio::time::Instant;
 
-use crate::reply::Reply;
+use crate::internal::{Client, Credentials, Fault, Grant};
+use crate::reply::ServerReply;
 use crate::request::Request;
-use crate::{Client, Credentials, Fault, Grant};
 
 /// Ways to name `multipleLogin`. "Multiple" alone could be said of failed sign-ins.
 const SEVERAL_SESSIONS: [&str; 6] = [
@@ -78,7 +78,7 @@ fn asks_for_several_sessions(credentials: &Credentials) -> bool {
     credentials.method == Method::Password && credentials.multi_session == Some(true)
 }
 
-fn fault(reply: &Reply, credentials: &Credentials, own_page: bool) -> Fault {
+fn fault(reply: &ServerReply, credentials: &Credentials, own_page: bool) -> Fault {
     if reply.is_success() {
         let answer = reply.json().unwrap_or_default();
         if answer.object("mfaAuthResponse").is_some() {
@@ -112,7 +112,8 @@ fn secret_name(credentials: &Credentials) -> &'static str {
     crate::input::name_of(credentials.method)
 }
 
-/// The real codes are unconfirmed, so the wording only picks among our own explanations.
+/// Control Room's real error codes are unconfirmed, so the words in `complaint` only choose which
+/// of our own explanations is given.
 fn refusal(complaint: &str, credentials: &Credentials) -> Failure {
     let says = |words: &[&str]| words.iter().any(|word| complaint.contains(word));
     let rejected = |cause: &str, next: &str| Failure::new(Code::Rejected, cause, next);
@@ -155,17 +156,13 @@ fn refusal(complaint: &str, credentials: &Credentials) -> Failure {
     }
 }
 
-/// Whether a sign-in was refused for asking for several sessions, and not for its secret.
-pub fn refuses_several_sessions(failure: &Failure) -> bool {
-    *failure == several_sessions_refused()
-}
-
-fn several_sessions_refused() -> Failure {
+pub(crate) fn several_sessions_refused() -> Failure {
     Failure::new(
         Code::Rejected,
         "Control Room rejected the sign-in: this user may no longer hold several sessions.",
         "Sign in again. That ends any session in the browser.",
     )
+    .with(Remedy::AskForOneSession)
 }
 
 fn code_needed(credentials: &Credentials) -> Failure {

@@ -1,10 +1,10 @@
 //! The path and query of a user's own call: sent as typed, or refused.
 
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
-use roomkey_protocol::{Code, Failure};
+use roomkey_protocol::internal::{Code, Failure};
 use url::{Position, Url};
 
-use crate::authentication_route;
+use crate::internal::authentication_route;
 
 /// What a URL parser would drop, cut at or turn into a slash.
 const ESCAPED: &AsciiSet = &CONTROLS.add(b' ').add(b'#').add(b'\\');

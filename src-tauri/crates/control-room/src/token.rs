@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use jsonwebtoken::dangerous::insecure_decode_claims;
-use roomkey_protocol::{Claim, Secret, UnixMs};
+use roomkey_protocol::internal::{Claim, Secret, UnixMs};
 use serde_json::{Map, Value};
 
 pub(crate) const LONGEST: usize = 16 * 1024;

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use roomkey_protocol::{Access, Identifiers, Permission};
+use roomkey_protocol::internal::{Access, Identifiers, Permission};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use roomkey_protocol::VERSION;
+use roomkey_protocol::internal::VERSION;
 use serde_json::{Value, json};
 
 pub(crate) const HOST: &str = "dev.roomkey.host";
@@ -65,7 +65,8 @@ pub fn is_host_call(arguments: &[OsString]) -> bool {
         || (text(1) == Some(FIREFOX_ID) && Path::new(&arguments[0]).is_absolute())
 }
 
-/// Each file's name and content, as a store wants them: it chooses the key itself.
+/// Each file's name and content, for upload to a browser's extension store. The manifest has no
+/// key, since the store chooses one itself.
 pub fn store_files(family: Family) -> Vec<(&'static str, Vec<u8>)> {
     files(family, None)
 }

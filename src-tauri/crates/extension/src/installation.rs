@@ -1,9 +1,9 @@
-//! Installing, removing and examining it, for this user alone.
+//! Installs, removes and examines the extension and its host, for this user alone.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use roomkey_protocol::{
+use roomkey_protocol::internal::{
     Code, ExtensionFolders, Failure, Finding, Home, Level, create_private_folder,
 };
 
@@ -96,7 +96,7 @@ fn folders_of(home: &Home) -> ExtensionFolders {
     folders
 }
 
-/// For `doctor`. They name no path, since one may hold the user's name.
+/// The extension's findings for `doctor`. They name no path, since a path may hold the user's name.
 pub fn findings(home: &Home) -> Vec<Finding> {
     if !root(home).exists() {
         let finding = Finding::new("Extension", Level::Info, "Not installed.");
@@ -131,7 +131,7 @@ fn host_finding() -> Finding {
     const CHECK: &str = "Extension host";
     let program = match host_program() {
         Ok(program) => program,
-        Err(failure) => return Finding::of(CHECK, Level::Warning, &failure),
+        Err(failure) => return failure.as_finding(CHECK, Level::Warning),
     };
     let lacking = BROWSERS.into_iter().filter(|(_, family, place)| {
         os::registered(place).ok() != Some(host_manifest(*family, &program))

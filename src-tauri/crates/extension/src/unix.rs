@@ -5,7 +5,8 @@ use std::{fs, io};
 
 use crate::files::{Family, HOST};
 
-/// Each with its folder, in the user's configuration folder or, with a dot, their home.
+/// Each browser, with the folder for its hosts' manifests. The folder is relative to the user's
+/// configuration folder or, if it starts with a dot, to their home folder.
 #[cfg(not(target_os = "macos"))]
 pub const BROWSERS: [(&str, Family, &str); 4] = [
     (

@@ -2,8 +2,8 @@
 
 use http::Request;
 use http::header::{AUTHORIZATION, HOST, HeaderMap, HeaderName, ORIGIN, TRANSFER_ENCODING};
-use roomkey_control_room::is_api_method;
-use roomkey_protocol::UnixMs;
+use roomkey_control_room::internal::is_api_method;
+use roomkey_protocol::internal::UnixMs;
 
 use crate::headers::X_AUTHORIZATION;
 use crate::keys::Keys;
@@ -50,7 +50,8 @@ pub(crate) fn offered(headers: &HeaderMap) -> impl Iterator<Item = &[u8]> {
         })
 }
 
-/// Afterwards nothing local is left in the request's head but `X-Authorization`, to be overwritten.
+/// Checks the client's key or local token, then removes every header that holds either, except
+/// `X-Authorization`, which is overwritten later. A key in the URL is refused.
 pub(crate) fn check_and_strip_key<B>(
     request: &mut Request<B>,
     keys: &mut Keys,

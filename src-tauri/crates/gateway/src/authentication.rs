@@ -3,28 +3,29 @@
 use http::{Method, Request, StatusCode};
 use http_body_util::{BodyExt, Limited};
 use hyper::body::Incoming;
-use roomkey_control_room::{AuthenticationRoute as Route, claims};
-use roomkey_protocol::{Api, UnixMs};
+use roomkey_control_room::internal::{AuthenticationRoute as Route, claims};
+use roomkey_protocol::internal::{Api, UnixMs};
 use serde_json::json;
 
 use crate::admission::offered;
-use crate::body::{self, Reply};
+use crate::body::{self, ClientResponse};
 use crate::fields::Fields;
+use crate::internal::SharedSession;
 use crate::keys::SignInId;
 use crate::refusal::Refusal;
 use crate::shapes::Occasion;
-use crate::state::Caller;
-use crate::{SharedSession, lock, shapes};
+use crate::state::ClientConnection;
+use crate::{lock, shapes};
 
 const LARGEST_BODY: usize = 64 * 1024;
 
-impl<S: SharedSession> Caller<'_, S> {
+impl<S: SharedSession> ClientConnection<'_, S> {
     pub(crate) async fn authenticate(
         &self,
         route: Route,
         request: Request<Incoming>,
         now: UnixMs,
-    ) -> Result<Reply, Refusal> {
+    ) -> Result<ClientResponse, Refusal> {
         let (head, body) = request.into_parts();
         let whole = Limited::new(body, LARGEST_BODY).collect().await;
         let fields = Fields::read(&whole.map_err(|_| Refusal::SIGN_IN_TOO_LARGE)?.to_bytes());
@@ -85,8 +86,9 @@ impl<S: SharedSession> Caller<'_, S> {
         occasion: Occasion,
         sign_in: Option<SignInId>,
         now: UnixMs,
-    ) -> Result<Reply, Refusal> {
-        // Issued first: a key replaced while we wait below must not earn a token of its successor.
+    ) -> Result<ClientResponse, Refusal> {
+        // The token is issued before the wait below. If the key is replaced meanwhile, the old key
+        // must not earn a token that is signed with the new one.
         let user_id = self
             .session
             .access()

@@ -14,7 +14,7 @@ use crate::mask::RealToken;
 use crate::pool::Borrowed;
 use crate::watchdog::OpenCall;
 
-pub(crate) type Reply = Response<Download>;
+pub(crate) type ClientResponse = Response<Download>;
 
 type Next = Poll<Option<Result<Frame<Bytes>, hyper::Error>>>;
 
@@ -43,13 +43,13 @@ impl From<Relay> for Download {
     }
 }
 
-pub(crate) fn empty(status: StatusCode) -> Reply {
-    let mut reply = Reply::default();
+pub(crate) fn empty(status: StatusCode) -> ClientResponse {
+    let mut reply = ClientResponse::default();
     *reply.status_mut() = status;
     reply
 }
 
-pub(crate) fn json(status: StatusCode, content: &impl Serialize) -> Reply {
+pub(crate) fn json(status: StatusCode, content: &impl Serialize) -> ClientResponse {
     let mut reply = empty(status);
     reply.body_mut().waiting = serde_json::to_vec(content).unwrap_or_default().into();
     let headers = reply.headers_mut();

@@ -4,16 +4,17 @@ use std::convert::Infallible;
 
 use http::{Request, Uri};
 use hyper::body::Incoming;
-use roomkey_control_room::authentication_route;
-use roomkey_protocol::{UnixMs, now};
+use roomkey_control_room::internal::authentication_route;
+use roomkey_protocol::internal::{UnixMs, now};
 
-use crate::body::Reply;
+use crate::body::ClientResponse;
+use crate::internal::SharedSession;
 use crate::refusal::Refusal;
-use crate::state::Caller;
-use crate::{SharedSession, admission, lock};
+use crate::state::ClientConnection;
+use crate::{admission, lock};
 
-impl<S: SharedSession> Caller<'_, S> {
-    pub async fn answer(&self, request: Request<Incoming>) -> Result<Reply, Infallible> {
+impl<S: SharedSession> ClientConnection<'_, S> {
+    pub async fn answer(&self, request: Request<Incoming>) -> Result<ClientResponse, Infallible> {
         let call = self.watchdog.open_call();
         let began = now();
         let (method, target) = (request.method().clone(), request.uri().clone());
@@ -30,7 +31,11 @@ impl<S: SharedSession> Caller<'_, S> {
         Ok(reply)
     }
 
-    async fn route(&self, mut request: Request<Incoming>, now: UnixMs) -> Result<Reply, Refusal> {
+    async fn route(
+        &self,
+        mut request: Request<Incoming>,
+        now: UnixMs,
+    ) -> Result<ClientResponse, Refusal> {
         admission::check_form(&request, &self.state.port_suffix)?;
         if let Some(route) = authentication_route(request.uri().path()) {
             // Boxed, as its size would otherwise be copied about with every forwarded call.

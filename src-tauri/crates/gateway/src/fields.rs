@@ -12,12 +12,12 @@ impl Fields {
     /// None for a body that is neither an object, a form nor empty.
     pub fn read(bytes: &[u8]) -> Option<Self> {
         // The secrets are ASCII, so a name in a legacy code page may come out garbled.
-        let text = roomkey_store::decode_text(bytes)
+        let text = roomkey_store::internal::decode_text(bytes)
             .unwrap_or_else(|_| String::from_utf8_lossy(bytes).into());
         // cmd.exe passes single quotes on.
         let text = text.trim().trim_matches('\'');
         let pairs = match json(text) {
-            // ConvertTo-Json, given text that was JSON already.
+            // PowerShell's ConvertTo-Json makes a JSON string of text that was JSON already.
             Some(Value::String(inner)) => strings_in(json(&inner)?)?,
             Some(value) => strings_in(value)?,
             None if text.is_empty() || (text.contains('=') && !text.starts_with(['{', '['])) => {
@@ -45,7 +45,8 @@ impl Fields {
     }
 }
 
-/// Also with single quotes, bare names, trailing commas, and `DOMAIN\user` pasted into a string.
+/// Parses JSON, and also accepts single quotes, bare names, trailing commas, and an unescaped
+/// `DOMAIN\user` in a string.
 fn json(text: &str) -> Option<Value> {
     serde_json::from_str(text).ok().or_else(|| {
         if text.matches(['{', '[']).count() > MOST_BRACKETS {

@@ -6,24 +6,25 @@ use std::sync::Arc;
 use http::header::{CONTENT_TYPE, HOST, PROXY_AUTHORIZATION, RETRY_AFTER};
 use http::{HeaderMap, Request, Response, Uri, Version};
 use hyper::body::{Body, Incoming};
-use roomkey_control_room::only_reads;
-use roomkey_protocol::{Secret, UnixMs};
+use roomkey_control_room::internal::only_reads;
+use roomkey_protocol::internal::{Secret, UnixMs};
 
-use crate::body::{Relay, Reply};
+use crate::body::{ClientResponse, Relay};
 use crate::headers::{self, X_AUTHORIZATION};
+use crate::internal::{Lease, SharedSession};
+use crate::lock;
 use crate::mask::RealToken;
 use crate::pool::{Connection, Pool};
 use crate::refusal::Refusal;
-use crate::state::Caller;
+use crate::state::ClientConnection;
 use crate::upload::Upload;
-use crate::{Lease, SharedSession, lock};
 
-impl<S: SharedSession> Caller<'_, S> {
+impl<S: SharedSession> ClientConnection<'_, S> {
     pub(crate) async fn forward(
         &self,
         request: Request<Incoming>,
         now: UnixMs,
-    ) -> Result<Reply, Refusal> {
+    ) -> Result<ClientResponse, Refusal> {
         let mut request = request.map(|source| Upload::new(source, self.watchdog.clone()));
         let has_body = !request.body().is_end_stream();
         headers::prepare_request(request.headers_mut(), has_body);
@@ -103,7 +104,7 @@ impl<S: SharedSession> Caller<'_, S> {
         connection: Connection,
         token: Arc<RealToken>,
         only_reads: bool,
-    ) -> Result<Reply, Refusal> {
+    ) -> Result<ClientResponse, Refusal> {
         let (mut head, source) = reply.into_parts();
         match head.status.as_u16() {
             407 => return Err(Refusal::unreachable(pool.link.proxy_refused())),
@@ -144,7 +145,8 @@ fn is_type(headers: &HeaderMap, kind: &str) -> bool {
     content_type.is_some_and(|text| text.to_ascii_lowercase().contains(kind))
 }
 
-/// Sets all that depends on the connection, whatever an earlier attempt left.
+/// Sets the request's target and the headers that depend on the connection, replacing any that an
+/// earlier attempt set.
 fn address(
     request: &mut Request<Upload>,
     pool: &Pool,

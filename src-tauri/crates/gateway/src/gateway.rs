@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use roomkey_protocol::{Failure, GatewayCall, Route, Secret};
+use roomkey_protocol::internal::{Failure, GatewayCall, Route, Secret};
 use tokio::task::AbortHandle;
 
+use crate::internal::{Limits, SharedSession};
 use crate::keys::Keys;
 use crate::listener;
+use crate::lock;
 use crate::pool::Pool;
 use crate::port::Port;
 use crate::state::State;
-use crate::{Limits, SharedSession, lock};
 
 /// A gateway that listens. Dropping it closes the port at once, and then its connections.
 pub struct Gateway {

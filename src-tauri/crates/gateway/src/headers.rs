@@ -44,7 +44,8 @@ fn strip(headers: &mut HeaderMap, unwanted: impl Fn(&HeaderName, &HeaderValue) -
 
 pub(crate) fn prepare_request(headers: &mut HeaderMap, has_body: bool) {
     strip(headers, |name, _| {
-        // IIS lets the last two replace the path, which could turn any call into a logout.
+        // IIS lets `X-Original-URL` and `X-Rewrite-URL` replace the path, which could turn any call
+        // into a logout.
         [AUTHORIZATION, EXPECT].contains(name)
             || matches!(name.as_str(), "x-original-url" | "x-rewrite-url")
     });

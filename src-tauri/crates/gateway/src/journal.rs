@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 
 use http::{Method, StatusCode};
+use roomkey_protocol::internal::{GatewayCall, UnixMs};
 use roomkey_protocol::words::printable;
-use roomkey_protocol::{GatewayCall, UnixMs};
 
 const CAPACITY: usize = 200;
 const LONGEST_METHOD: usize = 10;

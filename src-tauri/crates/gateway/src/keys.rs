@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use aws_lc_rs::{constant_time, hmac};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use memchr::memmem::Finder;
-use roomkey_protocol::{Secret, UnixMs};
+use roomkey_protocol::internal::{Secret, UnixMs};
 use serde_json::{Value, json};
 
 use crate::refusal::Refusal;
@@ -47,7 +47,7 @@ struct LocalToken {
 
 pub(crate) struct Keys {
     key: Secret,
-    /// Of the key, and of the start of any local token.
+    /// One searches for the key, and one for the header that starts every local token.
     finders: [Finder<'static>; 2],
     signer: hmac::Key,
     /// Spares a token's second and later calls the signature check.
@@ -79,7 +79,8 @@ impl Keys {
         finders.any(|it| text.len() >= it.needle().len() && it.find(text).is_some())
     }
 
-    /// Admits the first of `offered` that is good. None stands for the key itself.
+    /// Admits the first of `offered` that is valid. Returns the local token's sign-in, or None if
+    /// the key itself was offered.
     pub fn admit<'a>(
         &mut self,
         offered: impl IntoIterator<Item = &'a [u8]>,

@@ -3,6 +3,7 @@
 mod admission;
 mod authentication;
 mod body;
+mod compat;
 mod exchange;
 mod fields;
 mod forward;
@@ -23,11 +24,19 @@ mod state;
 mod upload;
 mod watchdog;
 
-pub use gateway::Gateway;
-pub use keys::new_key;
-pub use limits::Limits;
-pub use postman::postman_environment;
-pub use session::{Lease, SharedSession};
+/// What the product runs on. It is outside the compatibility promise, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::gateway::Gateway;
+    pub use crate::keys::new_key;
+    pub use crate::limits::Limits;
+    pub use crate::postman::postman_environment;
+    pub use crate::session::{Lease, SharedSession};
+}
+
+#[allow(deprecated)]
+pub use compat::*;
+pub use internal::{Lease, Limits, new_key, postman_environment};
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

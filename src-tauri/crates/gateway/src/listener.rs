@@ -13,13 +13,14 @@ use tokio::net::TcpStream;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
-use crate::SharedSession;
+use crate::internal::SharedSession;
 use crate::port::Port;
 use crate::refusal::Refusal;
-use crate::state::{Caller, State};
+use crate::state::{ClientConnection, State};
 use crate::watchdog::Watchdog;
 
-/// Connections over the limit that are told so. Any more are just closed.
+/// How many connections over the limit may be getting a "busy" reply at once. Any more are just
+/// closed.
 const MOST_TURNED_AWAY: usize = 32;
 const FAREWELL: Duration = Duration::from_secs(2);
 
@@ -53,7 +54,7 @@ async fn converse<S: SharedSession>(mut stream: TcpStream, state: Arc<State>, se
     let _ = stream.set_nodelay(true);
     let limits = state.limits;
     let watchdog = Arc::new(Watchdog::default());
-    let caller = Caller {
+    let caller = ClientConnection {
         state: &state,
         session: &*session,
         watchdog: &watchdog,
@@ -67,7 +68,8 @@ async fn converse<S: SharedSession>(mut stream: TcpStream, state: Arc<State>, se
             .header_read_timeout(None)
             .title_case_headers(true)
             .serve_connection(TokioIo::new(&mut stream), service);
-        // The watchdog goes first, so that a call it has given up on sees so in the same turn.
+        // The watchdog is polled first, so that a call it has given up on finds out in the same
+        // poll.
         tokio::select! {
             biased;
             () = watchdog.run(&limits) => return,

@@ -3,7 +3,7 @@
 use bytes::{Bytes, BytesMut};
 use http::HeaderValue;
 use memchr::memmem::Finder;
-use roomkey_protocol::Secret;
+use roomkey_protocol::internal::Secret;
 
 /// Made once per rotation.
 pub(crate) struct RealToken {

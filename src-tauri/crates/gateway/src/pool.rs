@@ -6,8 +6,8 @@ use std::time::Duration;
 use http::{HeaderMap, HeaderValue};
 use hyper::client::conn::http1::{self, SendRequest};
 use hyper_util::rt::TokioIo;
-use roomkey_control_room::Link;
-use roomkey_protocol::{Code, Failure, Route, UnixMs, now};
+use roomkey_control_room::internal::Link;
+use roomkey_protocol::internal::{Code, Failure, Route, UnixMs, now};
 
 use crate::headers::KEEP_ALIVE;
 use crate::lock;
@@ -16,7 +16,7 @@ use crate::upload::Upload;
 /// Shorter than servers and load balancers wait. A request that meets a closing connection fails,
 /// since it is never sent twice.
 const KEEP: Duration = Duration::from_secs(15);
-/// Left for the way to a server that says how long it waits.
+/// Taken off the idle timeout that a server announces, to allow for a request's travel time.
 const MARGIN: Duration = Duration::from_secs(1);
 
 pub(crate) struct Pool {
@@ -37,7 +37,7 @@ pub(crate) struct Connection {
     pub absolute_form: bool,
     pub proxy_authorization: Option<HeaderValue>,
     last_used: UnixMs,
-    /// For how many milliseconds after that it may be used again.
+    /// For how many milliseconds after `last_used` the connection may be used again.
     keep: u64,
 }
 

@@ -6,7 +6,7 @@ use std::net::Ipv4Addr;
 use std::sync::Mutex;
 use std::task::Poll;
 
-use roomkey_protocol::{Code, Failure};
+use roomkey_protocol::internal::{Code, Failure};
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 
 use crate::keys::random;
@@ -42,7 +42,8 @@ impl Port {
 
     fn bind(number: u16) -> io::Result<Self> {
         let socket = TcpSocket::new_v4()?;
-        // Allows a restart while old connections wind down. On Windows it would allow sharing.
+        // Allows a restart while old connections wind down. On Windows the same option would let
+        // another program share the port.
         #[cfg(unix)]
         socket.set_reuseaddr(true)?;
         socket.bind((Ipv4Addr::LOCALHOST, number).into())?;

@@ -1,6 +1,6 @@
 //! An environment that Postman imports as it is.
 
-use roomkey_protocol::Secret;
+use roomkey_protocol::internal::Secret;
 use roomkey_protocol::words::{TOKEN_VARIABLE, URL_VARIABLE};
 use serde_json::json;
 

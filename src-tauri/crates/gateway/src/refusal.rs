@@ -4,12 +4,12 @@ use std::borrow::Cow;
 use std::time::Duration;
 
 use http::StatusCode;
-use roomkey_control_room::Call;
+use roomkey_control_room::internal::Call;
+use roomkey_protocol::internal::{Code, Failure};
 use roomkey_protocol::words::{command_line, span};
-use roomkey_protocol::{Code, Failure};
 use serde_json::json;
 
-use crate::body::{self, Reply};
+use crate::body::{self, ClientResponse};
 
 pub(crate) struct Refusal {
     status: u16,
@@ -184,7 +184,7 @@ impl Refusal {
         Self::worded(own_status, code, message)
     }
 
-    pub fn into_reply(self) -> Reply {
+    pub fn into_reply(self) -> ClientResponse {
         let error = json!({
             "code": format!("roomkey.{}", self.code),
             "details": null,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use roomkey_protocol::{Access, Failure, Identifiers, Secret};
+use roomkey_protocol::internal::{Access, Failure, Identifiers, Secret};
 
 /// The live token, for one request.
 pub struct Lease {
@@ -23,20 +23,23 @@ pub trait SharedSession: Send + Sync + 'static {
         false
     }
 
-    /// In place of [`Self::refused`] while it is shared. Waits until the answer is known.
+    /// Whether the token that the server refused has been replaced. Called in place of
+    /// [`Self::refused`] while the session is shared with a browser. Waits until the answer is
+    /// known.
     fn was_replaced(&self, _refused: &Secret) -> impl Future<Output = bool> + Send {
         async { false }
     }
 
-    /// For the gateway's own sign-in replies.
+    /// The user's rights, for the sign-in replies that the gateway makes itself.
     fn access(&self) -> Option<Arc<Access>>;
 
-    /// Likewise.
+    /// The tenant's and the roles' ids, for the same replies.
     fn identifiers(&self) -> Option<Identifiers> {
         None
     }
 
-    /// Its name, so that a command which a refusal suggests does not act on the default profile.
+    /// The profile's name, so that a command which a refusal suggests does not act on the default
+    /// profile.
     fn profile(&self) -> Option<String> {
         None
     }

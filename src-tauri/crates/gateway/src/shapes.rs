@@ -1,6 +1,6 @@
 //! The gateway's sign-in replies, in the two shapes that Control Room has.
 
-use roomkey_protocol::{Access, Api, Identifiers, Permission};
+use roomkey_protocol::internal::{Access, Api, Identifiers, Permission};
 use serde::Serialize;
 
 use crate::keys::LOCAL_TOKEN_SECONDS;
@@ -44,7 +44,7 @@ struct User<'a> {
     license_features: &'a [String],
     #[serde(skip_serializing_if = "Option::is_none")]
     permissions: Option<Vec<Right<'a>>>,
-    /// True of the gateway, whatever the account allows.
+    /// Always true: the gateway takes several sign-ins, whatever the account allows.
     multiple_login_allowed: bool,
     disabled: bool,
     deleted: bool,

@@ -2,9 +2,9 @@
 
 use std::sync::{Arc, Mutex};
 
-use roomkey_protocol::{Route, Secret};
+use roomkey_protocol::internal::{Route, Secret};
 
-use crate::Limits;
+use crate::internal::Limits;
 use crate::journal::Journal;
 use crate::keys::Keys;
 use crate::mask::RealToken;
@@ -41,7 +41,7 @@ impl State {
 }
 
 /// One client's connection.
-pub(crate) struct Caller<'a, S> {
+pub(crate) struct ClientConnection<'a, S> {
     pub state: &'a State,
     pub session: &'a S,
     pub watchdog: &'a Arc<Watchdog>,

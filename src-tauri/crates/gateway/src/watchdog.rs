@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::task::Poll;
 use std::time::Duration;
 
-use crate::Limits;
+use crate::internal::Limits;
 
 #[derive(Default)]
 pub(crate) struct Watchdog {

@@ -10,11 +10,20 @@
 //! - `process`: starting, serving the socket and stopping.
 
 mod commands;
+mod compat;
 mod machine;
 mod process;
 mod profiles;
 mod sessions;
 
-pub use machine::desktop::{Desktop, Notice, SignInPage};
-pub use machine::logging::start_logging;
-pub use process::{Keeper, Options, StartError};
+/// What the product runs on. It is outside the compatibility promise, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::machine::desktop::{Desktop, Notice, SignInPage};
+    pub use crate::machine::logging::start_logging;
+    pub use crate::process::{Keeper, Options, StartError};
+}
+
+#[allow(deprecated)]
+pub use compat::*;
+pub use internal::{Notice, start_logging};

@@ -1,31 +1,7 @@
-//! "Can I do this with that bot?": the question, what the server says, and the answer.
+//! "Can I do this with that bot?": what the server says, and the answer.
 
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
-
-/// What the window may ask about rights, beyond a [`crate::Command`].
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
-#[serde(tag = "inquiry", rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Inquiry {
-    /// Answered with a [`BotVerdict`], after calls that only read.
-    Bot {
-        profile: String,
-        task: String,
-        /// A name, a path or an id.
-        bot: String,
-    },
-    /// Answered with a sentence on a call that belongs to no task, or with nothing.
-    Route { method: String, path: String },
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[serde(untagged)]
-#[non_exhaustive]
-pub enum InquiryAnswer {
-    Bot(Box<BotVerdict>),
-    Route(Option<String>),
-}
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[non_exhaustive]
@@ -58,9 +34,9 @@ pub struct RunAsUser {
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct BotSearch {
-    /// Those with exactly the name, path or id that was asked for.
+    /// The bots with exactly the name, path or id that was asked for.
     pub exact: Vec<(Bot, FolderRights)>,
-    /// Those that only have it in their name.
+    /// The bots whose name only contains the name that was asked for.
     pub similar: Vec<Bot>,
     /// There were more than Roomkey read.
     pub cut_short: bool,
@@ -68,7 +44,7 @@ pub struct BotSearch {
     pub refused: bool,
     /// None if the server was not asked, or did not say.
     pub run_as_users: Option<Vec<RunAsUser>>,
-    /// The names of the pools that have a device. None likewise.
+    /// The names of the pools that have a device. None if the server was not asked, or did not say.
     pub pools: Option<Vec<String>>,
 }
 
@@ -106,7 +82,7 @@ pub struct Step {
 #[non_exhaustive]
 pub struct BotVerdict {
     pub task: String,
-    /// No if any step is, else unknown if any is.
+    /// `No` if any step's answer is no, else `Unknown` if any is unknown, else `Yes`.
     pub answer: StepAnswer,
     /// None if no bot, or more than one, may be meant.
     pub bot: Option<Bot>,

@@ -1,14 +1,13 @@
-//! What the browser extension, and the window on its behalf, say to the keeper and hear from it.
+//! What the browser extension says to the keeper and hears from it, and what the window shows of it.
 
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{Failure, Secret, UnixMs};
+use crate::internal::{Failure, Secret, UnixMs};
 
 /// From the extension, through its host.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case", deny_unknown_fields)]
-#[non_exhaustive]
 pub enum FromBrowser {
     /// All that one browser has open. It stands until the connection ends or a later one comes, and
     /// is answered with a `State` each time that changes.
@@ -34,10 +33,9 @@ pub struct BrowserPage {
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum ToBrowser {
     State {
-        /// Of the `Pages` that it answers.
+        /// The `sequence` of the `Pages` message that this answers.
         sequence: u64,
         /// The only origins whose pages are to be reported.
         sites: Vec<SharedSite>,
@@ -46,7 +44,7 @@ pub enum ToBrowser {
     Copied {
         good_until: Option<UnixMs>,
     },
-    /// In answer to a `Copy`, or to what was no message.
+    /// The answer to a `Copy` that failed, or to input that could not be read as a message.
     Failed {
         failure: Failure,
     },
@@ -102,7 +100,7 @@ impl SharedSite {
 pub enum Sharing {
     /// An open page holds the token, and renews it.
     WithPage,
-    /// No page does, so Roomkey renews it.
+    /// No open page holds the token, so Roomkey renews it.
     Alone,
     /// The server is being asked about a token.
     Checking,
@@ -112,20 +110,6 @@ pub enum Sharing {
     AnotherUser,
     /// The user signed out in Roomkey, or a twin has the session.
     Stopped,
-}
-
-/// From the window. Each is answered with an [`ExtensionInfo`].
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
-#[serde(tag = "extension", rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum ExtensionCommand {
-    Info,
-    Install,
-    /// Ends every sign-in that waits for the browser.
-    StopWaiting,
-    StopSharing {
-        profile: String,
-    },
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]

@@ -5,9 +5,9 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{
-    AccessView, Activity, AutoSignIn, Claim, Connection, Difference, Finding, GatewayCall, Method,
-    Secret, Settings, Snapshot, UnixMs, Verdict,
+use crate::internal::{
+    AccessView, Activity, AutoSignIn, BotVerdict, Claim, Connection, Difference, ExtensionInfo,
+    Finding, GatewayCall, Method, Secret, Settings, Snapshot, UnixMs, Verdict,
 };
 
 #[derive(Debug, Clone, Serialize, Deserialize, TS)]
@@ -29,6 +29,10 @@ pub enum Command {
     Check {
         profile: Option<String>,
     },
+    /// Says that the proxy refused the caller's own sign-in to it, so that the keeper counts it.
+    CountProxyRefusal {
+        profile: Option<String>,
+    },
     Pause {
         profile: Option<String>,
     },
@@ -39,6 +43,10 @@ pub enum Command {
     Copy {
         profile: Option<String>,
         what: CopyWhat,
+        /// Nobody sees what the caller prints, so the desktop tells how the copy ended.
+        #[serde(default)]
+        #[ts(as = "Option<bool>", optional)]
+        unseen: bool,
     },
 
     UseProfile {
@@ -77,6 +85,18 @@ pub enum Command {
         method: String,
         path: String,
     },
+    /// Answers `Bot`, after calls that only read.
+    CanWithBot {
+        profile: Option<String>,
+        task: String,
+        /// A name, a path or an id.
+        bot: String,
+    },
+    /// Answers `Route`.
+    DescribeRoute {
+        method: String,
+        path: String,
+    },
     /// Answers `Difference`.
     Diff {
         left: String,
@@ -98,6 +118,15 @@ pub enum Command {
     /// Answers `GatewayCalls`, newest first.
     GatewayCalls {
         profile: Option<String>,
+    },
+
+    /// Answers `Extension`, as do the next three.
+    Extension,
+    InstallExtension,
+    /// Ends every sign-in that waits for the browser.
+    StopWaitingForBrowser,
+    StopSharing {
+        profile: String,
     },
 
     /// Answers `Findings` for this machine and one server: `url` if given, else the profile's.
@@ -144,7 +173,7 @@ pub struct SignIn {
 pub struct ProfileEdit {
     pub production: Option<bool>,
     pub auto_sign_in: Option<AutoSignIn>,
-    /// `YYYY-MM-DD`, or empty for no reminder.
+    /// The day the API key expires, as `YYYY-MM-DD`, or empty for no reminder.
     pub api_key_expires: Option<String>,
     pub connection: Option<Connection>,
     #[serde(default, serialize_with = "Secret::reveal_option")]
@@ -194,6 +223,10 @@ pub enum Answer {
     },
     Access(Box<AccessView>),
     Verdicts(Vec<Verdict>),
+    Bot(Box<BotVerdict>),
+    /// A sentence on a call that belongs to no task, if there is one to say.
+    Route(Option<String>),
+    Extension(ExtensionInfo),
     Difference(Difference),
     Claims(Vec<Claim>),
     Activity(Vec<Activity>),

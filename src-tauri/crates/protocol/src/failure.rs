@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::finding::{Finding, Level};
+
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS, thiserror::Error)]
 #[error("{cause} {next}")]
 pub struct Failure {
@@ -11,8 +13,25 @@ pub struct Failure {
     pub cause: String,
     /// What to do, in words that suit both the window and a terminal.
     pub next: String,
-    /// The certificate's SHA-256, when trusting it is one way forward.
-    pub fingerprint: Option<String>,
+    /// What a program can do about it. Code acts on this and on `code`, never on the sentences.
+    pub remedy: Option<Remedy>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Remedy {
+    /// Trust the certificate with this SHA-256, once the user has confirmed it.
+    Pin { fingerprint: String },
+    /// Approve the proxy that the system names, once the user has vouched for it.
+    ApproveProxy { url: String, needs_password: bool },
+    /// The proxy judged a sign-in and refused it, which may count against the user's account.
+    CorrectProxySignIn,
+    /// One value in `config.toml` is ignored, and the rest of the file is in use.
+    CorrectIgnoredSetting,
+    /// The sign-in was refused for asking for several sessions, and not for its secret.
+    AskForOneSession,
+    /// `next` names the command to run, so the command line suggests no other.
+    RunNamedCommand,
 }
 
 impl Failure {
@@ -21,19 +40,41 @@ impl Failure {
             code,
             cause: cause.into(),
             next: next.into(),
-            fingerprint: None,
+            remedy: None,
+        }
+    }
+
+    pub fn with(self, remedy: Remedy) -> Self {
+        Self {
+            remedy: Some(remedy),
+            ..self
+        }
+    }
+
+    /// For a message that the side which received it has no type for.
+    pub fn from_a_later_release() -> Self {
+        Self::new(
+            Code::VersionMismatch,
+            "The message comes from a later release of Roomkey.",
+            "Update this program.",
+        )
+    }
+
+    /// The certificate's SHA-256, when trusting it is one way forward.
+    pub fn fingerprint(&self) -> Option<&str> {
+        match &self.remedy {
+            Some(Remedy::Pin { fingerprint }) => Some(fingerprint),
+            _ => None,
         }
     }
 
     /// `config.toml` cannot be used at all, as opposed to having a value that is ignored.
     pub fn is_broken_config(&self) -> bool {
-        self.code == Code::Config && !self.next.ends_with(crate::words::IGNORED_SETTING)
+        self.code == Code::Config && self.remedy != Some(Remedy::CorrectIgnoredSetting)
     }
 
-    /// The proxy setting that the next step offers, when approving a proxy is the way forward.
-    pub fn proxy_to_approve(&self) -> Option<&str> {
-        let mut words = self.next.split(' ').filter(|_| self.code == Code::Proxy);
-        words.find(|word| word.starts_with(crate::Proxy::APPROVED))
+    pub fn as_finding(&self, check: &str, level: Level) -> Finding {
+        Finding::new(check, level, &self.cause).advising(&self.next)
     }
 }
 
@@ -59,9 +100,7 @@ pub enum Code {
     Dns,
     Connect,
     Tls,
-    /// Carries the certificate's fingerprint.
     UntrustedCertificate,
-    /// Carries the new certificate's fingerprint.
     PinChanged,
     Proxy,
     Timeout,
@@ -101,25 +140,13 @@ pub enum Code {
     Internal,
 }
 
+/// The exit code of a failure that [`Code::is_outage`].
+const OUTAGE: u8 = 3;
+
 impl Code {
     /// The server could not be reached, or did not answer as a Control Room does.
     pub fn is_outage(self) -> bool {
-        matches!(
-            self,
-            Self::Dns
-                | Self::Connect
-                | Self::Tls
-                | Self::UntrustedCertificate
-                | Self::PinChanged
-                | Self::Proxy
-                | Self::Timeout
-                | Self::Dropped
-                | Self::RateLimited
-                | Self::ServerError
-                | Self::Redirect
-                | Self::NotControlRoom
-                | Self::ReplyTooLarge
-        )
+        self.exit_code() == OUTAGE
     }
 
     /// The exit code of a command that fails this way.
@@ -136,7 +163,19 @@ impl Code {
             | Self::BadInput
             | Self::UnknownProfile
             | Self::TooLong => 2,
-            code if code.is_outage() => 3,
+            Self::Dns
+            | Self::Connect
+            | Self::Tls
+            | Self::UntrustedCertificate
+            | Self::PinChanged
+            | Self::Proxy
+            | Self::Timeout
+            | Self::Dropped
+            | Self::RateLimited
+            | Self::ServerError
+            | Self::Redirect
+            | Self::NotControlRoom
+            | Self::ReplyTooLarge => OUTAGE,
             Self::SignedOut
             | Self::Expired
             | Self::Displaced
@@ -145,7 +184,19 @@ impl Code {
             | Self::SecretNeeded
             | Self::Paused => 4,
             Self::NoKeeper => 5,
-            _ => 1,
+            Self::VersionMismatch
+            | Self::Config
+            | Self::Storage
+            | Self::Keyring
+            | Self::Clipboard
+            | Self::Notifications
+            | Self::NoTrayHost
+            | Self::Shortcut
+            | Self::Autostart
+            | Self::PortTaken
+            | Self::GatewayOff
+            | Self::NoDesktop
+            | Self::Internal => 1,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::{Code, Failure, digest};
+use crate::internal::{Code, Failure, digest};
 
 /// The variable that moves everything into one folder.
 pub const HOME_VARIABLE: &str = "ROOMKEY_HOME";
@@ -16,7 +16,8 @@ pub struct Home {
 
 impl Home {
     /// `ROOMKEY_HOME` if it is set, else the OS's folders. Creates nothing.
-    pub fn find() -> Result<Self, Failure> {
+    #[doc(hidden)]
+    pub fn of_this_user() -> Result<Self, Failure> {
         if let Some(folder) = std::env::var_os(HOME_VARIABLE).filter(|value| !value.is_empty()) {
             return Ok(Self::at(folder));
         }
@@ -34,7 +35,7 @@ impl Home {
         })
     }
 
-    /// Everything in one folder, apart from the user's real profiles.
+    /// A home that keeps everything in `folder`, separate from the user's real profiles.
     pub fn at(folder: impl AsRef<Path>) -> Self {
         let folder = folder.as_ref();
         let absolute = std::path::absolute(folder).unwrap_or_else(|_| folder.to_owned());
@@ -69,8 +70,8 @@ impl Home {
         self.state.join("run")
     }
 
-    /// Sets a moved home's keyring entries and pipe apart. Stored names depend on it, so it
-    /// must never change.
+    /// A digest of a moved home's path, which keeps its keyring entries and pipe separate from
+    /// those of other homes. Stored names depend on it, so it must never change.
     pub fn tag(&self) -> Option<String> {
         let path = self.moved_to.as_ref()?.to_string_lossy();
         let path = if cfg!(windows) {
@@ -82,7 +83,7 @@ impl Home {
     }
 }
 
-/// For the configuration, and for the state.
+/// The OS's folders for Roomkey's configuration and for its state, in that order.
 #[cfg(not(windows))]
 fn os_folders() -> Option<(PathBuf, PathBuf)> {
     let base = directories::BaseDirs::new()?;
@@ -102,7 +103,8 @@ fn os_folders() -> Option<(PathBuf, PathBuf)> {
         FOLDERID_LocalAppData, FOLDERID_RoamingAppData, KF_FLAG_DONT_VERIFY, SHGetKnownFolderPath,
     };
 
-    // Not verified: a folder on a file server that is down would have no path at all.
+    // Windows is told not to verify that the folder exists. Otherwise it would give no path at all
+    // for a folder on a file server that is down.
     let ours_in = |id| {
         let (mut text, user) = (std::ptr::null_mut(), std::ptr::null_mut());
         // SAFETY: on success the string ends with a zero. It is copied before it is freed.

@@ -1,17 +1,21 @@
 //! What keeper, command line and window say to each other.
 //!
-//! The window sends a [`Command`] and gets an [`Answer`] or a [`Snapshot`]; neither can hold a
-//! secret. The socket carries a [`Request`] and a [`Reply`], which can.
+//! The window sends a `Command` and gets an `Answer` or a `Snapshot`; neither can hold a secret.
+//! The socket carries a `Request` and a `Reply`, which can.
 
 mod access;
 mod bot;
 mod browser;
 mod command;
+mod compat;
 mod credentials;
 mod digest;
 mod failure;
+mod finding;
 mod home;
 mod profile;
+#[doc(hidden)]
+pub mod protocol_1;
 mod secret;
 mod shell;
 mod sign_in_page;
@@ -19,20 +23,38 @@ mod snapshot;
 mod wire;
 pub mod words;
 
-pub use access::*;
-pub use bot::*;
-pub use browser::*;
-pub use command::*;
-pub use credentials::*;
-pub use digest::*;
-pub use failure::*;
-pub use home::*;
-pub use profile::*;
-pub use secret::*;
-pub use shell::*;
-pub use sign_in_page::*;
-pub use snapshot::*;
-pub use wire::*;
+/// What the product runs on. It is outside the compatibility promise, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::access::*;
+    pub use crate::bot::*;
+    pub use crate::browser::*;
+    pub use crate::command::*;
+    pub use crate::credentials::*;
+    pub use crate::digest::*;
+    pub use crate::failure::*;
+    pub use crate::finding::*;
+    pub use crate::home::*;
+    pub use crate::profile::*;
+    pub use crate::secret::*;
+    pub use crate::shell::*;
+    pub use crate::sign_in_page::*;
+    pub use crate::snapshot::*;
+    pub use crate::wire::*;
+    pub use crate::{UnixMs, VERSION, now, protocol_1, words};
+}
+
+#[allow(deprecated)]
+pub use compat::*;
+pub use internal::{
+    Access, AccessChange, AccessView, Activity, Api, AutoSignIn, Bot, BotSearch, BotVerdict,
+    BrowserPage, Claim, CopyWhat, Credentials, Delivery, Demo, Destination, Difference,
+    ExtensionFolders, ExtensionInfo, Finding, FolderRights, GatewayCall, GatewayChange,
+    HOME_VARIABLE, Handout, HeldSecret, Holdings, Home, Identifiers, Level, License, Method, Owner,
+    Page, PageSight, Permission, Reason, Right, RunAsUser, SavedSecret, Secret, SharedSite,
+    Sharing, ShellInfo, ShellRequest, Site, Slot, State, Step, StepAnswer, Storage, Swap, Theme,
+    TokenTimes, Verdict, Wait, create_private_folder, digest,
+};
 
 /// A moment on this PC's wall clock, in milliseconds since 1970.
 pub type UnixMs = i64;

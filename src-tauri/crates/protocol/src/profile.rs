@@ -42,7 +42,7 @@ pub enum Method {
     Token,
     /// On Control Room's own page, in a window of the tray app.
     Web,
-    /// The same, as the account that is signed in to Windows.
+    /// Like `Web`, but as the account that is signed in to Windows.
     WebAsWindowsUser,
     /// In the user's browser, whose session the profile shares through the extension.
     Browser,
@@ -88,30 +88,71 @@ pub struct Connection {
     pub proxy: Proxy,
 }
 
+/// A `url` holds no credentials. The `user`'s password is in the keyring.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(tag = "mode", rename_all = "snake_case")]
 pub enum Proxy {
     #[default]
     System,
     None,
-    /// `url` holds no credentials; the user's password is in the keyring.
     Manual {
+        url: String,
+        user: Option<String>,
+    },
+    /// Follows the system's settings. When they lead to this proxy, it is given NTLM or the saved
+    /// password even if the network named it.
+    Approved {
         url: String,
         user: Option<String>,
     },
 }
 
+/// Comes before the address of an approved proxy, wherever a proxy is typed or stored.
+const APPROVED: &str = "system+";
+
 impl Proxy {
-    /// Before a manual address: follow the system's settings, and when they lead to this proxy, give
-    /// it NTLM or the saved password even if the network named it.
-    pub const APPROVED: &str = "system+";
+    /// Reads the value of `--proxy`, or of `proxy` in `config.toml`. The address is not checked.
+    pub fn from_setting(text: &str, user: Option<String>) -> Self {
+        match text.trim().to_ascii_lowercase().as_str() {
+            "system" => Self::System,
+            "none" => Self::None,
+            _ => Self::at(text, user),
+        }
+    }
+
+    /// Reads `ADDRESS` or `system+ADDRESS`.
+    pub fn at(text: &str, user: Option<String>) -> Self {
+        match text.trim_start().split_at_checked(APPROVED.len()) {
+            Some((start, url)) if start.eq_ignore_ascii_case(APPROVED) => Self::Approved {
+                url: url.into(),
+                user,
+            },
+            _ => Self::Manual {
+                url: text.into(),
+                user,
+            },
+        }
+    }
+
+    /// The text that [`Self::from_setting`] reads.
+    pub fn setting(&self) -> String {
+        match self {
+            Self::System => "system".into(),
+            Self::None => "none".into(),
+            Self::Manual { url, .. } => url.clone(),
+            Self::Approved { url, .. } => format!("{APPROVED}{url}"),
+        }
+    }
+
+    pub fn user(&self) -> Option<&str> {
+        match self {
+            Self::System | Self::None => None,
+            Self::Manual { user, .. } | Self::Approved { user, .. } => user.as_deref(),
+        }
+    }
 
     pub fn follows_system(&self) -> bool {
-        match self {
-            Self::System => true,
-            Self::None => false,
-            Self::Manual { url, .. } => url.starts_with(Self::APPROVED),
-        }
+        matches!(self, Self::System | Self::Approved { .. })
     }
 }
 

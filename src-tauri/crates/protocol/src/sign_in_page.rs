@@ -2,10 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Route, Secret};
+use crate::internal::{Route, Secret};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct PageRequest {
     /// The profile's name.
     pub profile: String,

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{Api, Failure, Profile, Settings, UnixMs};
+use crate::internal::{Api, Code, Failure, Level, Profile, Settings, UnixMs};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct Snapshot {
@@ -108,47 +108,6 @@ pub struct Activity {
     pub text: String,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
-#[serde(rename_all = "snake_case")]
-pub enum Level {
-    Ok,
-    Info,
-    Warning,
-    Error,
-}
-
-/// One result of `doctor`. It names no user and no secret, so it can go in a ticket.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
-pub struct Finding {
-    /// What was looked at, such as `Keyring`, `DNS` or `TLS`.
-    pub check: String,
-    pub level: Level,
-    pub detail: String,
-    pub next: Option<String>,
-}
-
-impl Finding {
-    pub fn new(check: &str, level: Level, detail: impl Into<String>) -> Self {
-        Self {
-            check: check.into(),
-            level,
-            detail: detail.into(),
-            next: None,
-        }
-    }
-
-    pub fn advising(self, next: impl Into<String>) -> Self {
-        Self {
-            next: Some(next.into()),
-            ..self
-        }
-    }
-
-    pub fn of(check: &str, level: Level, failure: &Failure) -> Self {
-        Self::new(check, level, &failure.cause).advising(&failure.next)
-    }
-}
-
 /// One call that went through the gateway.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct GatewayCall {
@@ -168,7 +127,7 @@ pub struct Claim {
 }
 
 impl Snapshot {
-    pub fn has_condition(&self, code: crate::Code) -> bool {
+    pub fn has_condition(&self, code: Code) -> bool {
         self.conditions
             .iter()
             .any(|condition| condition.code == code)

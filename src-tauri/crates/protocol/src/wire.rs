@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Answer, Command, Connection, Failure, Secret, UnixMs};
+use crate::internal::{Answer, Command, Connection, Failure, Secret, UnixMs};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -13,9 +13,17 @@ pub enum Request {
     Token {
         profile: Option<String>,
         min_valid_ms: Option<u64>,
+        /// The file name of the program that will use it. The promise ends with this connection.
+        program: Option<String>,
     },
     /// Replies `Call`: all that one authenticated call from the caller's own process needs.
-    Call { profile: Option<String> },
+    Call {
+        profile: Option<String>,
+        /// The caller keeps this connection until its call has ended, and a refresh waits for that.
+        /// One that does not is given a promise instead.
+        #[serde(default)]
+        stays: bool,
+    },
     /// Replies `Gateway`, if it is on.
     Gateway { profile: Option<String> },
     /// From a second launch of the tray app. Fails with `NoDesktop` under the agent.
@@ -41,10 +49,8 @@ pub enum Reply {
         key: Secret,
     },
     HandOver(Vec<HeldSecret>),
-    /// Not the last reply: the real one follows at about this time.
-    Waiting {
-        until: UnixMs,
-    },
+    /// Says why the request is held up. Another reply follows.
+    Waiting(Wait),
     Failed(Failure),
 }
 
@@ -67,6 +73,20 @@ pub struct Route {
     pub connection: Connection,
     #[serde(serialize_with = "Secret::reveal_option")]
     pub proxy_password: Option<Secret>,
+    /// Who named a manual proxy. The keeper hands the system's choice to a command as a manual one.
+    #[serde(default)]
+    pub proxy_origin: ProxyOrigin,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ProxyOrigin {
+    #[default]
+    Profile,
+    Environment,
+    Settings,
+    /// The network named the proxy, so it may be anybody's.
+    Detected,
 }
 
 /// One secret of a keeper that is handing over, which may have had no keyring to leave it in.
@@ -98,24 +118,7 @@ impl Slot {
     ];
 }
 
-/// Says who asks for a token, and that they keep the connection open for as long as they use it.
-/// With a copy, it says that nobody sees what they print, so the desktop should tell the outcome.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Borrower {
-    /// The file name of the program, without its arguments.
-    pub program: String,
-}
-
-impl Borrower {
-    pub fn new(program: impl Into<String>) -> Self {
-        Self {
-            program: program.into(),
-        }
-    }
-}
-
-/// A [`Reply::Waiting`], with its cause.
+/// Why a reply is held up, and for how long.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Wait {
@@ -123,7 +126,7 @@ pub struct Wait {
     pub until: UnixMs,
     /// Who holds the caller up, as a sentence. None when the keeper only shows that it is at work.
     pub cause: Option<String>,
-    /// `roomkey refresh` would end it, at the cost of whoever has the token now.
+    /// `roomkey refresh` would end the wait, at the cost of whoever has the token now.
     pub yields_to_refresh: bool,
 }
 

@@ -2,9 +2,7 @@
 
 use std::{collections::BTreeMap, env, fs, path::Path};
 
-use roomkey_protocol::{
-    Answer, BotVerdict, Command, ExtensionCommand, ExtensionInfo, Inquiry, ShellInfo, ShellRequest,
-};
+use roomkey_protocol::internal::{Answer, Command, ShellInfo, ShellRequest};
 use ts_rs::{Config, TS, TypeVisitor};
 
 const UPDATE: &str = "ROOMKEY_UPDATE_BINDINGS=1 cargo test --workspace --test bindings";
@@ -38,10 +36,6 @@ fn typescript() -> String {
     declarations.visit::<Answer>();
     declarations.visit::<ShellRequest>();
     declarations.visit::<ShellInfo>();
-    declarations.visit::<ExtensionCommand>();
-    declarations.visit::<ExtensionInfo>();
-    declarations.visit::<Inquiry>();
-    declarations.visit::<BotVerdict>();
     let body = Vec::from_iter(declarations.found.into_values()).join("\n");
     format!("// Generated from the roomkey-protocol crate by:\n// {UPDATE}\n\n{body}")
         .replace(" \n", "\n")

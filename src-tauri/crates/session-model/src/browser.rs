@@ -1,6 +1,6 @@
 //! The user's browser, with one page that renews its token, and the extension that reports it.
 
-use roomkey_session::{Millis, OpenPage};
+use roomkey_session::internal::{Millis, OpenPage};
 
 use crate::server::{Server, TokenId, token_text};
 

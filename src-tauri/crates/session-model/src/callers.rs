@@ -1,7 +1,7 @@
 //! Scripts, programs and gateway calls, and the refreshes that wait for those calls.
 
-use roomkey_protocol::Failure;
-use roomkey_session::{GATEWAY_HOLD, Millis, Ticket, Want};
+use roomkey_protocol::internal::Failure;
+use roomkey_session::internal::{GATEWAY_HOLD, Millis, Ticket, Want};
 
 use crate::network::{Errand, Sending};
 use crate::server::TokenId;
@@ -15,17 +15,24 @@ pub struct Answer {
 }
 
 /// One who has asked, and has no answer yet.
-pub struct Caller {
+pub struct Asker {
     pub id: u64,
     pub profile: usize,
     pub want: Want,
     pub asked_at: Millis,
-    /// The same, less the time that the machine has slept since.
+    /// When it asked, moved on by the time that the machine has slept since.
     pub since: Millis,
     pub was_told_why: bool,
-    /// How long its program or call lasts. A copy that lasts is one that fails.
+    /// How long its program or call lasts. A copy that lasts fails at the end of this time.
     pub lasts: Millis,
-    pub program: Option<Ticket>,
+    pub ticket: Ticket,
+    pub is_program: bool,
+}
+
+impl Asker {
+    pub fn is_failing_copy(&self) -> bool {
+        self.want == Want::Copy && self.lasts > 0
+    }
 }
 
 pub struct Call {
@@ -38,12 +45,12 @@ pub struct Call {
 }
 
 pub enum Due {
-    /// With how long its call lasts, if it is for one.
+    /// A script asks again. The time is how long its call lasts, if it asks for one.
     Poll(usize, Want, Millis),
     ProgramEnded(usize, Ticket),
-    CopyFailed(usize, TokenId),
+    CopyFailed(usize, Ticket),
     SlowCallsEnded(usize, TokenId),
-    /// With how long it waited for calls.
+    /// A refresh goes out, after waiting this long for calls.
     Refresh(Sending, Millis),
     HeldBack(Sending),
 }
@@ -58,12 +65,12 @@ struct Poll {
 
 #[derive(Default)]
 pub struct Callers {
-    pub waiting: Vec<Caller>,
+    pub waiting: Vec<Asker>,
     pub calls: Vec<Call>,
     polls: Vec<Poll>,
     programs: Vec<(usize, Ticket, Millis)>,
-    failed_copies: Vec<(usize, TokenId)>,
-    /// Each with the time it began to wait.
+    failing_copies: Vec<(usize, Ticket, Millis)>,
+    /// The refreshes that wait for calls, each with the time at which it began to wait.
     refreshes: Vec<(Sending, Millis)>,
 }
 
@@ -83,21 +90,20 @@ impl Callers {
         });
     }
 
-    pub fn begin(&mut self, caller: &Caller, token: TokenId, now: Millis) {
+    pub fn begin(&mut self, caller: &Asker, token: TokenId, now: Millis) {
         let (profile, ends) = (caller.profile, now + caller.lasts);
-        match caller.program {
-            Some(ticket) => self.programs.push((profile, ticket, ends)),
-            None if caller.lasts > 0 && caller.want == Want::Copy => {
-                self.failed_copies.push((profile, token));
-            }
-            None if caller.lasts > 0 => self.calls.push(Call {
+        if caller.is_program {
+            self.programs.push((profile, caller.ticket, ends));
+        } else if caller.is_failing_copy() {
+            self.failing_copies.push((profile, caller.ticket, ends));
+        } else if caller.lasts > 0 {
+            self.calls.push(Call {
                 profile,
                 token,
                 began: now,
                 ends,
                 is_slow: false,
-            }),
-            None => {}
+            });
         }
     }
 
@@ -119,7 +125,11 @@ impl Callers {
 
     pub fn next_due(&self) -> Option<Millis> {
         let polls = self.polls.iter().map(|poll| poll.next);
-        let programs = self.programs.iter().map(|(.., ends)| *ends);
+        let programs = self
+            .programs
+            .iter()
+            .chain(&self.failing_copies)
+            .map(|(.., ends)| *ends);
         let calls = self.calls.iter().map(|call| call.ends);
         let refreshes = self.refreshes.iter().map(|it| self.release_of(it).0);
         polls.chain(programs).chain(calls).chain(refreshes).min()
@@ -139,8 +149,13 @@ impl Callers {
     }
 
     pub fn take_due(&mut self, now: Millis) -> Option<Due> {
-        if let Some((profile, token)) = self.failed_copies.pop() {
-            return Some(Due::CopyFailed(profile, token));
+        if let Some(index) = self
+            .failing_copies
+            .iter()
+            .position(|(.., ends)| *ends <= now)
+        {
+            let (profile, ticket, _) = self.failing_copies.remove(index);
+            return Some(Due::CopyFailed(profile, ticket));
         }
         while let Some(index) = self.calls.iter().position(|call| call.ends <= now) {
             let call = self.calls.remove(index);

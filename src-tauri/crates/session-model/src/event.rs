@@ -1,10 +1,11 @@
 //! What can happen to the laptop, its user and the server.
 
-use roomkey_session::{Millis, Want};
+use roomkey_session::internal::{Millis, Want};
 
-use crate::{Browsing, Obstruction, Outage};
+use crate::browser::Browsing;
+use crate::network::{Obstruction, Outage};
 
-/// What concerns one profile is for the one that [`crate::World::choose`] last named.
+/// An event that concerns one profile happens to the one that `World::choose` last named.
 #[derive(Debug, Clone, Copy)]
 pub enum Event {
     Ask(Want),
@@ -67,4 +68,8 @@ pub enum Incident {
         each: Millis,
         lasts: Millis,
     },
+    /// A copy for which the clipboard takes this long to fail.
+    SlowFailedCopy(Millis),
+    /// While it is locked, a running keeper's writes wait in memory, and one that starts reads nothing.
+    LockKeyring(bool),
 }

@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 
-use roomkey_protocol::{
+use roomkey_protocol::internal::{
     Code, Credentials, Failure, Handout, Method, Profile, Route, Secret, Slot, UnixMs, Wait,
 };
-use roomkey_session::{
-    AccountsFile, Effects, KeyringSecrets, Millis, News, Request, SessionFile, Ticket,
+use roomkey_session::internal::{
+    AccountsFile, Effects, Millis, News, Request, SessionFile, Ticket,
 };
 
+use crate::keyring::Keyring;
 use crate::network::{Errand, Sending};
 use crate::server::token_id;
 
@@ -27,15 +28,11 @@ pub struct Laptop {
     pub disk_is_full: bool,
     pub accounts_file: AccountsFile,
     pub session_files: HashMap<String, SessionFile>,
-    keyring: HashMap<String, KeyringSecrets>,
+    pub keyring: Keyring,
     pub outputs: Vec<Output>,
 }
 
 impl Laptop {
-    pub fn secrets_of(&self, id: &str) -> KeyringSecrets {
-        self.keyring.get(id).cloned().unwrap_or_default()
-    }
-
     fn room(&self) -> Result<(), Failure> {
         if self.disk_is_full {
             return Err(Failure::new(Code::Storage, "The disk is full.", "Wait."));
@@ -73,17 +70,9 @@ impl Effects<u64> for Laptop {
     }
 
     fn keep(&mut self, id: &str, slot: Slot, value: Option<Secret>) {
-        let secrets = self.keyring.entry(id.to_owned()).or_default();
-        match slot {
-            Slot::Token => secrets.token = value,
-            Slot::SignIn => {
-                let erased = secrets.sign_in.is_some() && value.is_none();
-                let profile = id.parse().ok().filter(|_| erased);
-                self.outputs.extend(profile.map(Output::SavedSecretErased));
-                secrets.sign_in = value;
-            }
-            Slot::ProxyPassword | Slot::GatewayKey => {}
-        }
+        let erased = self.keyring.keep(id, slot, value) && slot == Slot::SignIn;
+        let profile = id.parse().ok().filter(|_| erased);
+        self.outputs.extend(profile.map(Output::SavedSecretErased));
     }
 
     fn probe(&mut self, request: Request<'_>) {

@@ -1,8 +1,8 @@
 //! Each request's way to the server and back.
 
 use fastrand::Rng;
-use roomkey_protocol::{Api, Code, Credentials, Delivery, Failure};
-use roomkey_session::{Granted, Life, Millis, Reply, Ticket};
+use roomkey_protocol::internal::{Api, Code, Credentials, Delivery, Failure};
+use roomkey_session::internal::{Granted, Life, Millis, Reply, Ticket};
 
 use crate::server::{FailedSignIn, Server, Switches, TokenId, USERS, date, token_id, token_text};
 
@@ -90,7 +90,7 @@ struct Exchange {
     acts: Option<Millis>,
     overdue: Option<Millis>,
     arrives: Option<Millis>,
-    /// Set from the start if it is not the server's own that arrives.
+    /// It is set from the start if something other than the server will answer.
     reply: Option<Reply>,
 }
 
@@ -161,7 +161,7 @@ impl Network {
                 soon,
                 Some(failure(Code::ServerError, NotActedOn, Some(wait))),
             ),
-            // With no time to pass, so that a story of kills still gets as far as the sign-in.
+            // A probe takes no time, so that a story of kills still gets as far as the sign-in.
             (_, None) if matches!(sending.errand, Errand::Probe) => (Some(now), now, None),
             (_, None) => (Some(now), soon, None),
             (_, Some(Condition::Outage(outage))) => match outage {

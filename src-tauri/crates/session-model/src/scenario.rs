@@ -1,13 +1,17 @@
 //! Random days in the life of a laptop, from a seed.
 
 use fastrand::Rng;
-use roomkey_protocol::State;
-use roomkey_session::{Millis, Want};
+use roomkey_protocol::internal::State;
+use roomkey_session::internal::{Millis, Want};
 
-use crate::{
-    Browsing, Event, HOUR, Incident, MINUTE, Obstruction, Outage, SECOND, Switches, Tally,
-    Violation, World,
-};
+use crate::browser::Browsing;
+use crate::event::{Event, Incident};
+use crate::network::{Obstruction, Outage};
+use crate::referee::{Tally, Violation};
+use crate::server::Switches;
+use crate::user::SPELLINGS;
+use crate::world::World;
+use crate::{HOUR, MINUTE, SECOND};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Weather {
@@ -28,7 +32,7 @@ pub fn run(seed: u64, weather: Weather, events: usize) -> Result<Tally, String> 
     play(seed, weather, events, false)
 }
 
-/// The same in wild weather, for a user who works in the browser and shares its session.
+/// Runs them in wild weather, for a user who works in the browser and shares its session.
 pub fn run_with_browser(seed: u64, events: usize) -> Result<Tally, String> {
     play(seed, Weather::Wild, events, true)
 }
@@ -43,7 +47,10 @@ fn play(seed: u64, weather: Weather, events: usize, browses: bool) -> Result<Tal
         profiles = 1;
     }
     let life = switches.life;
-    let mut world = World::with_profiles(switches, seed, profiles);
+    let spellings: Vec<_> = (0..profiles)
+        .map(|_| SPELLINGS[rng.usize(..SPELLINGS.len())])
+        .collect();
+    let mut world = World::with_spellings(switches, seed, &spellings);
     world.happen(Event::SetClock(rng.i64(-15 * HOUR..=15 * HOUR)));
     world.happen(Event::SignIn);
 
@@ -54,6 +61,12 @@ fn play(seed: u64, weather: Weather, events: usize, browses: bool) -> Result<Tal
         let steps = match weather {
             Weather::Wild if browses && rng.bool() => any_browsing(&mut rng, life),
             Weather::Wild if rng.u8(..50) == 0 => refresh_given_up_on(&mut rng, life),
+            Weather::Wild if rng.u8(..100) == 0 => job_with_locked_keyring(&mut rng, life),
+            Weather::Wild if rng.u8(..100) == 0 => copies_that_fail(&mut rng, life),
+            Weather::Wild if rng.u8(..if world.keyring_is_locked() { 8 } else { 80 }) == 0 => {
+                let turn = Incident::LockKeyring(!world.keyring_is_locked());
+                vec![(Happening::Incident(turn), span(&mut rng, life))]
+            }
             Weather::Wild if rng.u8(..3) == 0 => {
                 vec![(
                     Happening::Incident(any_incident(&mut rng, life)),
@@ -82,7 +95,7 @@ fn play(seed: u64, weather: Weather, events: usize, browses: bool) -> Result<Tal
             let events = recent(&history, at);
             let sent = recent(&world.sent, at);
             return Err(format!(
-                "seed {seed}: {finding}\n{profiles} profiles, {switches:?}\nevents:{events}\nsent:{sent}"
+                "seed {seed}: {finding}\nprofiles for {spellings:?}, {switches:?}\nevents:{events}\nsent:{sent}"
             ));
         }
         world.answers.clear();
@@ -112,7 +125,7 @@ fn recent<T: std::fmt::Debug>(entries: &[(Millis, T)], at: Millis) -> String {
         .collect()
 }
 
-/// From an instant, which lands inside a request, to more than a lifetime.
+/// A time between an instant, which lands inside a request, and more than a lifetime.
 fn span(rng: &mut Rng, life: Millis) -> Millis {
     let longest = [50, life / 40, life / 8, life / 2, life * 3 / 2][rng.usize(..5)];
     rng.i64(0..=longest)
@@ -126,7 +139,7 @@ fn absence(rng: &mut Rng, life: Millis) -> Millis {
     }
 }
 
-/// The most as often as not, since that is where a promise is tightest.
+/// Gives `most` half of the time, since that is where a promise is tightest.
 fn up_to(rng: &mut Rng, most: Millis) -> Millis {
     if rng.bool() { most } else { rng.i64(1..=most) }
 }
@@ -179,6 +192,43 @@ fn refresh_given_up_on(rng: &mut Rng, life: Millis) -> Vec<(Happening, Millis)> 
         (Happening::Event(Event::Ask(Want::Refresh)), life / 100),
         (Happening::Event(Event::Ask(Want::Token)), span(rng, life)),
     ]
+}
+
+/// A job sends an old key at every start, and the keyring is locked for some of the starts.
+fn job_with_locked_keyring(rng: &mut Rng, life: Millis) -> Vec<(Happening, Millis)> {
+    let restart = Event::Restart {
+        down: SECOND,
+        set_clock: 0,
+    };
+    let round = |_| {
+        [
+            (
+                Happening::Incident(Incident::LockKeyring(rng.u8(..4) > 0)),
+                0,
+            ),
+            (Happening::Event(restart), 0),
+            (Happening::Incident(Incident::SendOldKey), life / 50),
+        ]
+    };
+    (0..3).flat_map(round).collect()
+}
+
+/// Copies that fail in any order, and then a caller who must wait for whatever is still promised.
+fn copies_that_fail(rng: &mut Rng, life: Millis) -> Vec<(Happening, Millis)> {
+    let copy = |_| match rng.u8(..4) {
+        0 => (
+            Happening::Event(Event::Ask(Want::Copy)),
+            span(rng, life / 4),
+        ),
+        _ => (
+            Happening::Incident(Incident::SlowFailedCopy(rng.i64(1..100))),
+            rng.i64(0..50),
+        ),
+    };
+    let mut steps: Vec<_> = (0..3).map(copy).collect();
+    let long = Event::Ask(Want::AtLeast(life * 3 / 4));
+    steps.push((Happening::Event(long), span(rng, life)));
+    steps
 }
 
 fn any_browsing(rng: &mut Rng, life: Millis) -> Vec<(Happening, Millis)> {

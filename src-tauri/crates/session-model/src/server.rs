@@ -1,7 +1,7 @@
 //! The Control Room, reduced to what the rules can notice.
 
-use roomkey_protocol::{AutoSignIn, Credentials, Method, Secret};
-use roomkey_session::Millis;
+use roomkey_protocol::internal::{AutoSignIn, Credentials, Method, Secret};
+use roomkey_session::internal::Millis;
 
 use crate::{HOUR, MINUTE, SECOND};
 
@@ -97,6 +97,11 @@ pub type TokenId = usize;
 pub const USERS: [&str; 2] = ["dev", "colleague"];
 pub const PASSWORD: &str = "password";
 
+/// Every name but the colleague's is a spelling of the first user's.
+pub fn user_named(name: &str) -> Option<usize> {
+    (!name.is_empty()).then_some((name == USERS[1]).into())
+}
+
 #[derive(Debug)]
 pub struct Issued {
     pub user: usize,
@@ -152,7 +157,7 @@ impl Server {
         Some(self.open_session(shared, true, now))
     }
 
-    /// None if the account is disabled.
+    /// Gives no token if the account is disabled.
     pub fn browser_sign_in(&mut self, user: usize, now: Millis) -> Option<TokenId> {
         if user != 0 {
             return Some(self.issue(user, now, now));

@@ -1,32 +1,36 @@
 //! What the user, or their script, types to sign in.
 
-use roomkey_protocol::{Method, Profile, Secret};
-use roomkey_session::SignInOrder;
+use roomkey_protocol::internal::{Method, Profile, Secret};
+use roomkey_session::internal::SignInOrder;
 
-use crate::server::{Switches, USERS};
+use crate::server::Switches;
 
-pub fn profile(index: usize, switches: &Switches) -> Profile {
+/// The ways in which random runs spell the user's name.
+pub const SPELLINGS: [&str; 4] = ["dev", "Dev", r"CORP\dev", "dev@corp"];
+
+pub fn profile(index: usize, spelling: &str, switches: &Switches) -> Profile {
     Profile {
         id: index.to_string(),
         name: format!("profile-{index}"),
-        user: USERS[0].into(),
+        user: spelling.into(),
         auto_sign_in: switches.auto_sign_in,
         ..Profile::default()
     }
 }
 
-pub fn order(profile: &Profile, method: Method, secret: Secret, remember: bool) -> SignInOrder {
-    let mut order = SignInOrder::default();
+pub fn order(profile: &Profile, spelling: &str, method: Method, secret: Secret) -> SignInOrder {
     // Nobody types a name beside a token.
-    let user = match method {
-        _ if method.takes_token() => profile.user.clone(),
-        _ => USERS[0].into(),
+    let user = match method.takes_token() {
+        true => profile.user.clone(),
+        false => spelling.into(),
     };
-    order.profile = Profile {
-        user,
-        method,
-        ..profile.clone()
-    };
-    (order.secret, order.remember) = (Some(secret), remember);
-    order
+    SignInOrder {
+        profile: Profile {
+            user,
+            method,
+            ..profile.clone()
+        },
+        secret: Some(secret),
+        ..SignInOrder::default()
+    }
 }

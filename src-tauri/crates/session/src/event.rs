@@ -1,8 +1,8 @@
 //! What goes into the rules and what comes out.
 
-use roomkey_protocol::{AutoSignIn, Delivery, Failure, Reason, UnixMs};
+use roomkey_protocol::internal::{AutoSignIn, Delivery, Failure, Reason, UnixMs, Wait};
 
-use crate::{Life, Millis};
+use crate::time::{Life, Millis};
 
 /// What the user has set, and whether there is a secret to sign in with.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -12,7 +12,7 @@ pub struct Policy {
     pub has_secret: bool,
 }
 
-/// Names one request, order or program, until it has ended.
+/// Names one request, order, program or copy, until it has ended.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Ticket(u64);
 
@@ -27,11 +27,13 @@ impl Ticket {
 /// What a caller asks for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Want {
-    /// L/4, or less if that would pass 0.75 L while promises to others are open.
+    /// A quarter of the token's lifetime, or less if that would pass three quarters of it while
+    /// promises to others are open.
     Token,
     /// This long and no less, even if that means waiting.
     AtLeast(Millis),
-    /// L/2, then promised to the deadline. Replaces the promise of the last copy.
+    /// A token with half its lifetime left, which is then promised up to the deadline. This
+    /// replaces the promise to the last copy.
     Copy,
     /// One request of the gateway or `roomkey api`. It gets no promise; the refresh waits for it instead.
     Call,
@@ -55,7 +57,7 @@ pub enum Attempt {
     Unrelated,
 }
 
-/// A request to the server. Its [`Outcome`] must be reported before the next is asked for.
+/// A request to the server. How it ended must be reported before the next is asked for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Call {
     /// With the saved secret, on Roomkey's own decision.
@@ -69,18 +71,25 @@ pub enum Call {
     LogOut,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Outcome {
-    Granted {
-        life: Life,
-        server_time: Option<UnixMs>,
-        /// None when the reply did not describe the user.
-        multi_session: Option<bool>,
-        /// How long after the call was asked for it was really sent.
-        waited: Millis,
-    },
+/// What a session needs to know of a new token.
+#[derive(Debug)]
+pub(crate) struct Grant {
+    pub life: Life,
+    pub server_time: Option<UnixMs>,
+    /// None when the reply did not describe the user.
+    pub multi_session: Option<bool>,
+    /// How long after the call was asked for it was really sent.
+    pub waited: Millis,
+}
+
+/// How a [`Call`] ended.
+#[derive(Debug)]
+pub(crate) enum Outcome {
+    Granted(Grant),
     /// The session stands, or the log-out was heard.
-    Confirmed { server_time: Option<UnixMs> },
+    Confirmed {
+        server_time: Option<UnixMs>,
+    },
     /// Control Room's own no.
     Refused,
     Outage {
@@ -88,17 +97,19 @@ pub enum Outcome {
         retry_after: Option<Millis>,
         delivery: Delivery,
     },
-    /// Nothing was sent: a refresh gave way to a long gateway request, or the account did not
-    /// allow a sign-in.
-    HeldBack,
+    /// The account did not allow the sign-in to be sent, or its token to be taken.
+    Withheld,
+    /// The refresh was not sent, and leaves the token to a long call up to this steady time.
+    GaveWay {
+        until: Millis,
+    },
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Effect<C> {
-    Send(Call),
+#[derive(Debug)]
+pub(crate) enum Effect<C> {
     Answer(C, Result<Promise, Failure>),
-    /// The caller's answer must wait, until about this time at the latest.
-    Waiting(C, UnixMs),
+    /// The caller's answer must wait, and it should be told why.
+    Waiting(C, Wait),
     Notify(News),
 }
 

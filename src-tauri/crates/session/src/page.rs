@@ -1,13 +1,14 @@
 //! Which token to take from Control Room's own sign-in page, and when to give up.
 
-use roomkey_protocol::words::span;
-use roomkey_protocol::{Code, Failure, PageSight, Secret};
+use roomkey_protocol::internal::words::span;
+use roomkey_protocol::internal::{Code, Failure, PageSight, Secret};
 
 use crate::time::{MINUTE, Millis, Now, SECOND};
 
-/// How long the user has.
+/// How long the user has to sign in on the page.
 pub const PAGE_LIMIT: Millis = 10 * MINUTE;
-/// A token that is not valid may become so, as when a one-time code is entered.
+/// The longest pause before a refused token is tried again. It may become valid, as when the user
+/// enters a one-time code.
 const LONGEST_PAUSE: Millis = 4 * SECOND;
 
 const OTHER_WAYS: &str = "Try again, or sign in with an API key or a pasted token.";
@@ -27,7 +28,7 @@ struct TurnedDown {
     token: Secret,
     pause: Millis,
     until: Millis,
-    /// None if the server itself said no.
+    /// Why the token could not be checked, or None if the server itself refused it.
     outage: Option<Failure>,
 }
 
@@ -58,7 +59,7 @@ impl PageWatch {
         sight.stored.filter(|token| !rests(token))
     }
 
-    /// The server did not say that it is valid.
+    /// The server refused the token, or an `outage` kept it from answering.
     pub fn turn_down(&mut self, now: Now, token: Secret, outage: Option<Failure>) {
         let before = self.turned_down.as_ref().filter(|it| it.token == token);
         let pause = before.map_or(SECOND, |it| LONGEST_PAUSE.min(it.pause * 2));
@@ -80,7 +81,8 @@ impl PageWatch {
         Err(self.failure(Code::SecretNeeded, &ending))
     }
 
-    /// The user has closed it. [`Code::SignedOut`] says that nothing else was wrong.
+    /// The failure for a page that the user has closed. [`Code::SignedOut`] says that nothing
+    /// else was wrong.
     pub fn closed(&self) -> Failure {
         self.failure(Code::SignedOut, "The sign-in page was closed")
     }

@@ -1,26 +1,28 @@
 //! To whom the current token is promised, and up to which age.
 
-use roomkey_protocol::words::printable;
+use roomkey_protocol::internal::words::printable;
 
-use crate::Ticket;
+use crate::event::{Ticket, Want};
 use crate::time::Millis;
 
 /// A program that `roomkey exec` runs.
 #[derive(Debug)]
-pub(crate) struct Program {
-    pub ticket: Ticket,
-    pub name: String,
+struct Program {
+    ticket: Ticket,
+    name: String,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Promises {
-    /// To the last copy.
-    pub copy: Millis,
-    /// To the one before it, which is still on the clipboard if the last did not get there.
-    earlier_copy: Millis,
+    /// The copies that are not known to have failed, oldest first. The clipboard holds the last,
+    /// so only its promise counts. One from before a restart has no ticket.
+    copies: Vec<(Option<Ticket>, Millis)>,
+    /// A newer copy waits for a refresh, which the last copy's promise does not hold up.
+    copy_gives_way: bool,
     scripts: Millis,
     running: Vec<(Program, Millis)>,
-    /// To programs that have ended. It is kept unless someone would have to wait for it.
+    /// The longest promise to a program that has ended. It is kept unless someone would have to
+    /// wait for it.
     ended: Millis,
 }
 
@@ -39,25 +41,42 @@ impl Promises {
     /// After a restart nobody will report a program's end, so its promise is like a script's.
     pub fn recalled(scripts: Millis, copy: Millis) -> Self {
         Self {
-            copy,
+            copies: vec![(None, copy)],
             scripts,
             ..Self::default()
         }
     }
 
-    pub fn add(&mut self, program: Option<Program>, age: Millis) {
-        match program {
-            Some(program) => self.running.push((program, age)),
-            None => self.scripts = self.scripts.max(age),
+    pub fn add_script(&mut self, age: Millis) {
+        self.scripts = self.scripts.max(age);
+    }
+
+    pub fn add_program(&mut self, ticket: Ticket, name: String, age: Millis) {
+        self.running.push((Program { ticket, name }, age));
+    }
+
+    pub fn add_copy(&mut self, ticket: Ticket, age: Millis) {
+        self.copies.push((Some(ticket), age));
+        self.copy_gives_way = false;
+    }
+
+    /// The copy did not reach the clipboard. If it was the last, the one before it counts again.
+    pub fn withdraw_copy(&mut self, ticket: Ticket) {
+        self.copies.retain(|(copy, _)| *copy != Some(ticket));
+    }
+
+    /// Sets aside the promises that nobody relies on once this caller has a new token.
+    pub fn make_way_for(&mut self, want: Want) {
+        match want {
+            Want::Copy => self.copy_gives_way = true,
+            Want::AtLeast(_) => self.ended = 0,
+            _ => {}
         }
     }
 
-    pub fn add_copy(&mut self, age: Millis) {
-        self.earlier_copy = std::mem::replace(&mut self.copy, age);
-    }
-
-    pub fn withdraw_copy(&mut self) {
-        self.copy = self.copy.min(self.earlier_copy);
+    /// No newer copy waits any more, so the last one's promise holds again.
+    pub fn restore_copy(&mut self) {
+        self.copy_gives_way = false;
     }
 
     pub fn note_ended(&mut self, ticket: Ticket) {
@@ -67,12 +86,20 @@ impl Promises {
         }
     }
 
-    pub fn drop_ended(&mut self) {
-        self.ended = 0;
+    /// The ticket of the last copy, and the age up to which the token is promised to it.
+    pub fn last_copy(&self) -> (Option<Ticket>, Millis) {
+        self.copies.last().copied().unwrap_or_default()
+    }
+
+    fn end_of_copy(&self) -> Millis {
+        match self.copy_gives_way {
+            true => 0,
+            false => self.last_copy().1,
+        }
     }
 
     pub fn end(&self) -> Millis {
-        self.end_without_copy().max(self.copy)
+        self.end_without_copy().max(self.end_of_copy())
     }
 
     pub fn end_without_copy(&self) -> Millis {
@@ -84,7 +111,7 @@ impl Promises {
         let end = self.end();
         match self.running.iter().find(|(_, age)| *age == end) {
             Some((program, _)) => Obstacle::Program(program.name.clone()),
-            None if self.copy == end => Obstacle::Copy,
+            None if self.end_of_copy() == end => Obstacle::Copy,
             None => Obstacle::Script,
         }
     }

@@ -1,16 +1,16 @@
 //! What outlives the process. This is a stored format: a field may be added with a default,
 //! never renamed or given a new meaning.
 
-use roomkey_protocol::{Reason, UnixMs};
+use roomkey_protocol::internal::{Reason, UnixMs};
 use serde::{Deserialize, Serialize};
 
-use crate::Policy;
+use crate::event::Call;
 use crate::news::Told;
 use crate::promises::Promises;
-use crate::session::{Phase, Session};
-use crate::sign_in::{STRIKE_LIMIT, Tries};
-use crate::time::{Life, Millis, Now};
-use crate::token::{Doubt, Token, Trust};
+use crate::situation::{Phase, Situation};
+use crate::standing::{STRIKE_LIMIT, SignInHistory, Standing};
+use crate::time::{Clock, Life, Millis};
+use crate::token::{Token, Trust};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Record {
@@ -38,7 +38,7 @@ enum StoredPhase {
         copied_ms: Millis,
         /// A refresh or sign-in was sent and no answer seen.
         unanswered: bool,
-        /// It was a refresh, which may still take effect.
+        /// The unanswered request was a refresh, which may still take effect.
         #[serde(default)]
         refreshing: bool,
     },
@@ -81,67 +81,31 @@ impl Record {
         self.strikes > before.strikes || (self.rejected && !before.rejected)
     }
 
-    pub(crate) fn is_rejected(&self) -> bool {
-        self.rejected
-    }
-
-    pub(crate) fn multi_session(&self) -> Option<bool> {
-        self.multi_session
-    }
-}
-
-impl<C: Clone> Session<C> {
-    pub fn record(&self) -> Record {
-        let phase = match &self.phase {
-            _ if self.is_signed_out() => StoredPhase::SignedOut,
-            Phase::SignedOut => StoredPhase::SignedOut,
-            Phase::Lost(reason) => StoredPhase::Lost { reason: *reason },
-            Phase::Live(token) => {
-                // Rounded up, so that most hand-outs leave the record as it is and write nothing.
-                let grain = self.life.whole() / 40;
-                let promised = (token.promises.end_without_copy() + grain - 1) / grain * grain;
-                StoredPhase::Live {
-                    issued_at: self.clock.wall(token.issued),
-                    server_time: token.stamp,
-                    promised_ms: promised.min(self.life.deadline()),
-                    copied_ms: token.promises.copy,
-                    unanswered: self.token_may_change() || token.trust >= Trust::Withheld,
-                    refreshing: self.is_refreshing() || token.trust == Trust::MaybeReplaced,
-                }
-            }
-        };
-        Record {
-            phase,
-            paused: self.paused && !self.is_signed_out(),
-            life_ms: self.life,
-            multi_session: self.multi_session,
-            rejected: self.tries.rejected,
-            strikes: self.tries.strikes,
-            last_auto_sign_in: self.tries.last.map(|at| self.clock.wall(at)),
-            last_retaken: self.tries.last_retaken.map(|at| self.clock.wall(at)),
-            told: self.told,
-            lost_to_twin: self.lost_to_twin,
+    pub(crate) fn of(session: &Situation, told: Told) -> Self {
+        let wall = |at| session.clock.wall(at);
+        Self {
+            phase: match session.phase {
+                _ if session.is_signed_out() => StoredPhase::SignedOut,
+                Phase::SignedOut => StoredPhase::SignedOut,
+                Phase::Lost(reason) => StoredPhase::Lost { reason: *reason },
+                Phase::Live(token) => StoredPhase::live(session, token),
+            },
+            paused: session.paused && !session.is_signed_out(),
+            life_ms: session.life,
+            multi_session: session.standing.multi_session,
+            rejected: session.standing.rejected,
+            strikes: session.standing.strikes,
+            last_auto_sign_in: session.history.last.map(wall),
+            last_retaken: session.history.last_retaken.map(wall),
+            told,
+            lost_to_twin: session.history.lost_to_twin,
         }
     }
 
-    /// Carries on from a record. `has_token` says that the token it speaks of was found too.
-    pub fn resume(now: Now, policy: Policy, seed: u64, record: &Record, has_token: bool) -> Self {
-        let mut session = Self::recall(now, policy, seed, record, has_token);
-        session.tick(now);
-        session
-    }
-
-    /// Like [`Session::resume`], but nothing is decided before the first event.
-    pub(crate) fn recall(
-        now: Now,
-        policy: Policy,
-        seed: u64,
-        record: &Record,
-        has_token: bool,
-    ) -> Self {
-        let mut session = Self::new(now, policy, seed);
-        let (clock, life) = (&session.clock, record.life_ms);
-        session.phase = match record.phase {
+    /// `has_token` says that the token which the record speaks of was found too.
+    pub(crate) fn phase(&self, clock: &Clock, has_token: bool) -> Phase {
+        let life = self.life_ms;
+        match self.phase {
             StoredPhase::SignedOut => Phase::SignedOut,
             StoredPhase::Lost { reason } => Phase::Lost(reason),
             StoredPhase::Live { .. } if !has_token => Phase::Lost(Reason::Expired),
@@ -154,34 +118,71 @@ impl<C: Clone> Session<C> {
                 refreshing,
             } => {
                 let issued = clock.recall(issued_at.max(0));
-                Phase::Live(Token {
-                    slack: now.steady - issued,
-                    doubt: Some(Doubt::Restart),
-                    trust: match (refreshing, unanswered) {
-                        (true, _) => Trust::MaybeReplaced,
-                        (_, true) => Trust::Withheld,
-                        _ => Trust::CheckFirst,
-                    },
-                    promises: Promises::recalled(
-                        promised_ms.clamp(0, life.deadline()),
-                        copied_ms.clamp(0, life.deadline()),
-                    ),
-                    ..Token::new(issued, server_time, now.steady - life.shortest_pause())
-                })
+                let mut token = Token::recalled(issued, server_time, clock.now(), life);
+                if refreshing {
+                    token.distrust(Trust::MaybeReplaced);
+                } else if unanswered {
+                    token.distrust(Trust::Withheld);
+                }
+                *token.promises_mut() = Promises::recalled(
+                    promised_ms.clamp(0, life.deadline()),
+                    copied_ms.clamp(0, life.deadline()),
+                );
+                Phase::Live(token)
             }
-        };
-        session.tries = Tries {
-            rejected: record.rejected,
-            strikes: record.strikes,
-            last: record.last_auto_sign_in.map(|at| clock.recall(at)),
-            last_retaken: record.last_retaken.map(|at| clock.recall(at)),
-        };
-        session.paused = record.paused;
-        session.life = life;
-        session.multi_session = record.multi_session;
-        session.told = record.told;
-        session.quiet_until = now.steady + life.grace_after_wake();
-        session.lost_to_twin = record.lost_to_twin;
-        session
+        }
+    }
+
+    /// The token may have ended, as after a request that was never answered.
+    pub(crate) fn doubt_token(&mut self) {
+        if let StoredPhase::Live { unanswered, .. } = &mut self.phase {
+            *unanswered = true;
+        }
+    }
+
+    pub(crate) fn is_paused(&self) -> bool {
+        self.paused
+    }
+
+    pub(crate) fn life(&self) -> Life {
+        self.life_ms
+    }
+
+    pub(crate) fn told(&self) -> Told {
+        self.told
+    }
+
+    pub(crate) fn standing(&self) -> Standing {
+        Standing {
+            rejected: self.rejected,
+            strikes: self.strikes,
+            multi_session: self.multi_session,
+        }
+    }
+
+    pub(crate) fn history(&self, clock: &Clock) -> SignInHistory {
+        SignInHistory {
+            last: self.last_auto_sign_in.map(|at| clock.recall(at)),
+            last_retaken: self.last_retaken.map(|at| clock.recall(at)),
+            lost_to_twin: self.lost_to_twin,
+        }
+    }
+}
+
+impl StoredPhase {
+    fn live(session: &Situation, token: &Token) -> Self {
+        // The promise is rounded up, so that most hand-outs leave the record as it is and write
+        // nothing.
+        let grain = session.life.whole() / 40;
+        let promised = (token.promises().end_without_copy() + grain - 1) / grain * grain;
+        let is_refreshing = matches!(session.flights.call(), Some(Call::Refresh { .. }));
+        Self::Live {
+            issued_at: session.clock.wall(token.issued()),
+            server_time: token.stamp(),
+            promised_ms: promised.min(session.life.deadline()),
+            copied_ms: token.promises().last_copy().1,
+            unanswered: session.token_may_change() || token.trust() >= Trust::Withheld,
+            refreshing: is_refreshing || token.trust() == Trust::MaybeReplaced,
+        }
     }
 }

@@ -1,171 +1,135 @@
 //! Which request goes to the server next, and when.
 
 use crate::callers::Need;
-use crate::session::{Flight, Order, Phase, Session};
-use crate::time::{LONGEST_REQUEST, Millis, SECOND};
-use crate::token::{LastTry, Token, Trust};
-use crate::{Call, Effect};
+use crate::event::Call;
+use crate::sign_in;
+use crate::situation::{OrderInHand, Phase, Situation};
+use crate::time::{LONGEST_REQUEST, Millis, SECOND, TICK};
+use crate::token::{Token, Trust};
 
 /// The longest that a refresh holds new requests back for one that is slow. After that it gives
 /// way, so one upload cannot stall every client.
 pub const GATEWAY_HOLD: Millis = 5 * SECOND;
 
-impl<C: Clone> Session<C> {
-    pub(crate) fn send_due_call(&mut self) {
-        let now = self.clock.now;
-        if self.order == Some(Order::SignOut) && self.flight.is_none() && self.token().is_none() {
-            self.finish_sign_out();
+pub(crate) fn next_call(session: &Situation) -> Option<(Millis, Call)> {
+    if session.flights.call().is_some() {
+        return None;
+    }
+    let now = session.now;
+    match (session.order, session.phase) {
+        (Some(OrderInHand::SignIn(attempt)), _) => Some((now, Call::UserSignIn(attempt))),
+        (Some(OrderInHand::SignOut), _) => Some((now, Call::LogOut)),
+        (None, _) if session.closing || session.pages.report().have_news => None,
+        (None, Phase::SignedOut) => None,
+        (None, Phase::Live(token)) if token.is_refused() => None,
+        (None, Phase::Lost(_)) if session.awaits_page() => None,
+        (None, Phase::Lost(reason)) => {
+            let asked = session.demand.need == Some(Need::SignIn);
+            let allowed = sign_in::allowed_from(session, *reason, asked)?;
+            Some((allowed.max(earliest(session, asked)), Call::AutoSignIn))
         }
-        let Some((_, call)) = self.next_call().filter(|(at, _)| *at <= now) else {
-            return;
-        };
-        if !self.in_account {
-            self.tries.count_ahead(call);
-        }
-        let barred = self.trouble.as_ref().is_some_and(|it| now < it.not_before);
-        let on_our_own = self.order.is_none() && !self.refresh_is_demanded();
-        if barred
-            && on_our_own
-            && let Some(token) = self.token_mut()
-        {
-            token.last_try = LastTry::Spent;
-        }
-        self.flight = Some(Flight {
-            call,
-            ticket: None,
-            sent: now,
-            gap: 0,
-            interrupted: false,
-            twin_signed_in: false,
-        });
-        self.effects.push_back(Effect::Send(call));
+        (None, Phase::Live(token)) => next_call_with(session, token),
+    }
+}
+
+fn next_call_with(session: &Situation, token: &Token) -> Option<(Millis, Call)> {
+    let (now, life, need) = (session.now, session.life, session.demand.need);
+    if need == Some(Need::RefreshNow) {
+        let may_wait = GATEWAY_HOLD;
+        return Some((earliest(session, true), Call::Refresh { may_wait }));
+    }
+    let asked = need.is_some();
+    let check_wanted = need == Some(Need::Check)
+        || token.trust() == Trust::CheckFirst
+        || (token.trust() == Trust::Withheld && session.outage.is_none());
+    if session.paused && !asked {
+        return None;
     }
 
-    pub(crate) fn next_call(&self) -> Option<(Millis, Call)> {
-        if self.flight.is_some() {
-            return None;
-        }
-        let now = self.clock.now;
-        match (self.order, &self.phase) {
-            (Some(Order::SignIn(attempt)), _) => Some((now, Call::UserSignIn(attempt))),
-            (Some(Order::SignOut), _) => Some((now, Call::LogOut)),
-            (None, _) if self.closing || self.pages.have_news => None,
-            (None, Phase::SignedOut) => None,
-            (None, Phase::Live(token)) if token.refused => None,
-            (None, Phase::Lost(_)) if self.awaits_page() => None,
-            (None, Phase::Lost(reason)) => {
-                let asked = self.need == Some(Need::SignIn);
-                let allowed = self.may_sign_in_from(*reason, asked)?;
-                Some((allowed.max(self.earliest(asked)), Call::AutoSignIn))
-            }
-            (None, Phase::Live(token)) => self.next_call_with(token),
-        }
+    let refresh_at = refresh_time(session, token);
+    // Even at the deadline there is time for the calls that have only just begun.
+    let least_wait = GATEWAY_HOLD.min((life.whole() - life.deadline()) / 4);
+    let hurried = Call::Refresh {
+        may_wait: least_wait,
+    };
+    if token.trust() == Trust::MaybeReplaced {
+        return Some((refresh_at, hurried));
+    }
+    let in_doubt = token.age_is_in_doubt();
+    if !session.paused && refresh_at <= now && !in_doubt {
+        // The refresh says as much about the session as a check would.
+        let may_wait = least_wait.max(life.deadline() - token.age(now));
+        return Some((refresh_at, Call::Refresh { may_wait }));
+    }
+    if check_wanted {
+        let after_last = token.confirmed() + life.shortest_pause();
+        return Some((after_last.max(earliest(session, asked)), Call::Check));
     }
 
-    fn next_call_with(&self, token: &Token) -> Option<(Millis, Call)> {
-        let now = self.clock.now;
-        if self.need == Some(Need::RefreshNow) {
-            return Some((
-                self.earliest(true),
-                Call::Refresh {
-                    may_wait: GATEWAY_HOLD,
-                },
-            ));
-        }
-        let asked = self.need.is_some();
-        let check_wanted = self.need == Some(Need::Check)
-            || token.trust == Trust::CheckFirst
-            || (token.trust == Trust::Withheld && self.trouble.is_none());
-        if self.paused && !asked {
-            return None;
-        }
-
-        let refresh_at = self.refresh_time(token);
-        // Even at the deadline there is time for the calls that have only just begun.
-        let least_wait = GATEWAY_HOLD.min((self.life.whole() - self.life.deadline()) / 4);
-        let hurried = Call::Refresh {
-            may_wait: least_wait,
-        };
-        if token.trust == Trust::MaybeReplaced {
-            return Some((refresh_at, hurried));
-        }
-        if !self.paused && refresh_at <= now && token.doubt.is_none() {
-            // The refresh says as much about the session as a check would.
-            let may_wait = least_wait.max(self.life.deadline() - token.age(now));
-            return Some((refresh_at, Call::Refresh { may_wait }));
-        }
-        if check_wanted {
-            let after_last = token.confirmed + self.life.shortest_pause();
-            return Some((after_last.max(self.earliest(asked)), Call::Check));
-        }
-
-        let check_at = match (&self.trouble, token.doubt) {
-            (Some(_), doubt) => Some(self.earliest(asked && doubt.is_some())),
-            (None, Some(_)) => Some(now),
-            (None, None) => self.policy.check_every.map(|every| token.confirmed + every),
-        };
-        // A check that hung would hold the refresh up, unless it is what the refresh waits for.
-        let room = if token.doubt.is_some() {
-            0
-        } else {
-            self.life.patience()
-        };
-        match check_at {
-            Some(at) if at.max(now) + room < refresh_at => Some((at, Call::Check)),
-            _ => Some((refresh_at, hurried)),
-        }
+    let check_at = match session.outage {
+        Some(_) => Some(earliest(session, asked && in_doubt)),
+        None if in_doubt => Some(now),
+        None => (session.policy.check_every).map(|every| token.confirmed() + every),
+    };
+    // A check that hung would hold the refresh up, unless it is what the refresh waits for.
+    let room = if in_doubt { 0 } else { life.patience() };
+    match check_at {
+        Some(at) if at.max(now) + room < refresh_at => Some((at, Call::Check)),
+        _ => Some((refresh_at, hurried)),
     }
+}
 
-    /// When the token is next refreshed if nothing else happens.
-    pub(crate) fn refresh_time(&self, token: &Token) -> Millis {
-        if token.trust == Trust::MaybeReplaced {
-            return self.earliest(self.need.is_some()).max(token.issued);
-        }
-        let asked = self.need == Some(Need::Refresh);
-        let due = if asked { 0 } else { self.life.due() };
-        let due = due.max(self.left_to_page(token));
-        let yielded = self.yield_until.min(token.issued + self.life.deadline());
-        (token.issued + due.max(token.free_at(self.life)))
-            .max(yielded)
-            .max(self.earliest(asked))
+/// When the token is next refreshed if nothing else happens.
+pub(crate) fn refresh_time(session: &Situation, token: &Token) -> Millis {
+    let (life, need) = (session.life, session.demand.need);
+    if token.trust() == Trust::MaybeReplaced {
+        return earliest(session, need.is_some()).max(token.issued());
     }
+    let asked = need == Some(Need::Refresh);
+    let due = if asked { 0 } else { life.due() };
+    let due = due.max(session.pages.left_to_page(token, life));
+    (token.issued() + due.max(token.free_at(life)))
+        .max(session.yields_until(token))
+        .max(earliest(session, asked))
+}
 
-    /// How long a refresh that is sent now has the session to itself, and how long its reply is
-    /// listened for. The first is shorter when waiting would leave no time for another try.
-    pub(crate) fn refresh_limits(&self) -> (Millis, Millis) {
-        let left = self.token().map_or(0, |token| {
-            token.dead_at(self.life) - token.age(self.clock.now)
-        });
-        let limit = |time: Millis| time.clamp(self.life.patience(), LONGEST_REQUEST);
-        (limit(left / 5), limit(left))
+/// How long a refresh that is sent now has the session to itself, and how long its reply is
+/// listened for. The first is shorter when waiting would leave no time for another try.
+pub(crate) fn refresh_limits(session: &Situation) -> (Millis, Millis) {
+    let left = session.token().map_or(0, |token| {
+        token.dead_at(session.life) - token.age(session.now)
+    });
+    let limit = |time: Millis| time.clamp(session.life.patience(), LONGEST_REQUEST);
+    (limit(left / 5), limit(left))
+}
+
+/// The steady time by which the session must see the clocks again, or None if only an event can
+/// change things. Notifications are held back up to `quiet_until`.
+pub(crate) fn next_tick(session: &Situation, quiet_until: Millis) -> Option<Millis> {
+    let (now, token, page) = (session.now, session.token(), session.pages.awaited_until());
+    let call = next_call(session).map(|(at, _)| at);
+    let is_idle = call.is_none() && token.is_none() && session.flights.call().is_none();
+    if is_idle && session.outage.is_none() && page.is_none_or(|at| at.max(quiet_until) <= now) {
+        return None;
     }
+    let ends = token.map(|token| token.issued() + token.dead_at(session.life));
+    let promise = token.map(|token| token.issued() + token.promises().end());
+    // All sessions tick on the same beat, so that many profiles wake the process once.
+    let beat = (now.div_euclid(TICK) + 1) * TICK;
+    let times = [call, ends, promise, page, Some(quiet_until), Some(beat)];
+    times.into_iter().flatten().filter(|at| *at > now).min()
+}
 
-    /// The end of the wait that `Retry-After` asked for, or the token's last try if that is sooner.
-    pub(crate) fn barred_until(&self) -> Millis {
-        let asked_for = self
-            .trouble
-            .as_ref()
-            .map_or(Millis::MIN, |it| it.not_before);
-        match self.token().map(|token| (token.issued, token.last_try)) {
-            Some((issued, LastTry::AtAge(age))) => asked_for.min(issued + age),
-            _ => asked_for,
-        }
-    }
-
-    /// A waiting caller cuts a back-off short, but only `roomkey refresh` a `Retry-After`.
-    fn earliest(&self, asked: bool) -> Millis {
-        self.trouble.as_ref().map_or(Millis::MIN, |trouble| {
-            let hurried = trouble.last_try + self.life.shortest_pause();
-            let at = if asked {
-                hurried.min(trouble.retry_at)
-            } else {
-                trouble.retry_at
-            };
-            if self.refresh_is_demanded() {
-                at
-            } else {
-                at.max(self.barred_until())
-            }
-        })
+/// The earliest time for the next request in an outage. A waiting caller cuts the back-off short,
+/// but only `roomkey refresh` overrides a `Retry-After`.
+fn earliest(session: &Situation, asked: bool) -> Millis {
+    let Some(outage) = session.outage else {
+        return Millis::MIN;
+    };
+    let at = outage.retry_at(asked, session.life);
+    if session.demand.refresh {
+        at
+    } else {
+        at.max(session.barred_until())
     }
 }

@@ -1,112 +1,53 @@
 //! One profile's session: its state, and the events that move it.
+//!
+//! Only this file changes the state. What to answer, send or tell is decided by `rulings`,
+//! `schedule` and `news`, which see the session as a [`Situation`].
 
 use std::collections::VecDeque;
 
-use roomkey_protocol::{Failure, Reason};
+use roomkey_protocol::internal::{Delivery, Failure, Reason, UnixMs, Wait};
 
-use crate::callers::{Caller, Need};
-use crate::news::Told;
-use crate::promises::{Obstacle, Program};
-use crate::sharing::Pages;
-use crate::sign_in::Tries;
-use crate::time::{Clock, Life, Millis, Now, TICK};
+use crate::backoff::Backoff;
+use crate::callers::{Asked, Callers, Need, WaitingCaller};
+use crate::event::{Attempt, Call, Effect, News, Outcome, Policy, Promise, Ticket, Want};
+use crate::flights::{Flight, Flights};
+use crate::news::{self, Told};
+use crate::promises::Promises;
+use crate::record::Record;
+use crate::rulings::{self, Ruling};
+use crate::sharing::{PageReport, SharedPages};
+use crate::situation::{OrderInHand, Phase, Situation};
+use crate::standing::{SignInHistory, Standing, Twins};
+use crate::time::{Clock, HOUR, Life, Millis, Now};
 use crate::token::{Token, Trust};
-use crate::{Attempt, Call, Effect, Policy, Ticket, Want};
+use crate::{schedule, words};
 
 /// The rules for one profile. `C` stands for a caller and comes back with its answer.
-/// [`crate::Accounts`] drives one for each profile, and adds what profiles share.
 ///
 /// After each event: store [`Session::record`] if it changed, then carry out every
-/// [`Session::next_effect`], then call [`Session::tick`] no later than [`Session::next_tick`].
+/// [`Session::next_effect`] and send the call that is in flight, then call [`Session::tick`] no
+/// later than [`Session::next_tick`]. [`Situation`] says what the fields mean.
 #[derive(Debug)]
-pub struct Session<C> {
-    pub(crate) clock: Clock,
-    pub(crate) policy: Policy,
-    pub(crate) phase: Phase,
-    pub(crate) paused: bool,
-    /// Of the current token, or the last one.
-    pub(crate) life: Life,
-    pub(crate) multi_session: Option<bool>,
-    pub(crate) tries: Tries,
-    /// False when the session is driven by itself, and so counts its own failed sign-ins.
-    pub(crate) in_account: bool,
-    pub(crate) twins: Twins,
-    /// The last token was ended by a twin's sign-in.
-    pub(crate) lost_to_twin: bool,
-    /// Counts what twins have done that may have ended a session.
-    pub(crate) twin_sign_ins: u64,
-    pub(crate) pages: Pages,
-    /// Until then a page may yet show itself, or the token that has replaced ours.
-    pub(crate) awaits_page_until: Millis,
-    pub(crate) order: Option<Order>,
-    pub(crate) flight: Option<Flight>,
-    /// Refreshes of the current token that others no longer wait for, but that may yet answer.
-    pub(crate) overdue: Vec<Flight>,
-    /// The keeper is stopping, so no request is begun unasked.
-    pub(crate) closing: bool,
-    pub(crate) trouble: Option<Trouble>,
-    /// A refresh that gave way to a slow request is not tried again before this, or the deadline.
-    pub(crate) yield_until: Millis,
-    pub(crate) callers: Vec<Caller<C>>,
-    /// The most that a waiting caller needs.
-    pub(crate) need: Option<Need>,
-    pub(crate) told: Told,
-    pub(crate) quiet_until: Millis,
-    pub(crate) jitter: fastrand::Rng,
-    pub(crate) effects: VecDeque<Effect<C>>,
-    /// For an account, the cause of each [`Effect::Waiting`] among the effects.
-    pub(crate) obstacles: VecDeque<Obstacle>,
-}
-
-#[derive(Debug)]
-pub(crate) enum Phase {
-    SignedOut,
-    Live(Token),
-    Lost(Reason),
-}
-
-/// What the other profiles of the same account are doing, by their names.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct Twins {
-    /// Its sign-in is on its way, and may end this session.
-    pub signing_in: Option<String>,
-    /// It has a session, which a sign-in here may end.
-    pub signed_in: Option<String>,
-    /// That session may be over, and the server is being asked.
-    pub being_checked: bool,
-}
-
-/// What the user told us to do, held until no request is in flight and kept until it is done.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Order {
-    SignIn(Attempt),
-    SignOut,
-}
-
-#[derive(Debug)]
-pub(crate) struct Flight {
-    pub call: Call,
-    /// Set once it has really gone out for an account.
-    pub ticket: Option<Ticket>,
-    pub sent: Millis,
-    /// Time the wall clock gained while it was under way.
-    pub gap: Millis,
-    /// The machine slept or the clock was set meanwhile, so a reply may be old news.
-    pub interrupted: bool,
-    /// A twin signed in meanwhile, which may have ended what the reply vouches for.
-    pub twin_signed_in: bool,
-}
-
-/// An outage that has not yet been seen to end.
-#[derive(Debug)]
-pub(crate) struct Trouble {
-    pub failure: Failure,
-    pub count: u32,
-    pub refresh_failed: bool,
-    pub last_try: Millis,
-    pub retry_at: Millis,
-    /// From `Retry-After`. It binds callers too.
-    pub not_before: Millis,
+pub(crate) struct Session<C> {
+    clock: Clock,
+    policy: Policy,
+    phase: Phase,
+    paused: bool,
+    closing: bool,
+    life: Life,
+    standing: Standing,
+    twins: Twins,
+    history: SignInHistory,
+    pages: SharedPages,
+    order: Option<OrderInHand>,
+    flights: Flights,
+    backoff: Backoff,
+    yield_until: Millis,
+    callers: Callers<C>,
+    told: Told,
+    /// After a wake or a start, the network has until then to come back before the user is told.
+    quiet_until: Millis,
+    effects: VecDeque<Effect<C>>,
 }
 
 impl<C: Clone> Session<C> {
@@ -117,227 +58,526 @@ impl<C: Clone> Session<C> {
             policy,
             phase: Phase::SignedOut,
             paused: false,
-            life: Life::default(),
-            multi_session: None,
-            tries: Tries::default(),
-            in_account: false,
-            twins: Twins::default(),
-            lost_to_twin: false,
-            twin_sign_ins: 0,
-            pages: Pages::default(),
-            awaits_page_until: Millis::MIN,
-            order: None,
-            flight: None,
-            overdue: Vec::new(),
             closing: false,
-            trouble: None,
+            life: Life::default(),
+            standing: Standing::default(),
+            twins: Twins::default(),
+            history: SignInHistory::default(),
+            pages: SharedPages::new(),
+            order: None,
+            flights: Flights::default(),
+            backoff: Backoff::new(seed),
             yield_until: Millis::MIN,
-            callers: Vec::new(),
-            need: None,
+            callers: Callers::new(),
             told: Told::Nothing,
             quiet_until: Millis::MIN,
-            jitter: fastrand::Rng::with_seed(seed),
             effects: VecDeque::new(),
-            obstacles: VecDeque::new(),
         }
     }
 
-    pub fn tick(&mut self, now: Now) {
-        self.step(now, |_| {});
+    /// Carries on from a record, and decides nothing before the first event. `has_token` says that
+    /// the token which the record speaks of was found too.
+    pub fn recall(now: Now, policy: Policy, seed: u64, record: &Record, has_token: bool) -> Self {
+        let fresh = Self::new(now, policy, seed);
+        Self {
+            phase: record.phase(&fresh.clock, has_token),
+            paused: record.is_paused(),
+            life: record.life(),
+            standing: record.standing(),
+            history: record.history(&fresh.clock),
+            told: record.told(),
+            quiet_until: now.steady + record.life().grace_after_wake(),
+            ..fresh
+        }
     }
 
-    pub fn ask(&mut self, now: Now, who: C, want: Want) {
-        self.ask_for(now, who, want, None);
+    /// Takes the place of the session that stood in while the keyring could not be read.
+    pub fn take_over_from(&mut self, stand_in: Self) {
+        self.closing = stand_in.closing;
+        (self.callers, self.effects) = (stand_in.callers, stand_in.effects);
+        // What the stand-in has to say of a lost session is not true of this one.
+        self.effects.retain(|it| !matches!(it, Effect::Notify(_)));
     }
 
-    /// Forgets callers that gave up, so that nothing is refreshed or signed in for them.
-    pub fn drop_callers(&mut self, now: Now, gone: impl Fn(&C) -> bool) {
-        self.step(now, |session| {
-            session.callers.retain(|caller| !gone(&caller.who))
-        });
+    #[inline]
+    pub fn situation(&self) -> Situation<'_> {
+        Situation {
+            now: self.clock.now(),
+            clock: &self.clock,
+            policy: &self.policy,
+            phase: &self.phase,
+            paused: self.paused,
+            closing: self.closing,
+            life: self.life,
+            standing: self.standing,
+            twins: &self.twins,
+            history: &self.history,
+            pages: &self.pages,
+            order: self.order,
+            flights: &self.flights,
+            outage: self.backoff.outage(),
+            yield_until: self.yield_until,
+            demand: self.callers.demand(),
+        }
     }
 
-    pub fn set_policy(&mut self, now: Now, policy: Policy) {
-        self.step(now, |session| session.policy = policy);
-    }
-
-    pub fn set_paused(&mut self, now: Now, paused: bool) {
-        self.step(now, |session| {
-            session.paused = paused && !matches!(session.phase, Phase::SignedOut);
-            if !paused {
-                session.check_first();
-            }
-        });
-    }
-
-    /// Someone saw the token refused, so check it before it is handed out again.
-    pub fn suspect(&mut self, now: Now) {
-        self.step(now, Self::check_first);
-    }
-
-    /// The way to the server was changed, so an outage may be over.
-    pub fn reroute(&mut self, now: Now) {
-        self.step(now, Self::retry_soon);
-    }
-
-    /// The user signs in. Give one order at a time: wait until [`Session::has_order`] is false.
-    pub fn sign_in(&mut self, now: Now, attempt: Attempt) {
-        self.step(now, |session| session.order = Some(Order::SignIn(attempt)));
-    }
-
-    /// The user signs out. A request in flight ends first, so that its token is the one ended.
-    pub fn sign_out(&mut self, now: Now) {
-        self.step(now, |session| session.order = Some(Order::SignOut));
-    }
-
-    pub fn has_order(&self) -> bool {
-        self.order.is_some()
+    pub fn record(&self) -> Record {
+        Record::of(&self.situation(), self.told)
     }
 
     pub fn next_effect(&mut self) -> Option<Effect<C>> {
         self.effects.pop_front()
     }
 
-    /// The steady time by which [`Session::tick`] is due; None if only an event can change things.
     pub fn next_tick(&self) -> Option<Millis> {
-        let now = self.clock.now;
-        let call = self.next_call().map(|(at, _)| at);
-        let token = self.token();
-        let page = Some(self.awaits_page_until).filter(|_| self.pages.is_shared);
-        let is_idle = call.is_none() && token.is_none() && self.flight.is_none();
-        if is_idle
-            && self.trouble.is_none()
-            && page.is_none_or(|at| at.max(self.quiet_until) <= now)
-        {
-            return None;
-        }
-        let ends = token.map(|token| token.issued + token.dead_at(self.life));
-        let promise = token.map(|token| token.issued + token.promises.end());
-        // On a shared beat, so that many profiles wake the process once.
-        let beat = (now.div_euclid(TICK) + 1) * TICK;
-        [
-            call,
-            ends,
-            promise,
-            page,
-            Some(self.quiet_until),
-            Some(beat),
-        ]
-        .into_iter()
-        .flatten()
-        .filter(|at| *at > now)
-        .min()
+        schedule::next_tick(&self.situation(), self.quiet_until)
     }
 
-    pub(crate) fn ask_for(&mut self, now: Now, who: C, want: Want, program: Option<Program>) {
+    pub fn has_caller(&self, test: impl Fn(&C) -> bool) -> bool {
+        self.callers.any(test)
+    }
+
+    // Events. Each is given the time, and the session draws all its consequences at once.
+
+    pub fn tick(&mut self, now: Now) {
+        self.step(now, |_| {});
+    }
+
+    pub fn ask(&mut self, now: Now, who: C, asked: Asked) {
         self.step(now, |session| {
-            let caller = Caller::new(who, want, program, session.clock.now);
-            session.callers.push(caller);
+            let caller = WaitingCaller::new(who, asked, session.clock.now());
+            session.callers.add(caller, None);
         });
     }
 
-    pub(crate) fn note_program_ended(&mut self, now: Now, program: Ticket) {
+    /// Forgets callers that gave up, so that nothing is refreshed or signed in for them.
+    pub fn drop_callers(&mut self, now: Now, gone: impl Fn(&C) -> bool) {
+        self.step(now, |session| session.callers.drop_those(gone));
+    }
+
+    pub fn program_ended(&mut self, now: Now, program: Ticket) {
         self.step(now, |session| {
-            if let Some(token) = session.token_mut() {
-                token.promises.note_ended(program);
-            }
+            session.edit_promises(|promises| promises.note_ended(program))
         });
     }
 
-    pub(crate) fn note_copy_failed(&mut self, now: Now) {
+    pub fn copy_failed(&mut self, now: Now, copy: Ticket) {
         self.step(now, |session| {
-            if let Some(token) = session.token_mut() {
-                token.promises.withdraw_copy();
-            }
+            session.edit_promises(|promises| promises.withdraw_copy(copy))
         });
     }
 
-    /// The requests that a refresh gave way to have ended.
-    pub(crate) fn note_calls_ended(&mut self, now: Now) {
+    /// The calls that a refresh gave way to have ended.
+    pub fn slow_calls_ended(&mut self, now: Now) {
         self.step(now, |session| session.yield_until = Millis::MIN);
     }
 
-    /// The request in flight had to wait for its turn, and goes out only now.
-    pub(crate) fn note_sent_now(&mut self) {
-        if let Some(flight) = &mut self.flight {
-            (flight.sent, flight.gap, flight.twin_signed_in) = (self.clock.now, 0, false);
+    pub fn set_paused(&mut self, now: Now, paused: bool) {
+        self.step(now, |session| {
+            session.paused = paused && !matches!(session.phase, Phase::SignedOut);
+            if !paused {
+                session.distrust(Trust::CheckFirst);
+            }
+        });
+    }
+
+    /// Someone saw the token refused, so it is checked before it is handed out again.
+    pub fn suspect(&mut self, now: Now) {
+        self.step(now, |session| session.distrust(Trust::CheckFirst));
+    }
+
+    /// The user signs in. Another order may be given only when this one is done.
+    pub fn sign_in(&mut self, now: Now, attempt: Attempt) {
+        self.step(now, |it| it.order = Some(OrderInHand::SignIn(attempt)));
+    }
+
+    /// The user signs out. A request in flight ends first, so that its token is the one ended.
+    pub fn sign_out(&mut self, now: Now) {
+        self.step(now, |session| session.order = Some(OrderInHand::SignOut));
+    }
+
+    /// Reports how the request in flight ended.
+    pub fn finish(&mut self, now: Now, outcome: Outcome) {
+        self.step(now, |session| {
+            if let Some(flight) = session.flights.take_current() {
+                session.apply(&flight, outcome);
+            }
+        });
+    }
+
+    /// The refresh in flight has had its time. Others may follow it, and its reply still counts.
+    pub fn stop_waiting(&mut self, now: Now, failure: Failure) {
+        self.step(now, |session| {
+            if let Some(flight) = session.flights.take_current() {
+                session.note_outage(&flight, failure, None, Delivery::Unknown);
+                session.flights.keep_listening(flight);
+            }
+        });
+    }
+
+    /// Reports how a refresh ended that the session had stopped waiting for.
+    pub fn finish_overdue(&mut self, now: Now, ticket: Ticket, outcome: Outcome) {
+        self.step(now, |session| {
+            let Some(flight) = session.flights.take_overdue(ticket) else {
+                return;
+            };
+            match outcome {
+                Outcome::Granted(_) => {
+                    // A later refresh presented the token that this one has replaced.
+                    if matches!(session.flights.call(), Some(Call::Refresh { .. })) {
+                        session.flights.take_current();
+                    }
+                    session.apply(&flight, outcome);
+                }
+                Outcome::Refused => session.lose_token(),
+                _ => {}
+            }
+        });
+    }
+
+    /// Takes a page's token, which the server has just accepted. The user hears nothing of it.
+    pub fn follow_page(&mut self, now: Now, token: Token, life: Life) {
+        self.step(now, |session| {
+            session.flights.take_current();
+            (session.life, session.told) = (life, Told::Nothing);
+            session.begin(token, Call::Refresh { may_wait: 0 });
+        });
+    }
+
+    // Facts from the account and the browser. Their consequences are drawn at the next event.
+
+    /// Returns whether any of it is news. `twins` is None if they are as they were.
+    pub fn learn(&mut self, standing: Standing, policy: Policy, twins: Option<Twins>) -> bool {
+        let is_news = twins.is_some() || (standing, policy) != (self.standing, self.policy);
+        (self.standing, self.policy) = (standing, policy);
+        if let Some(twins) = twins {
+            self.twins = twins;
+        }
+        is_news
+    }
+
+    /// Returns whether the report is news.
+    pub fn see_pages(&mut self, report: PageReport) -> bool {
+        let is_news = report != self.pages.report();
+        // A page may have renewed or ended the token in its last moment.
+        if self.pages.see(report, self.clock.now()) {
+            self.distrust(Trust::CheckFirst);
+        }
+        is_news
+    }
+
+    pub fn set_closing(&mut self, closing: bool) {
+        self.closing = closing;
+    }
+
+    pub fn distrust(&mut self, trust: Trust) {
+        if let Some(token) = self.phase.token_mut() {
+            token.distrust(trust);
         }
     }
 
-    pub(crate) fn note_twin_sign_in(&mut self) {
-        self.twin_sign_ins += 1;
-        for flight in self.flight.iter_mut().chain(&mut self.overdue) {
-            flight.twin_signed_in = true;
+    /// The way to the server has changed, so an outage may be over.
+    pub fn retry_soon(&mut self) {
+        self.backoff.retry_soon(self.clock.now());
+    }
+
+    /// The saved secret that was rejected has since worked for a twin.
+    pub fn forget_rejection(&mut self) {
+        if let Phase::Lost(reason @ Reason::Rejected) = &mut self.phase {
+            *reason = Reason::Expired;
         }
-        if let Some(token) = self.token_mut() {
+    }
+
+    pub fn note_handed_over(&mut self, ticket: Ticket) {
+        self.flights.note_handed_over(ticket);
+    }
+
+    pub fn note_sent_now(&mut self) {
+        self.flights.note_sent_now(self.clock.now());
+    }
+
+    pub fn note_sign_in_to_server(&mut self) {
+        self.flights.note_sign_in_to_server();
+    }
+
+    pub fn note_twin_sign_in(&mut self) {
+        self.flights.note_twin_sign_in();
+        if let Some(token) = self.phase.token_mut() {
             token.note_twin_sign_in();
         }
     }
 
-    pub(crate) fn token(&self) -> Option<&Token> {
-        match &self.phase {
-            Phase::Live(token) => Some(token),
-            _ => None,
-        }
-    }
+    // The consequences of every event.
 
-    pub(crate) fn token_mut(&mut self) -> Option<&mut Token> {
-        match &mut self.phase {
-            Phase::Live(token) => Some(token),
-            _ => None,
-        }
-    }
-
-    /// Every event looks at the clocks first and draws all its consequences after.
-    pub(crate) fn step(&mut self, now: Now, event: impl FnOnce(&mut Self)) {
-        self.advance(now);
+    fn step(&mut self, now: Now, event: impl FnOnce(&mut Self)) {
+        self.see_clocks(now);
         event(self);
         self.expire();
         self.answer_callers();
-        self.send_due_call();
-        self.tell_news();
+        self.begin_due_call();
+        if let Some((level, news)) = news::bad_news(&self.situation(), self.told, self.quiet_until)
+        {
+            self.told = level;
+            self.effects.push_back(Effect::Notify(news));
+        }
     }
 
-    fn advance(&mut self, now: Now) {
+    fn see_clocks(&mut self, now: Now) {
         let lapse = self.clock.advance(now);
         if !lapse.woke {
             return;
         }
-        for flight in self.flight.iter_mut().chain(&mut self.overdue) {
-            flight.gap += lapse.gap;
-            flight.interrupted = true;
-        }
-        if let Some(token) = self.token_mut() {
+        self.flights.note_wake(lapse.gap);
+        if let Some(token) = self.phase.token_mut() {
             token.note_gap(lapse.gap);
+            token.distrust(Trust::CheckFirst);
         }
-        self.quiet_until = self.clock.now + self.life.grace_after_wake();
-        self.check_first();
+        self.quiet_until = self.clock.now() + self.life.grace_after_wake();
         self.retry_soon();
     }
 
-    fn check_first(&mut self) {
-        if let Some(token) = self.token_mut() {
-            token.distrust(Trust::CheckFirst);
-        }
-    }
-
-    pub(crate) fn retry_soon(&mut self) {
-        if let Some(trouble) = &mut self.trouble {
-            trouble.count = 0;
-            trouble.retry_at = self.clock.now;
-        }
-    }
-
     fn expire(&mut self) {
-        let dead =
-            |token: &Token| token.refused || token.age(self.clock.now) >= token.dead_at(self.life);
-        let successor_may_come =
-            self.flight.is_some() || !self.overdue.is_empty() || self.awaits_page();
-        if let Some(token) = self.token().filter(|it| dead(it) && !successor_may_come) {
-            self.phase = Phase::Lost(match self.is_ended_in_browser(token) {
+        let (now, life) = (self.clock.now(), self.life);
+        if let Some(token) = self.phase.token().filter(|token| token.is_dead(now, life))
+            && !self.situation().successor_may_come()
+        {
+            self.phase = Phase::Lost(match self.pages.have_ended(token, now, life) {
                 true => Reason::Displaced,
                 false => Reason::Expired,
             });
+        }
+    }
+
+    fn answer_callers(&mut self) {
+        for caller in self.callers.take_all() {
+            let answer = match rulings::rule_on(&self.situation(), caller.asked.want, caller.seen())
+            {
+                Ruling::Until(age) => self.promise(caller.asked, age),
+                Ruling::Refuse(failure) => Err(failure),
+                Ruling::Wait(need) => {
+                    self.keep_waiting(caller, need);
+                    continue;
+                }
+            };
+            self.effects.push_back(Effect::Answer(caller.who, answer));
+        }
+        if !self.callers.demand().copy {
+            self.edit_promises(Promises::restore_copy);
+        }
+    }
+
+    fn promise(&mut self, asked: Asked, age: Millis) -> Result<Promise, Failure> {
+        let token = self.phase.token_mut().ok_or_else(words::signed_out)?;
+        let promises = token.promises_mut();
+        match (asked.want, asked.program) {
+            (Want::Call | Want::Refresh, _) => {}
+            (Want::Copy, _) => promises.add_copy(asked.ticket, age),
+            (_, Some(name)) => promises.add_program(asked.ticket, name, age),
+            (_, None) => promises.add_script(age),
+        }
+        Ok(Promise {
+            good_until: self.clock.exact_wall(token.issued() + age),
+            expires_at: self.clock.wall(token.issued() + self.life.whole()),
+        })
+    }
+
+    fn keep_waiting(&mut self, mut caller: WaitingCaller<C>, need: Option<Need>) {
+        let mut holder = None;
+        if need == Some(Need::Refresh) {
+            self.edit_promises(|promises| promises.make_way_for(caller.asked.want));
+            holder = rulings::obstacle_to_refresh(&self.situation());
+        }
+        let twin = self.twins.signing_in.as_deref();
+        if let Some((obstacle, until)) = caller.news_of_wait(self.clock.now(), holder, twin) {
+            let (cause, yields) = (obstacle.sentence(), obstacle.yields_to_refresh());
+            let wait = Wait::new(self.clock.wall(*until), Some(cause), yields);
+            (self.effects).push_back(Effect::Waiting(caller.who.clone(), wait));
+        }
+        self.callers.add(caller, need);
+    }
+
+    fn edit_promises(&mut self, edit: impl FnOnce(&mut Promises)) {
+        if let Some(token) = self.phase.token_mut() {
+            edit(token.promises_mut());
+        }
+    }
+
+    fn begin_due_call(&mut self) {
+        let now = self.clock.now();
+        let has_nothing_to_end = self.flights.call().is_none() && self.phase.token().is_none();
+        if self.order == Some(OrderInHand::SignOut) && has_nothing_to_end {
+            self.finish_sign_out();
+        }
+        let Some((_, call)) = schedule::next_call(&self.situation()).filter(|(at, _)| *at <= now)
+        else {
+            return;
+        };
+        let barred = self.backoff.outage().is_some_and(|it| now < it.not_before);
+        let on_our_own = self.order.is_none() && !self.callers.demand().refresh;
+        if let Some(token) = self.phase.token_mut().filter(|_| barred && on_our_own) {
+            token.spend_last_try();
+        }
+        self.flights.begin(call, now);
+    }
+
+    // What each reply from the server, or the lack of one, does.
+
+    fn apply(&mut self, flight: &Flight, outcome: Outcome) {
+        if matches!(flight.call, Call::UserSignIn(_)) {
+            self.order = None;
+        }
+        match (flight.call, outcome) {
+            (Call::LogOut, _) => self.finish_sign_out(),
+            (call, Outcome::Granted(grant)) => {
+                self.life = grant.life;
+                self.standing.multi_session = grant.multi_session.or(self.standing.multi_session);
+                self.begin(Token::granted(flight, &grant, self.clock.now()), call);
+            }
+            (_, Outcome::Confirmed { server_time }) => self.confirm(flight, server_time),
+            (Call::UserSignIn(Attempt::Saved) | Call::AutoSignIn, Outcome::Refused) => {
+                if let Phase::Lost(reason) = &mut self.phase {
+                    *reason = Reason::Rejected;
+                    self.backoff.end();
+                }
+            }
+            // An unanswered sign-in may have ended the session that we hold.
+            (
+                Call::UserSignIn(_),
+                Outcome::Outage {
+                    delivery: Delivery::Unknown,
+                    ..
+                },
+            ) => {
+                self.distrust(Trust::Withheld);
+            }
+            (Call::UserSignIn(_), _) | (_, Outcome::Withheld) => {}
+            (_, Outcome::GaveWay { until }) => self.yield_until = until,
+            (_, Outcome::Refused) => self.lose_token(),
+            (
+                _,
+                Outcome::Outage {
+                    failure,
+                    retry_after,
+                    delivery,
+                },
+            ) => self.note_outage(flight, failure, retry_after, delivery),
+        }
+    }
+
+    fn begin(&mut self, token: Token, call: Call) {
+        if call == Call::AutoSignIn {
+            self.history.last = Some(self.clock.now());
+            if matches!(self.phase, Phase::Lost(Reason::Displaced)) {
+                self.history.last_retaken = self.history.last;
+            }
+        }
+        if matches!(call, Call::UserSignIn(_)) {
+            (self.paused, self.told) = (false, Told::Nothing);
+        }
+        self.enter(Phase::Live(token));
+        (self.yield_until, self.quiet_until) = (Millis::MIN, Millis::MIN);
+        (self.callers).note_new_token(!matches!(call, Call::Refresh { .. }));
+        self.tell_recovery();
+    }
+
+    fn finish_sign_out(&mut self) {
+        self.enter(Phase::SignedOut);
+        (self.order, self.paused, self.told) = (None, false, Told::Nothing);
+        self.standing.rejected = false;
+    }
+
+    /// Leaves the last token behind, with all that went wrong while it was held.
+    fn enter(&mut self, phase: Phase) {
+        self.phase = phase;
+        self.flights.forget_overdue();
+        self.history.lost_to_twin = false;
+        self.backoff.end();
+    }
+
+    fn tell_recovery(&mut self) {
+        if self.told != Told::Nothing && !self.situation().is_signed_out() {
+            self.effects.push_back(Effect::Notify(News::Recovered));
+        }
+        self.told = Told::Nothing;
+    }
+
+    fn confirm(&mut self, flight: &Flight, server_time: Option<UnixMs>) {
+        let (now, life) = (self.clock.now(), self.life);
+        self.backoff.end();
+        let Some(token) = self.phase.token_mut() else {
+            return;
+        };
+        if flight.interrupted || flight.twin_signed_in {
+            return token.learn_least_age(flight.sent - flight.gap, server_time, life);
+        }
+        token.confirm(now, now - flight.sent, server_time, life);
+        // Once a refresh is due, only its success is a recovery, since checks may work while
+        // refreshes fail.
+        if token.age(now) < life.due() {
+            self.tell_recovery();
+        }
+    }
+
+    fn lose_token(&mut self) {
+        let (now, life) = (self.clock.now(), self.life);
+        if self.pages.report().is_shared {
+            // A new sign-in ends the old session some seconds before its page has started.
+            self.quiet_until = now + life.grace_after_wake();
+            // The record then distrusts the token too, should the keeper be killed while it waits.
+            self.distrust(Trust::Withheld);
+        }
+        self.pages.note_refusal(now);
+        let successor_may_come = self.situation().successor_may_come();
+        let Some(token) = self.phase.token_mut() else {
+            return;
+        };
+        if successor_may_come {
+            return token.note_refusal();
+        }
+        let ran_out = token.age(now) >= life.certain();
+        let by_twin = !ran_out && (token.twin_signed_in() || self.twins.signing_in.is_some());
+        let in_browser = self.pages.have_ended(token, now, life);
+        let by_us = token.trust() >= Trust::Withheld && !by_twin && !in_browser;
+        self.phase = Phase::Lost(match ran_out || by_us {
+            true => Reason::Expired,
+            false => Reason::Displaced,
+        });
+        self.history.lost_to_twin = by_twin;
+        self.backoff.end();
+    }
+
+    fn note_outage(
+        &mut self,
+        flight: &Flight,
+        failure: Failure,
+        retry_after: Option<Millis>,
+        delivery: Delivery,
+    ) {
+        let (now, life) = (self.clock.now(), self.life);
+        let not_before = now + retry_after.unwrap_or(0).clamp(0, HOUR);
+        let mut callers_needed_it = flight.call != Call::Check || self.paused;
+        let mut longest_pause = life.longest_pause(false);
+        if let Some(token) = self.phase.token_mut() {
+            match (flight.call, delivery) {
+                (Call::Refresh { .. }, Delivery::Unknown) => {
+                    token.note_unanswered_refresh(&failure)
+                }
+                _ => token.note_server_out_of_reach(),
+            }
+            if not_before > now {
+                token.plan_last_try(now, life);
+            }
+            callers_needed_it |= token.trust() >= Trust::Withheld || token.age_is_in_doubt();
+            longest_pause = token.longest_pause(now, life);
+        }
+        if callers_needed_it {
+            self.callers.note_failure();
+        }
+        let pauses = (life.shortest_pause(), longest_pause);
+        (self.backoff).note_failure(flight, failure, not_before, pauses);
+        if not_before > now {
+            let next_step = words::told_to_wait(&self.situation(), not_before);
+            self.backoff.advise(next_step);
         }
     }
 }

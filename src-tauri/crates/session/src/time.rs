@@ -1,6 +1,6 @@
 //! The two clocks, and the figures that follow from a token's lifetime. All in milliseconds.
 
-use roomkey_protocol::UnixMs;
+use roomkey_protocol::internal::UnixMs;
 use serde::{Deserialize, Serialize};
 
 pub type Millis = i64;
@@ -26,10 +26,12 @@ pub struct Now {
 /// Notices when the two clocks part, which means a sleep or that someone set the time.
 #[derive(Debug)]
 pub(crate) struct Clock {
-    pub now: Millis,
-    /// Wall minus steady. It moves only past `DRIFT`, so stated times do not flicker.
+    now: Millis,
+    /// The wall clock less the steady one. It changes only by more than `DRIFT` at a time, so that
+    /// the times shown to the user do not flicker.
     offset: Millis,
     wall_now: UnixMs,
+    was_set_back: bool,
 }
 
 /// What happened since the last reading.
@@ -47,7 +49,13 @@ impl Clock {
             now: now.steady,
             offset: now.wall - now.steady,
             wall_now: now.wall,
+            was_set_back: false,
         }
+    }
+
+    /// The steady time of the last reading.
+    pub fn now(&self) -> Millis {
+        self.now
     }
 
     pub fn advance(&mut self, now: Now) -> Lapse {
@@ -59,17 +67,23 @@ impl Clock {
             shift = 0;
         }
         self.offset += shift;
+        self.was_set_back |= shift < 0;
         Lapse {
             gap: shift.max(0),
             woke: shift != 0 || silent > 3 * TICK,
         }
     }
 
+    /// Whether the wall clock has been set back at any time since the first reading.
+    pub fn was_set_back(&self) -> bool {
+        self.was_set_back
+    }
+
     pub fn wall(&self, steady: Millis) -> UnixMs {
         steady + self.offset
     }
 
-    /// Like [`Clock::wall`], by the very last reading, for a promise that must be exact.
+    /// Unlike [`Clock::wall`], this allows for no drift, because a promise must be exact.
     pub fn exact_wall(&self, steady: Millis) -> UnixMs {
         self.wall_now + steady - self.now
     }
@@ -117,8 +131,8 @@ impl Life {
         (self.0 * 9 / 10).min(self.certain() - (self.0 - self.certain()) / 2)
     }
 
-    /// How far past the deadline a promise is kept when the token's age is known only roughly: to
-    /// the time that a check took, and the rounding of two `Date` headers.
+    /// The latest age for a refresh when the token's age is known only roughly. It lies past the
+    /// deadline by the time that a check can take and the rounding of two `Date` headers.
     pub(crate) fn last_refresh(self) -> Millis {
         let spare = (self.certain() - self.deadline()) * 3 / 4;
         self.deadline() + spare.min(self.patience() + 3 * SECOND)

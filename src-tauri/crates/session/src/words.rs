@@ -1,9 +1,10 @@
 //! Why a caller gets no token, and what to do about it.
 
-use roomkey_protocol::words::{clock_time, span, time_after};
-use roomkey_protocol::{Code, Failure, Reason, UnixMs};
+use roomkey_protocol::internal::words::{clock_time, span, time_after};
+use roomkey_protocol::internal::{Code, Failure, Reason};
 
-use crate::session::Session;
+use crate::sign_in;
+use crate::situation::Situation;
 use crate::time::{Life, Millis};
 
 pub fn signed_out() -> Failure {
@@ -53,8 +54,10 @@ pub(crate) fn too_slow() -> Failure {
     )
 }
 
-/// The next step after a `Retry-After`.
-pub(crate) fn told_to_wait(now: UnixMs, until: UnixMs, next_try: UnixMs) -> String {
+/// The next step after a `Retry-After` that ends at the steady time `not_before`.
+pub(crate) fn told_to_wait(session: &Situation, not_before: Millis) -> String {
+    let [now, until, next_try] =
+        [session.now, not_before, session.barred_until()].map(|at| session.clock.wall(at));
     let sooner = if next_try < until {
         let at = time_after(now, next_try);
         format!(" Roomkey tries once at {at}, before the token runs out.")
@@ -65,64 +68,63 @@ pub(crate) fn told_to_wait(now: UnixMs, until: UnixMs, next_try: UnixMs) -> Stri
     format!("It asked for no requests until {until}.{sooner} Refresh to try now.")
 }
 
-impl<C: Clone> Session<C> {
-    pub(crate) fn loss(&self, reason: Reason) -> Failure {
-        let (code, cause) = match reason {
-            Reason::Expired => (
-                Code::Expired,
-                "The session expired before it could be refreshed.",
-            ),
-            Reason::Displaced if self.lost_to_twin => (
-                Code::Displaced,
-                "Control Room ended the session when another profile signed in as the same user.",
-            ),
-            Reason::Displaced if self.pages.is_shared => (
-                Code::Displaced,
-                "Control Room ended the session that Roomkey shared with your browser.",
-            ),
-            Reason::Displaced => (
-                Code::Displaced,
-                "Control Room ended the session early, most likely because this user signed in somewhere else.",
-            ),
-            Reason::Rejected => (
-                Code::Rejected,
-                "Control Room rejected the saved API key or password. It may have expired or been replaced, or the account may be disabled.",
-            ),
-        };
-        let cause = match &self.trouble {
-            Some(trouble) => format!("{cause} {}", trouble.failure.cause),
-            None => cause.to_owned(),
-        };
-        Failure::new(code, cause, self.way_back(reason))
-    }
+pub(crate) fn loss(session: &Situation, reason: Reason) -> Failure {
+    let (code, cause) = match reason {
+        Reason::Expired => (
+            Code::Expired,
+            "The session expired before it could be refreshed.",
+        ),
+        Reason::Displaced if session.history.lost_to_twin => (
+            Code::Displaced,
+            "Control Room ended the session when another profile signed in as the same user.",
+        ),
+        Reason::Displaced if session.pages.report().is_shared => (
+            Code::Displaced,
+            "Control Room ended the session that Roomkey shared with your browser.",
+        ),
+        Reason::Displaced => (
+            Code::Displaced,
+            "Control Room ended the session early, most likely because this user signed in somewhere else.",
+        ),
+        Reason::Rejected => (
+            Code::Rejected,
+            "Control Room rejected the saved API key or password. It may have expired or been replaced, or the account may be disabled.",
+        ),
+    };
+    let cause = match session.outage {
+        Some(outage) => format!("{cause} {}", outage.failure.cause),
+        None => cause.to_owned(),
+    };
+    Failure::new(code, cause, way_back(session, reason))
+}
 
-    fn way_back(&self, reason: Reason) -> String {
-        let now = self.clock.now;
-        if reason == Reason::Rejected {
-            return "Sign in with a current one. Roomkey will not send this one again, because failed sign-ins can disable the account.".into();
+fn way_back(session: &Situation, reason: Reason) -> String {
+    let now = session.now;
+    if reason == Reason::Rejected {
+        return "Sign in with a current one. Roomkey will not send this one again, because failed sign-ins can disable the account.".into();
+    }
+    if let Some(twin) = sign_in::twin_in_the_way(session) {
+        return format!(
+            "The profile \"{twin}\" holds this account's one session. Use that profile, or sign in again here, which ends its session."
+        );
+    }
+    let allowed_from = |asked| sign_in::allowed_from(session, reason, asked);
+    match (allowed_from(false), allowed_from(true)) {
+        (Some(from), _) if from > now => {
+            let at = clock_time(session.clock.wall(from));
+            format!("Sign in again, or wait until Roomkey does so at {at}.")
         }
-        if let Some(twin) = self.twin_in_the_way() {
-            return format!(
-                "The profile \"{twin}\" holds this account's one session. Use that profile, or sign in again here, which ends its session."
-            );
+        (Some(_), _) => "Roomkey signs in again as soon as the server answers.".into(),
+        (None, Some(_)) => "Roomkey signs in again when you next ask for a token.".into(),
+        _ if session.pages.report().is_shared => {
+            "Sign in to Control Room in your browser, and Roomkey follows.".into()
         }
-        match (self.may_sign_in_from(reason, false), self.may_sign_in_from(reason, true)) {
-            (Some(from), _) if from > now => {
-                let at = clock_time(self.clock.wall(from));
-                format!("Sign in again, or wait until Roomkey does so at {at}.")
-            }
-            (Some(_), _) => "Roomkey signs in again as soon as the server answers.".into(),
-            (None, Some(_)) => "Roomkey signs in again when you next ask for a token.".into(),
-            _ if self.pages.is_shared => {
-                "Sign in to Control Room in your browser, and Roomkey follows.".into()
-            }
-            _ if self.policy.has_secret && self.tries.withheld() => {
-                "Sign in again yourself. Roomkey has stopped trying, because failed sign-ins can disable the account.".into()
-            }
-            _ if reason == Reason::Displaced && self.multi_session != Some(true) => {
-                "Sign in again when you are ready; that ends the other session. If it is your browser's, Roomkey can share it instead.".into()
-            }
-            _ => "Sign in again.".into(),
+        _ if session.policy.has_secret && session.standing.withholds_secret() => {
+            "Sign in again yourself. Roomkey has stopped trying, because failed sign-ins can disable the account.".into()
         }
+        _ if reason == Reason::Displaced && session.standing.multi_session != Some(true) => {
+            "Sign in again when you are ready; that ends the other session. If it is your browser's, Roomkey can share it instead.".into()
+        }
+        _ => "Sign in again.".into(),
     }
 }

@@ -3,13 +3,13 @@
 use serde_json::{Value, json};
 
 use crate::endpoint::Api;
-use crate::reply::{self, Reply};
+use crate::reply::{self, HttpResponse};
 use crate::sessions::{Dead, Session};
 use crate::world::World;
 use crate::{FailedLogin, RefreshReply, Seen, ServerAge, Ttl, Unexpected, User, Validate, shapes};
 
 /// An error is a reply too; the split only lets `?` end a handler early.
-pub(crate) type Outcome = Result<Reply, Box<Reply>>;
+pub(crate) type Outcome = Result<HttpResponse, Box<HttpResponse>>;
 
 const TOKEN_HEADER: &str = "x-authorization";
 
@@ -74,7 +74,11 @@ fn objection(user: &User, api: Api, body: &Value) -> Option<Refusal> {
     }
 }
 
-fn refuse_sign_in(world: &mut World, user: Option<usize>, (code, message): Refusal) -> Box<Reply> {
+fn refuse_sign_in(
+    world: &mut World,
+    user: Option<usize>,
+    (code, message): Refusal,
+) -> Box<HttpResponse> {
     world.counters.failed_sign_ins += 1;
     if let Some(user) = user.map(|index| &mut world.users[index]) {
         user.failures += 1;
@@ -156,14 +160,17 @@ pub(crate) fn log_out(world: &mut World, request: &Seen) -> Outcome {
     Ok(reply::bare(204, ""))
 }
 
-pub(crate) fn authenticate(world: &mut World, request: &Seen) -> Result<Session, Box<Reply>> {
+pub(crate) fn authenticate(
+    world: &mut World,
+    request: &Seen,
+) -> Result<Session, Box<HttpResponse>> {
     admit(
         world,
         request.header(TOKEN_HEADER).ok_or_else(reply::no_token)?,
     )
 }
 
-fn admit(world: &mut World, token: &str) -> Result<Session, Box<Reply>> {
+fn admit(world: &mut World, token: &str) -> Result<Session, Box<HttpResponse>> {
     world.session_of(token).map_err(|why| {
         world.counters.stale_tokens += u64::from(why != Dead::NeverIssued);
         if world.quirks.bare_401 {
@@ -181,7 +188,7 @@ fn admit(world: &mut World, token: &str) -> Result<Session, Box<Reply>> {
     })
 }
 
-pub(crate) fn require_version(world: &World, api: Api) -> Result<(), Box<Reply>> {
+pub(crate) fn require_version(world: &World, api: Api) -> Result<(), Box<HttpResponse>> {
     match (world.switches.age, api) {
         (ServerAge::V2Only, Api::V1) | (ServerAge::V1Only, Api::V2) => {
             Err(reply::not_found().into())
@@ -193,7 +200,7 @@ pub(crate) fn require_version(world: &World, api: Api) -> Result<(), Box<Reply>>
     }
 }
 
-fn require_post(request: &Seen) -> Result<(), Box<Reply>> {
+fn require_post(request: &Seen) -> Result<(), Box<HttpResponse>> {
     if request.method == "POST" {
         Ok(())
     } else {
@@ -201,6 +208,6 @@ fn require_post(request: &Seen) -> Result<(), Box<Reply>> {
     }
 }
 
-pub(crate) fn bad_request(message: &str) -> Box<Reply> {
+pub(crate) fn bad_request(message: &str) -> Box<HttpResponse> {
     reply::invented(400, "bad.request", message).into()
 }

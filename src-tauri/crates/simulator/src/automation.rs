@@ -4,7 +4,7 @@ use jiff::Timestamp;
 use serde_json::{Value, json};
 
 use crate::authentication::Outcome;
-use crate::reply::{self, Reply};
+use crate::reply::{self, HttpResponse};
 use crate::resources::caller;
 use crate::world::World;
 use crate::{Bot, Seen, User, lists, shapes};
@@ -42,7 +42,7 @@ pub(crate) fn require(
     world: &mut World,
     request: &Seen,
     may: impl Fn(&User) -> bool,
-) -> Result<(), Box<Reply>> {
+) -> Result<(), Box<HttpResponse>> {
     let session = caller(world, request)?;
     may(world.account(session).1)
         .then_some(())
@@ -155,7 +155,7 @@ fn deploy(world: &mut World, request: &Seen) -> Outcome {
     ))
 }
 
-/// It is not counted as a call, since Roomkey asks for it by itself.
+/// Not counted in `Counters::calls`, since Roomkey asks for this record by itself.
 fn user_record(world: &mut World, request: &Seen, id: &str) -> Outcome {
     let session = crate::authentication::authenticate(world, request)?;
     let (own_id, user) = world.account(session);

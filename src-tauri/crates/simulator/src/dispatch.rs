@@ -14,14 +14,17 @@ use tokio::time::sleep;
 
 use crate::authentication::{self, Outcome};
 use crate::endpoint::{self, Api};
-use crate::reply::{self, Reply};
+use crate::reply::{self, HttpResponse};
 use crate::world::{Shared, World};
 use crate::{Endpoint, Fault, Seen, automation, import, resources, web};
 
 const LARGEST_BODY: usize = 16 << 20;
 
 /// An error closes the connection with no reply.
-pub(crate) async fn respond(shared: Shared, request: Request<Incoming>) -> io::Result<Reply> {
+pub(crate) async fn respond(
+    shared: Shared,
+    request: Request<Incoming>,
+) -> io::Result<HttpResponse> {
     let (head, body) = request.into_parts();
     let (endpoint, api) = endpoint::route(&head.method, head.uri.path());
     let _counted =
@@ -62,7 +65,7 @@ pub(crate) async fn respond(shared: Shared, request: Request<Incoming>) -> io::R
 pub(crate) async fn respond_as_provider(
     shared: Shared,
     request: Request<Incoming>,
-) -> io::Result<Reply> {
+) -> io::Result<HttpResponse> {
     let (head, body) = request.into_parts();
     let body = Limited::new(body, LARGEST_BODY).collect().await;
     let request = seen(
@@ -112,7 +115,7 @@ fn handle(world: &mut World, api: Api, request: &Seen) -> Outcome {
     }
 }
 
-async fn count_upload(mut body: Incoming) -> io::Result<Reply> {
+async fn count_upload(mut body: Incoming) -> io::Result<HttpResponse> {
     let mut bytes = 0_u64;
     while let Some(frame) = body.frame().await {
         let frame = frame.map_err(io::Error::other)?;
@@ -123,8 +126,8 @@ async fn count_upload(mut body: Incoming) -> io::Result<Reply> {
 
 async fn misbehave(
     fault: Fault,
-    usual: impl Future<Output = io::Result<Reply>>,
-) -> io::Result<Reply> {
+    usual: impl Future<Output = io::Result<HttpResponse>>,
+) -> io::Result<HttpResponse> {
     let dropped = Err(io::ErrorKind::ConnectionAborted.into());
     Ok(match fault {
         Fault::Hang => std::future::pending().await,
@@ -163,7 +166,7 @@ async fn misbehave(
 }
 
 /// Hyper writes the true time by itself where there is no `Date`.
-fn dated(reply: Reply, world: &World) -> Reply {
+fn dated(reply: HttpResponse, world: &World) -> HttpResponse {
     let on_time = world.switches.clock_offset == 0 && world.skipped.is_zero();
     if on_time || reply.headers().contains_key("date") {
         return reply;

@@ -6,7 +6,7 @@ use multer::Multipart;
 use serde_json::json;
 
 use crate::authentication::{Outcome, bad_request};
-use crate::reply::{self, Reply};
+use crate::reply::{self, HttpResponse};
 use crate::world::{Shared, World};
 use crate::{Import, Seen, automation};
 
@@ -28,7 +28,7 @@ pub(crate) fn admit(world: &mut World, request: &Seen) -> Outcome {
     Ok(reply::bare(200, ""))
 }
 
-pub(crate) async fn receive(shared: &Shared, request: &Seen, body: Incoming) -> Reply {
+pub(crate) async fn receive(shared: &Shared, request: &Seen, body: Incoming) -> HttpResponse {
     match read(request, body).await {
         Ok(import) if !import.file_name.is_empty() => {
             let imports = &mut shared.lock().estate.imports;

@@ -17,11 +17,12 @@ use tokio::task::JoinSet;
 use crate::world::Shared;
 use crate::{dispatch, reply};
 
-/// For this long before a Keep-Alive timeout, a request crosses the server's close on the way.
+/// A request that comes this shortly before the Keep-Alive timeout is dropped, as if the server had
+/// closed the connection while the request was on its way.
 const CROSSING: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Copy)]
-pub(crate) enum Order {
+pub(crate) enum ListenerCommand {
     Listen,
     Stop,
     CloseConnections,
@@ -29,7 +30,7 @@ pub(crate) enum Order {
 }
 
 /// An order, and where to send the port once it has been carried out.
-type Message = (Order, Sender<io::Result<u16>>);
+type Message = (ListenerCommand, Sender<io::Result<u16>>);
 
 /// Which of the two origins a port serves.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,7 +42,7 @@ pub(crate) enum Site {
 pub(crate) struct Listener(UnboundedSender<Message>);
 
 impl Listener {
-    /// The port stays closed until [`Order::Listen`].
+    /// The port stays closed until [`ListenerCommand::Listen`].
     pub fn spawn(port: u16, site: Site, shared: Shared) -> io::Result<Self> {
         let (orders, inbox) = unbounded_channel();
         let runtime = tokio::runtime::Builder::new_current_thread()
@@ -53,7 +54,7 @@ impl Listener {
         Ok(Self(orders))
     }
 
-    pub fn order(&self, order: Order) -> io::Result<u16> {
+    pub fn order(&self, order: ListenerCommand) -> io::Result<u16> {
         let (done, result) = mpsc::channel();
         let _ = self.0.send((order, done));
         result
@@ -64,7 +65,7 @@ impl Listener {
 
 impl Drop for Listener {
     fn drop(&mut self) {
-        let _ = self.order(Order::Exit);
+        let _ = self.order(ListenerCommand::Exit);
     }
 }
 
@@ -84,7 +85,7 @@ async fn run(port: u16, site: Site, shared: Shared, mut inbox: UnboundedReceiver
             message = inbox.recv() => {
                 let Some((order, done)) = message else { return };
                 let result = port.obey(order);
-                if !matches!(order, Order::Listen) {
+                if !matches!(order, ListenerCommand::Listen) {
                     connections.shutdown().await;
                 }
                 let _ = done.send(result.map(|()| port.number));
@@ -101,18 +102,18 @@ struct Port {
 }
 
 impl Port {
-    fn obey(&mut self, order: Order) -> io::Result<()> {
+    fn obey(&mut self, order: ListenerCommand) -> io::Result<()> {
         match order {
-            Order::Listen if self.open.is_none() => {
+            ListenerCommand::Listen if self.open.is_none() => {
                 let socket = self.reserved.take().map_or_else(|| self.bind(), Ok)?;
                 self.number = socket.local_addr()?.port();
                 self.open = Some(socket.listen(1024)?);
             }
             // macOS lets a connection to a bound port hang, where it should be refused.
-            Order::Stop if self.open.take().is_some() && !cfg!(target_os = "macos") => {
+            ListenerCommand::Stop if self.open.take().is_some() && !cfg!(target_os = "macos") => {
                 self.reserved = self.bind().ok();
             }
-            Order::Exit => (self.open, self.reserved) = (None, None),
+            ListenerCommand::Exit => (self.open, self.reserved) = (None, None),
             _ => {}
         }
         Ok(())
@@ -133,7 +134,7 @@ impl Port {
         loop {
             match listener.accept().await {
                 Ok((stream, _)) => return stream,
-                // Out of file descriptors, or the client gave up first: both pass.
+                // Out of file descriptors, or the client gave up first. Both are temporary.
                 Err(_) => tokio::time::sleep(Duration::from_millis(10)).await,
             }
         }

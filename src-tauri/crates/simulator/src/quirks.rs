@@ -12,6 +12,9 @@ pub struct Quirks {
     /// Refuse a dead token with a 401 that has no body
     #[arg(long)]
     pub bare_401: bool,
+    /// Take `DOMAIN\name` for the user called `name`
+    #[arg(long)]
+    pub any_domain: bool,
     /// Answer the version route with no token
     #[arg(long)]
     pub open_version: bool,

@@ -11,7 +11,7 @@ use serde_json::{Map, Value, json};
 
 use crate::authentication::{Outcome, authenticate, bad_request, require_version};
 use crate::endpoint::Api;
-use crate::reply::{self, Reply};
+use crate::reply::{self, HttpResponse};
 use crate::sessions::Session;
 use crate::world::World;
 use crate::{OwnUser, Seen, ServerAge, shapes};
@@ -25,7 +25,7 @@ const BOTS: &str = concat!(
 /// Its length is a multiple of 256, so the pattern runs on from one chunk to the next.
 static CHUNK: LazyLock<Bytes> = LazyLock::new(|| (0..=u8::MAX).cycle().take(1 << 16).collect());
 
-pub(crate) fn caller(world: &mut World, request: &Seen) -> Result<Session, Box<Reply>> {
+pub(crate) fn caller(world: &mut World, request: &Seen) -> Result<Session, Box<HttpResponse>> {
     let session = authenticate(world, request)?;
     world.counters.calls += 1;
     Ok(session)

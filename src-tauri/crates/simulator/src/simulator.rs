@@ -5,7 +5,7 @@ use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::Duration;
 
 use crate::fault::Faults;
-use crate::listener::{Listener, Order, Site};
+use crate::listener::{Listener, ListenerCommand, Site};
 use crate::web_app::Web;
 use crate::world::{Shared, World};
 use crate::{
@@ -39,7 +39,7 @@ impl Simulator {
         LazyLock::force(&token::KEY);
         let shared = Shared::new(switches, tls.cloned());
         let listener = Listener::spawn(port, Site::ControlRoom, shared.clone())?;
-        let port = listener.order(Order::Listen)?;
+        let port = listener.order(ListenerCommand::Listen)?;
         Ok(Self {
             shared,
             listener,
@@ -64,12 +64,12 @@ impl Simulator {
 
     /// Closes every connection and refuses new ones. Sessions are kept, and go on ageing.
     pub fn stop(&self) {
-        let _ = self.listener.order(Order::Stop);
+        let _ = self.listener.order(ListenerCommand::Stop);
     }
 
     /// Listens again on the same port.
     pub fn restart(&self) -> io::Result<()> {
-        self.listener.order(Order::Listen).map(drop)
+        self.listener.order(ListenerCommand::Listen).map(drop)
     }
 
     /// Closes every connection, so that each client meets the new certificate.
@@ -80,7 +80,7 @@ impl Simulator {
 
     /// Closes idle connections and those with a request in flight, as a change of network does.
     pub fn close_connections(&self) {
-        let _ = self.listener.order(Order::CloseConnections);
+        let _ = self.listener.order(ListenerCommand::CloseConnections);
     }
 
     pub fn switch(&self, change: impl FnOnce(&mut Switches)) {
@@ -90,7 +90,10 @@ impl Simulator {
     /// Serves a web app at the root, with an identity provider. Returns that provider's origin.
     pub fn serve_web_app(&self, settings: WebApp) -> io::Result<String> {
         let provider = Listener::spawn(0, Site::IdentityProvider, self.shared.clone())?;
-        let provider_url = format!("http://localhost:{}", provider.order(Order::Listen)?);
+        let provider_url = format!(
+            "http://localhost:{}",
+            provider.order(ListenerCommand::Listen)?
+        );
         let web = Web {
             settings,
             app_url: self.url(),

@@ -74,7 +74,10 @@ impl World {
     }
 
     pub fn user_named(&self, name: &str) -> Option<usize> {
-        let name = name.to_lowercase();
+        let name = match name.split_once('\\') {
+            Some((_, name)) if self.quirks.any_domain => name.to_lowercase(),
+            _ => name.to_lowercase(),
+        };
         self.users
             .iter()
             .position(|user| user.name.to_lowercase() == name)

@@ -3,34 +3,26 @@
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 use std::time::Duration;
 
-use roomkey_protocol::{
-    Borrower, Code, Command, Failure, FromBrowser, Home, Reply, Request, ToBrowser, UnixMs,
-    VERSION, Wait, now,
+use roomkey_protocol::internal::{
+    Code, Command, Failure, FromBrowser, Home, Reply, Request, ToBrowser, UnixMs, VERSION, Wait,
+    now, protocol_1,
 };
 
-use crate::frame::{self, Header, Relayed};
+use crate::frame::{self, Header, Protocol, Relayed};
 use crate::os;
 
 /// Longer than the keeper stays silent while it is at work.
 const PATIENCE: Duration = Duration::from_secs(150);
 
-/// The one cause for which release 0.1.0 announces a wait.
-const PROMISED: &str = "The current token is promised to others.";
-
-/// Sends one request and returns its last reply. `on_waiting` is told when to expect that reply,
-/// if the keeper announces a wait.
+/// Sends one request and returns its last reply.
 ///
 /// `Code::NoKeeper` means that it is safe to start a keeper and ask again.
-pub fn ask(
-    home: &Home,
-    request: &Request,
-    mut on_waiting: impl FnMut(UnixMs),
-) -> Result<Reply, Failure> {
-    let on_wait = |wait: Wait| on_waiting(wait.until);
-    ask_as(home, request, None, on_wait).map(|(reply, _)| reply)
+pub fn ask(home: &Home, request: &Request) -> Result<Reply, Failure> {
+    ask_and_stay(home, request, |_| {}).map(|(reply, _)| reply)
 }
 
-/// The connection that a reply came on. The keeper takes its end for the end of a borrower's use.
+/// The connection that a reply came on. When it closes, the keeper takes it that the caller has
+/// finished with the token.
 pub struct Connection(#[cfg_attr(not(unix), expect(dead_code))] os::Stream);
 
 impl Connection {
@@ -44,40 +36,35 @@ impl Connection {
     }
 }
 
-/// Like [`ask`], with the cause of each wait. A `borrower` goes with a `Token` or a `Call`.
-pub fn ask_as(
+/// Like [`ask`], but tells `on_wait` what holds the reply up, and leaves the connection open.
+pub fn ask_and_stay(
     home: &Home,
     request: &Request,
-    borrower: Option<&Borrower>,
     mut on_wait: impl FnMut(Wait),
 ) -> Result<(Reply, Connection), Failure> {
-    let message = match borrower.filter(|_| frame::lends(request)) {
-        Some(borrower) => frame::encode_with(request, borrower),
-        None => frame::encode(request),
-    };
-    let signs_in = matches!(request, Request::Command(Command::SignIn(_)));
-    let broken = |error: io::Error| broken(signs_in, &error);
-    let mut stream = send(home, &message, broken)?;
-    loop {
-        let (header, body) = read_frame(&mut stream).map_err(broken)?;
-        let reply = serde_json::from_slice(&body).ok();
-        match reply.filter(|_| header.can_carry(request)) {
-            Some(Reply::Waiting { until }) => {
-                let from_0_1 = || Wait::new(until, Some(PROMISED.into()), true);
-                let wait = frame::remark_in(&body).unwrap_or_else(from_0_1);
-                if wait.cause.is_some() {
-                    on_wait(wait);
+    in_a_protocol_of_the_keeper(protocol_1::can_say(request), |protocol| {
+        let signs_in = matches!(request, Request::Command(Command::SignIn(_)));
+        let broken = |error: io::Error| broken(signs_in, &error);
+        let mut stream = send(home, &protocol.encode(request), broken)?;
+        loop {
+            let (header, body) = read_frame(&mut stream).map_err(broken)?;
+            let reply = header.protocol().decode(&body);
+            match reply.filter(|_| header.can_carry(request)) {
+                Some(Reply::Waiting(wait)) => {
+                    os::set_patience(stream.get_mut(), PATIENCE + time_left(wait.until));
+                    if wait.cause.is_some() {
+                        on_wait(wait);
+                    }
                 }
-                os::set_patience(stream.get_mut(), PATIENCE + time_left(until));
+                Some(Reply::Failed(failure)) => return Err(Stop::refusal(&header, failure)),
+                Some(reply) => return Ok((reply, Connection(stream.into_inner()))),
+                None if header.is_from_this_release() => {
+                    return Err(broken(ErrorKind::InvalidData.into()).into());
+                }
+                None => return Err(frame::version_mismatch(VERSION, &header.release).into()),
             }
-            Some(Reply::Failed(failure)) => return Err(failure),
-            Some(reply) => return Ok((reply, Connection(stream.into_inner()))),
-            None if header.is_from_this_release() => {
-                return Err(broken(ErrorKind::InvalidData.into()));
-            }
-            None => return Err(frame::version_mismatch(VERSION, &header.release)),
         }
-    }
+    })
 }
 
 /// Sends a message of the browser extension, and passes on answers until `on_answer` returns false.
@@ -86,20 +73,61 @@ pub fn relay_for_browser(
     message: &FromBrowser,
     mut on_answer: impl FnMut(ToBrowser) -> bool,
 ) -> Result<(), Failure> {
-    let (browser, broken) = (message.clone(), |error: io::Error| broken(false, &error));
-    let mut stream = send(home, &frame::encode(&Relayed { browser }), broken)?;
-    loop {
-        let (header, body) = read_frame(&mut stream).map_err(broken)?;
-        let Ok(answer) = serde_json::from_slice(&body) else {
-            return Err(match serde_json::from_slice(&body) {
-                Ok(Reply::Failed(failure)) => failure,
-                _ => frame::version_mismatch(VERSION, &header.release),
-            });
-        };
-        if !on_answer(answer) {
-            return Ok(());
+    in_a_protocol_of_the_keeper(true, |protocol| {
+        let (browser, broken) = (message.clone(), |error: io::Error| broken(false, &error));
+        let mut stream = send(home, &protocol.encode(&Relayed { browser }), broken)?;
+        loop {
+            let (header, body) = read_frame(&mut stream).map_err(broken)?;
+            let Some(answer) = header.protocol().decode(&body) else {
+                return Err(match header.protocol().decode(&body) {
+                    Some(Reply::Failed(failure)) => Stop::refusal(&header, failure),
+                    _ => frame::version_mismatch(VERSION, &header.release).into(),
+                });
+            };
+            if !on_answer(answer) {
+                return Ok(());
+            }
+        }
+    })
+}
+
+/// Why an exchange ended with no result.
+struct Stop {
+    failure: Failure,
+    /// The keeper speaks the first protocol alone, and has done nothing with the request.
+    is_unread: bool,
+}
+
+impl Stop {
+    fn refusal(header: &Header, failure: Failure) -> Self {
+        Self {
+            is_unread: failure.code == Code::VersionMismatch
+                && header.protocol() == Protocol::First,
+            failure,
         }
     }
+}
+
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Self {
+        Self {
+            failure,
+            is_unread: false,
+        }
+    }
+}
+
+/// Runs `exchange` in the current protocol, and again in the first if the keeper speaks only that
+/// and `first_will_do`. After an upgrade, the earlier release's keeper may still be running.
+fn in_a_protocol_of_the_keeper<T>(
+    first_will_do: bool,
+    mut exchange: impl FnMut(Protocol) -> Result<T, Stop>,
+) -> Result<T, Failure> {
+    let outcome = match exchange(Protocol::Current) {
+        Err(stop) if stop.is_unread && first_will_do => exchange(Protocol::First),
+        outcome => outcome,
+    };
+    outcome.map_err(|stop| stop.failure)
 }
 
 fn send(

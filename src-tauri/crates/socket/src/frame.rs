@@ -2,29 +2,53 @@
 //!
 //! The line's form must never change, since it is how two releases learn that they differ.
 
-use roomkey_protocol::{Code, Command, Failure, FromBrowser, Request, VERSION};
+use roomkey_protocol::internal::{Code, Failure, FromBrowser, Request, VERSION, protocol_1};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
-/// The field for what a message says beyond its released form. Older releases skip it.
-const REMARK: &str = "remark";
+/// The form of a message's JSON. A caller is answered in the one that it spoke.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Protocol {
+    /// Releases up to 0.2.0.
+    First = 1,
+    /// Add another when a release that speaks this one could misread a message, or skip a part of it
+    /// that matters.
+    Current = 2,
+}
 
-/// Raise this when an older release could misread a message, not merely fail to read it.
-const PROTOCOL: u32 = 1;
+impl Protocol {
+    pub fn encode(self, message: &impl Serialize) -> Vec<u8> {
+        let body = match self {
+            Self::First => serde_json::to_vec(&protocol_1::write(message)),
+            Self::Current => serde_json::to_vec(message),
+        };
+        let body = body.expect("protocol types have only string keys");
+        let header = format!("roomkey {} {VERSION} {}\n", self as u32, body.len());
+        [header.as_bytes(), &body].concat()
+    }
+
+    /// Serde's error is dropped because it can quote the message, secrets and all.
+    pub fn decode<T: DeserializeOwned>(self, body: &[u8]) -> Option<T> {
+        match self {
+            Self::First => protocol_1::read(serde_json::from_slice(body).ok()?),
+            Self::Current => serde_json::from_slice(body).ok(),
+        }
+    }
+}
 
 pub const MAX_HEADER: u64 = 80;
 pub const MAX_REQUEST: usize = 256 * 1024;
 pub const MAX_REPLY: usize = 128 * 1024 * 1024;
 
-/// A message of the browser extension, in the form of a [`Request`] that older releases refuse.
+/// A message of the browser extension, in the form of a [`Request`] that 0.1.0 refuses.
 #[derive(Serialize, Deserialize)]
 pub struct Relayed {
     pub browser: FromBrowser,
 }
 
 pub struct Header {
-    protocol: u32,
+    /// None for a protocol that this release does not speak.
+    protocol: Option<Protocol>,
     pub release: String,
     pub length: usize,
 }
@@ -36,8 +60,12 @@ impl Header {
             .strip_prefix("roomkey ")?
             .strip_suffix('\n')?
             .split(' ');
+        let (number, spoken) = (
+            fields.next()?.parse::<u32>().ok()?,
+            [Protocol::First, Protocol::Current],
+        );
         let header = Self {
-            protocol: fields.next()?.parse().ok()?,
+            protocol: spoken.into_iter().find(|it| *it as u32 == number),
             release: fields.next()?.to_owned(),
             length: fields.next()?.parse().ok()?,
         };
@@ -47,42 +75,22 @@ impl Header {
 
     /// Quitting and handing over are how a mismatch is mended, so they cross every version.
     pub fn can_carry(&self, request: &Request) -> bool {
-        self.protocol == PROTOCOL || matches!(request, Request::Quit | Request::HandOver)
+        self.protocol.is_some() || matches!(request, Request::Quit | Request::HandOver)
+    }
+
+    /// The sender's protocol, or the first if this release does not speak the sender's. Every
+    /// release can read a refusal, a quit and a hand-over in the first protocol.
+    pub fn protocol(&self) -> Protocol {
+        self.protocol.unwrap_or(Protocol::First)
+    }
+
+    pub fn is_spoken(&self) -> bool {
+        self.protocol.is_some()
     }
 
     pub fn is_from_this_release(&self) -> bool {
-        self.protocol == PROTOCOL && self.release == VERSION
+        self.is_spoken() && self.release == VERSION
     }
-}
-
-pub fn encode(message: &impl Serialize) -> Vec<u8> {
-    let body = serde_json::to_vec(message).expect("protocol types have only string keys");
-    let header = format!("roomkey {PROTOCOL} {VERSION} {}\n", body.len());
-    [header.as_bytes(), &body].concat()
-}
-
-/// For a message with named fields, and with no secret, since it passes through a [`Value`].
-pub fn encode_with(message: &impl Serialize, remark: &impl Serialize) -> Vec<u8> {
-    let mut message = serde_json::json!(message);
-    let kinds = message.as_object_mut().into_iter().flatten();
-    for fields in kinds.filter_map(|(_, fields)| fields.as_object_mut()) {
-        fields.insert(REMARK.into(), serde_json::json!(remark));
-    }
-    encode(&message)
-}
-
-/// Whether a request may name its borrower.
-pub fn lends(request: &Request) -> bool {
-    matches!(
-        request,
-        Request::Token { .. } | Request::Call { .. } | Request::Command(Command::Copy { .. })
-    )
-}
-
-pub fn remark_in<T: DeserializeOwned>(body: &[u8]) -> Option<T> {
-    let message: Value = serde_json::from_slice(body).ok()?;
-    let (_, fields) = message.as_object()?.iter().next()?;
-    T::deserialize(fields.get(REMARK)?).ok()
 }
 
 pub fn version_mismatch(command: &str, keeper: &str) -> Failure {

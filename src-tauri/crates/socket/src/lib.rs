@@ -5,6 +5,7 @@
 //! may open, and the caller checks that owner before it sends anything.
 
 mod caller;
+mod compat;
 mod frame;
 mod listener;
 mod locks;
@@ -13,7 +14,15 @@ mod locks;
 #[cfg_attr(windows, path = "windows/mod.rs")]
 mod os;
 
-pub use caller::{Connection, ask, ask_as, is_listening, relay_for_browser};
-pub use frame::MAX_REQUEST;
-pub use listener::{Listener, Responder};
-pub use locks::{Ownership, StartTurn};
+/// What the product runs on. It is outside the compatibility promise, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::caller::{Connection, ask, ask_and_stay, is_listening, relay_for_browser};
+    pub use crate::frame::MAX_REQUEST;
+    pub use crate::listener::{Listener, Responder};
+    pub use crate::locks::{Ownership, StartTurn};
+}
+
+#[allow(deprecated)]
+pub use compat::*;
+pub use internal::{Connection, MAX_REQUEST, Ownership, StartTurn, is_listening};

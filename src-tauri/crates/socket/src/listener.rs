@@ -4,15 +4,16 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
-use roomkey_protocol::{
-    Borrower, Code, Failure, FromBrowser, Home, Reply, Request, ToBrowser, VERSION, Wait,
+use roomkey_protocol::internal::{
+    Code, Failure, FromBrowser, Home, Reply, Request, ToBrowser, VERSION,
 };
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::task::{AbortHandle, JoinSet};
 use tokio::time::{sleep, timeout};
 
-use crate::frame::{self, Header, Relayed};
-use crate::{Ownership, os};
+use crate::frame::{self, Header, Protocol, Relayed};
+use crate::internal::Ownership;
+use crate::os;
 
 const TIME_TO_ASK: Duration = Duration::from_secs(3);
 const TIME_TO_READ: Duration = Duration::from_secs(10);
@@ -20,7 +21,7 @@ const TIME_TO_READ: Duration = Duration::from_secs(10);
 const MAX_UNHEARD: usize = 128;
 
 enum Heard {
-    Request(Request, Option<Borrower>),
+    Request(Request),
     Browser(FromBrowser),
 }
 
@@ -38,13 +39,8 @@ impl Listener {
         })
     }
 
-    /// Accepts for ever, and passes on only whole, well-formed requests from this user.
-    pub async fn serve(self, handle: impl Fn(Request, Responder) + Send + Sync + 'static) {
-        self.serve_with_browsers(handle, |_, _| {}).await;
-    }
-
-    /// The same, and passes on the browser extension's messages too.
-    pub async fn serve_with_browsers(
+    /// Accepts for ever, and passes on only whole, well-formed messages from this user.
+    pub async fn serve(
         mut self,
         handle: impl Fn(Request, Responder) + Send + Sync + 'static,
         handle_browser: impl Fn(FromBrowser, Responder) + Send + Sync + 'static,
@@ -72,13 +68,10 @@ impl Listener {
             unheard.push_back(tasks.spawn(async move {
                 let mut responder = Responder {
                     stream,
-                    borrower: None,
+                    protocol: Protocol::First,
                 };
-                match timeout(TIME_TO_ASK, read_request(&mut responder.stream)).await {
-                    Ok(Ok(Some(Heard::Request(request, borrower)))) => {
-                        responder.borrower = borrower;
-                        handlers.0(request, responder)
-                    }
+                match timeout(TIME_TO_ASK, read_request(&mut responder)).await {
+                    Ok(Ok(Some(Heard::Request(request)))) => handlers.0(request, responder),
                     Ok(Ok(Some(Heard::Browser(message)))) => handlers.1(message, responder),
                     Ok(Ok(None)) => {}
                     Ok(Err(failure)) => responder.refuse(failure).await,
@@ -90,14 +83,15 @@ impl Listener {
 }
 
 /// None when the caller left without a word, as one does that only looks for a keeper.
-async fn read_request(stream: &mut os::Accepted) -> Result<Option<Heard>, Failure> {
-    let mut stream = BufReader::with_capacity(1024, stream);
+async fn read_request(responder: &mut Responder) -> Result<Option<Heard>, Failure> {
+    let mut stream = BufReader::with_capacity(1024, &mut responder.stream);
     let mut line = Vec::new();
     let mut start = (&mut stream).take(frame::MAX_HEADER);
     if start.read_until(b'\n', &mut line).await.unwrap_or(0) == 0 {
         return Ok(None);
     }
     let header = Header::parse(&line).ok_or_else(|| unreadable("is not a Roomkey message"))?;
+    responder.protocol = header.protocol();
     if header.length > frame::MAX_REQUEST {
         return Err(frame::too_large());
     }
@@ -105,16 +99,13 @@ async fn read_request(stream: &mut os::Accepted) -> Result<Option<Heard>, Failur
     if stream.read_exact(&mut body).await.is_err() {
         return Err(unreadable("was cut short"));
     }
-    // Serde's error is dropped because it can quote the request, secrets and all.
-    match serde_json::from_slice(&body) {
-        Ok(request) if header.can_carry(&request) => {
-            let borrower = frame::lends(&request).then(|| frame::remark_in(&body));
-            Ok(Some(Heard::Request(request, borrower.flatten())))
-        }
-        _ if header.is_from_this_release() => match serde_json::from_slice(&body) {
-            Ok(Relayed { browser }) => Ok(Some(Heard::Browser(browser))),
-            Err(_) => Err(unreadable("is malformed")),
-        },
+    let protocol = header.protocol();
+    if let Some(request) = protocol.decode(&body).filter(|it| header.can_carry(it)) {
+        return Ok(Some(Heard::Request(request)));
+    }
+    match protocol.decode(&body) {
+        Some(Relayed { browser }) if header.is_spoken() => Ok(Some(Heard::Browser(browser))),
+        _ if header.is_from_this_release() => Err(unreadable("is malformed")),
         _ => Err(frame::version_mismatch(&header.release, VERSION)),
     }
 }
@@ -130,29 +121,19 @@ fn unreadable(why: &str) -> Failure {
 /// The way back to one caller.
 pub struct Responder {
     stream: os::Accepted,
-    borrower: Option<Borrower>,
+    protocol: Protocol,
 }
 
 impl Responder {
-    pub fn borrower(&self) -> Option<&Borrower> {
-        self.borrower.as_ref()
-    }
-
     /// Gives up in silence on a caller that has gone, or that does not read.
     pub async fn send(&mut self, reply: &Reply) {
-        let is_last = !matches!(reply, Reply::Waiting { .. });
-        self.deliver(&frame::encode(reply), is_last).await;
-    }
-
-    /// Sends a [`Reply::Waiting`] with its cause.
-    pub async fn announce(&mut self, wait: &Wait) {
-        let reply = Reply::Waiting { until: wait.until };
-        self.deliver(&frame::encode_with(&reply, wait), false).await;
+        let is_last = !matches!(reply, Reply::Waiting(_));
+        self.deliver(&self.protocol.encode(reply), is_last).await;
     }
 
     pub async fn tell_browser(&mut self, message: &ToBrowser) {
         let is_last = !matches!(message, ToBrowser::State { .. });
-        self.deliver(&frame::encode(message), is_last).await;
+        self.deliver(&self.protocol.encode(message), is_last).await;
     }
 
     /// Ends when the caller has gone away. Safe to cancel.
@@ -160,7 +141,7 @@ impl Responder {
         while matches!(self.stream.read(&mut [0; 64]).await, Ok(1..)) {}
     }
 
-    /// Sends the last reply, and ends when the borrower's program has.
+    /// Sends the last reply, then waits until the program that borrowed the token has ended.
     pub async fn lend(&mut self, reply: &Reply) {
         // Some systems name the peer only while it is connected.
         let process_ended = os::process_ended(&self.stream);

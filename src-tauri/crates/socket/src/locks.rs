@@ -4,7 +4,7 @@ use std::fs::{File, OpenOptions, TryLockError};
 use std::io;
 use std::time::{Duration, Instant};
 
-use roomkey_protocol::{Code, Failure, Home};
+use roomkey_protocol::internal::{Code, Failure, Home};
 
 use crate::os;
 
@@ -18,7 +18,8 @@ pub struct Ownership {
 
 impl Ownership {
     /// None if another process holds it.
-    pub fn take(home: &Home) -> Result<Option<Self>, Failure> {
+    #[doc(hidden)]
+    pub fn try_take(home: &Home) -> Result<Option<Self>, Failure> {
         let lock = Lock::take(home, "keeper.lock")?;
         Ok(lock.map(|_lock| Self { _lock }))
     }
@@ -30,7 +31,8 @@ pub struct StartTurn {
 }
 
 impl StartTurn {
-    pub fn wait(home: &Home) -> Result<Self, Failure> {
+    #[doc(hidden)]
+    pub fn wait_for(home: &Home) -> Result<Self, Failure> {
         let began = Instant::now();
         while began.elapsed() < LONGEST_TURN {
             if let Some(_lock) = Lock::take(home, "start.lock")? {

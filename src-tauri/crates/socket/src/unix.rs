@@ -7,7 +7,7 @@ use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use roomkey_protocol::{Home, create_private_folder};
+use roomkey_protocol::internal::{Home, create_private_folder};
 use tokio::net::UnixListener;
 
 const SOCKET: &str = "keeper.sock";
@@ -17,8 +17,8 @@ const MAX_PATH: usize = 103;
 pub type Accepted = tokio::net::UnixStream;
 pub type Stream = UnixStream;
 
-/// Ends when the process that connected has, and never if that cannot be told. A program may close
-/// descriptors that it did not open, so the connection's end alone does not show its own.
+/// Resolves when the process that connected has exited, and never if its id is unknown. A program
+/// may close descriptors that it did not open, so a closed connection does not prove an exit.
 pub fn process_ended(stream: &Accepted) -> impl Future<Output = ()> + use<> {
     use rustix::process::{Pid, test_kill_process};
     let pid = stream.peer_cred().ok().and_then(|peer| peer.pid());

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 use std::time::Duration;
 
-use roomkey_protocol::{Code, Failure, create_private_folder};
+use roomkey_protocol::internal::{Code, Failure, create_private_folder};
 
 /// Two calls for one path must not overlap: the draft has a fixed name, so that kills leave one
 /// stray file at most. With `durable`, the new content also survives a power cut.

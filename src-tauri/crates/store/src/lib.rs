@@ -2,6 +2,7 @@
 //!
 //! Every format here is described in docs/configuration.md, and later releases must open it.
 
+mod compat;
 mod config;
 mod day;
 mod files;
@@ -10,9 +11,17 @@ mod state;
 mod text;
 mod vault;
 
-pub use config::{Config, ConfigFile};
-pub use day::read_day;
-pub use names::{check_profile_name, new_profile_id};
-pub use state::StateFiles;
-pub use text::decode_text;
-pub use vault::{Keyring, Trouble, Vault};
+/// What the product runs on. It is outside the compatibility promise, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::config::{Config, ConfigFile, Edit};
+    pub use crate::day::read_day;
+    pub use crate::names::{check_profile_name, new_profile_id};
+    pub use crate::state::StateFiles;
+    pub use crate::text::decode_text;
+    pub use crate::vault::{Keyring, Trouble, Vault};
+}
+
+#[allow(deprecated)]
+pub use compat::*;
+pub use internal::{Keyring, Trouble, Vault, new_profile_id, read_day};

@@ -1,6 +1,6 @@
 //! A profile's name, which people type, and its id, which names files and keyring entries.
 
-use roomkey_protocol::{Code, Failure, words::printable};
+use roomkey_protocol::internal::{Code, Failure, words::printable};
 
 const LONGEST: usize = 64;
 

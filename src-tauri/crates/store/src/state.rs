@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use roomkey_protocol::{Code, Failure, Home};
+use roomkey_protocol::internal::{Code, Failure, Home};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::files::{self, if_present};
@@ -112,7 +112,8 @@ impl StateFiles {
         Ok(())
     }
 
-    /// Every profile that has a state folder, in order. None if the folder cannot be listed.
+    /// The id of every profile that has a state folder, sorted. Empty if the state folder cannot be
+    /// listed.
     pub fn ids(&self) -> Vec<String> {
         let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
         let mut ids: Vec<String> = entries

@@ -1,6 +1,6 @@
 //! Text as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark.
 
-use roomkey_protocol::{Code, Failure};
+use roomkey_protocol::internal::{Code, Failure};
 
 const MARK: char = '\u{feff}';
 
@@ -112,4 +112,18 @@ pub(crate) fn line_at(text: &str, offset: usize) -> usize {
         .take(offset)
         .filter(|byte| *byte == b'\n')
         .count()
+}
+
+/// Where a text's lines end, for one who asks for many line numbers.
+pub(crate) struct Lines(Vec<usize>);
+
+impl Lines {
+    pub fn of(text: &str) -> Self {
+        Self(text.match_indices('\n').map(|(at, _)| at).collect())
+    }
+
+    /// Counted from 1.
+    pub fn number_at(&self, offset: usize) -> usize {
+        1 + self.0.partition_point(|end| *end < offset)
+    }
 }

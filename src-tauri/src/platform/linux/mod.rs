@@ -9,7 +9,7 @@ use std::io::IsTerminal;
 
 use arboard::SetExtLinux;
 use gtk::prelude::*;
-use roomkey_protocol::{Code, Failure, Home};
+use roomkey_protocol::internal::{Code, Failure, Home};
 
 pub use notifications::{adapt_notification, wait_for_click};
 pub use services::check_notifications;
@@ -80,7 +80,7 @@ pub fn raise(window: tauri::WebviewWindow) {
     });
 }
 
-/// The panel draws the menu, and follows its changes.
+/// Always false: on Linux the panel draws the menu, and follows changes to it while it is open.
 pub fn is_menu_open() -> bool {
     false
 }

@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use gtk::glib::variant::ToVariant;
 use notify_rust::{Hint, Notification, NotificationHandle, ResponseHandler};
-use roomkey_protocol::Failure;
+use roomkey_protocol::internal::Failure;
 
 use super::escape_markup;
 use super::services::{NOTIFICATIONS, call, check_notifications};

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use gtk::gio::{self, prelude::*};
 use gtk::glib::{self, Variant};
-use roomkey_protocol::{Code, Failure};
+use roomkey_protocol::internal::{Code, Failure};
 
 use crate::shell::Shell;
 
@@ -28,7 +28,7 @@ pub fn check_notifications() -> Result<String, Failure> {
 }
 
 pub fn watch_notifications(shell: &Arc<Shell>) {
-    // With no bus, the tray's condition has said it all.
+    // With no session bus, the tray's own condition already says that there are no notifications.
     if bus().is_none() {
         return;
     }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use roomkey_protocol::{Code, Failure};
+use roomkey_protocol::internal::{Code, Failure};
 use zbus::blocking::{Connection, MessageIterator, Proxy};
 use zbus::zvariant::{ObjectPath, OwnedValue, Value};
 

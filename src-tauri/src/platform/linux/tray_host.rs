@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use gtk::glib::Variant;
 use gtk::glib::variant::ToVariant;
-use roomkey_protocol::{Code, Failure};
+use roomkey_protocol::internal::{Code, Failure};
 
 use super::services::{GRACE, bus, call, call_at, names, on_change};
 use crate::shell::Shell;

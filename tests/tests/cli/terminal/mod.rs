@@ -58,7 +58,7 @@ fn a_password_is_followed_by_the_offer_to_save_it_and_the_one_time_code() {
         .expect("exit=0");
     assert_eq!(
         home.snapshot().profiles[0].saved_secret,
-        roomkey_protocol::SavedSecret::None
+        roomkey_protocol::internal::SavedSecret::None
     );
 }
 

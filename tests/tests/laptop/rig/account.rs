@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use roomkey_protocol::{AutoSignIn, Command, ProfileEdit, ProfileView, Reason, State};
+use roomkey_protocol::internal::{AutoSignIn, Command, ProfileEdit, ProfileView, Reason, State};
 use roomkey_simulator::{API_KEY, Endpoint, Fault, Simulator, Switches, USER};
 use roomkey_tests::desktop::Notification;
 use roomkey_tests::programs::{Outcome, PATIENCE, poll, wait_until};

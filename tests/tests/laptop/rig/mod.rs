@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::Duration;
 
-use roomkey_protocol::{Code, Command, Failure, Settings};
+use roomkey_protocol::internal::{Code, Command, Failure, Settings};
 use roomkey_tests::desktop::{Desktop, Notification, Parts, Process};
 use roomkey_tests::programs::{PATIENCE, ScratchHome, poll, program, wait_for, wait_until};
 use rustix::process::Signal;

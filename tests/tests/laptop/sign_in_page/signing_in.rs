@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use roomkey_protocol::{Method, Owner, Reason, State};
+use roomkey_protocol::internal::{Method, Owner, Reason, State};
 use roomkey_simulator::{Endpoint, OldToken, Renewal, USER, WebApp};
 use roomkey_tests::desktop::Parts;
 use roomkey_tests::programs::wait_until;

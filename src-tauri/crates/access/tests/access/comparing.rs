@@ -1,5 +1,5 @@
-use roomkey_access::difference;
-use roomkey_protocol::Difference;
+use roomkey_access::internal::difference;
+use roomkey_protocol::internal::Difference;
 
 use crate::{holding, pairs};
 

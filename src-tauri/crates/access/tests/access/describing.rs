@@ -1,4 +1,4 @@
-use roomkey_access::holdings;
+use roomkey_access::internal::holdings;
 
 use crate::{holding, pairs};
 

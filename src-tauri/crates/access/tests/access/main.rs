@@ -3,7 +3,7 @@ mod describing;
 mod questions;
 mod routes;
 
-use roomkey_protocol::{Access, Permission, Right};
+use roomkey_protocol::internal::{Access, Permission, Right};
 
 /// A user who holds these permissions, each `type:action` or `type:action:id`.
 fn holding(pairs: &[&str]) -> Access {

@@ -1,5 +1,5 @@
-use roomkey_access::{can, explain, tasks};
-use roomkey_protocol::Code;
+use roomkey_access::internal::{can, explain, tasks};
+use roomkey_protocol::internal::Code;
 
 use crate::{holding, pairs};
 

@@ -1,4 +1,4 @@
-use roomkey_access::{can, describe_route, explain};
+use roomkey_access::internal::{can, describe_route, explain};
 
 use crate::{holding, pairs};
 

@@ -1,10 +1,10 @@
 //! Calls made from this process with a borrowed token, so that no body passes through the keeper.
 
-use roomkey_control_room::Client;
-use roomkey_protocol::{
-    Borrower, Code, Command, Failure, Handout, Method, Reply, Request, Route, Secret, State,
+use roomkey_control_room::internal::Client;
+use roomkey_protocol::internal::{
+    Code, Command, Failure, Handout, Method, Remedy, Reply, Request, Route, Secret, State,
 };
-use roomkey_socket::Connection;
+use roomkey_socket::internal::Connection;
 
 use super::lookup;
 use crate::link::{Link, unexpected};
@@ -22,7 +22,7 @@ pub fn block_on<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
 }
 
 /// Stays with the profile and the server that it began with.
-pub struct Caller<'a> {
+pub struct ApiClient<'a> {
     pub link: &'a Link,
     client: Client,
     last: Handout,
@@ -30,7 +30,7 @@ pub struct Caller<'a> {
     hold: Option<Connection>,
 }
 
-impl<'a> Caller<'a> {
+impl<'a> ApiClient<'a> {
     pub fn new(link: &'a Link) -> Result<Self> {
         let (last, route, hold) = borrow_token(link, link.profile.clone())?;
         Ok(Self {
@@ -58,11 +58,20 @@ impl<'a> Caller<'a> {
         let hold = self.take_hold()?;
         let outcome = call(&self.client, &self.last.token).await;
         drop(hold);
-        // The keeper counts a proxy's refusals, so that a script's loop cannot lock a Windows account.
-        if outcome
-            .as_ref()
-            .is_err_and(|failure| failure.code == Code::Proxy)
+        if let Err(
+            failure @ Failure {
+                code: Code::Proxy, ..
+            },
+        ) = &outcome
         {
+            // The keeper counts the proxy's refusals, so that a script's loop cannot lock a Windows
+            // account.
+            if failure.remedy == Some(Remedy::CorrectProxySignIn) {
+                let count = Command::CountProxyRefusal {
+                    profile: self.profile(),
+                };
+                let _ = self.link.command("Asking Roomkey", count);
+            }
             self.have_checked()?;
         }
         outcome
@@ -114,7 +123,8 @@ impl<'a> Caller<'a> {
                 Code::Dropped,
                 "The profile has moved to another server since the command began.",
                 "Check `roomkey status`, and run the command again.",
-            ));
+            )
+            .with(Remedy::RunNamedCommand));
         }
         self.last = current;
         Ok(hold)
@@ -122,8 +132,11 @@ impl<'a> Caller<'a> {
 }
 
 fn borrow_token(link: &Link, profile: Option<String>) -> Result<(Handout, Route, Connection)> {
-    let (request, borrower) = (Request::Call { profile }, Borrower::new("roomkey api"));
-    match link.ask_as("Waiting for a token", &request, Some(&borrower))? {
+    let request = Request::Call {
+        profile,
+        stays: true,
+    };
+    match link.ask_and_stay("Waiting for a token", &request)? {
         (Reply::Call { handout, route }, connection) => Ok((handout, route, connection)),
         _ => Err(unexpected()),
     }

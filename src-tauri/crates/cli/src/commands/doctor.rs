@@ -2,11 +2,11 @@
 
 use std::process::ExitCode;
 
-use roomkey_protocol::{Answer, Command, Finding, Level};
+use roomkey_protocol::internal::{Answer, Command, Finding, Level};
 
 use crate::link::{Link, unexpected};
 use crate::problem::Result;
-use crate::terminal::{Page, Text, bad, bold, dim, good, plain, warn};
+use crate::terminal::{Printout, Text, bad, bold, dim, good, plain, warn};
 
 pub fn run(link: &Link, url: Option<String>) -> Result {
     let profile = link.profile.clone();
@@ -14,7 +14,7 @@ pub fn run(link: &Link, url: Option<String>) -> Result {
     else {
         return Err(unexpected());
     };
-    Page::default()
+    Printout::default()
         .table("", findings.iter().flat_map(rows))
         .print()?;
     let failed = findings.iter().any(|finding| finding.level == Level::Error);

@@ -5,7 +5,6 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
-use roomkey_protocol::Borrower;
 use roomkey_protocol::words::PROFILE_VARIABLE;
 
 use super::token::variables;
@@ -19,8 +18,8 @@ pub fn run(link: &Link, promise: &Promise, words: &[OsString]) -> Result {
     #[cfg(unix)]
     start_keeper_at_one_remove(link);
     let name = Path::new(program).file_name().unwrap_or(program);
-    let borrower = Borrower::new(name.to_string_lossy());
-    let (handout, _connection) = link.handout(promise.min_valid_ms, Some(&borrower))?;
+    let name = name.to_string_lossy().into_owned();
+    let (handout, _connection) = link.handout(promise.min_valid_ms, Some(name))?;
     // If this fails, the keeper still sees the program's own end, though not its children's.
     #[cfg(unix)]
     let _ = _connection.keep_across_exec();
@@ -45,7 +44,7 @@ pub fn run(link: &Link, promise: &Promise, words: &[OsString]) -> Result {
 #[cfg(unix)]
 fn start_keeper_at_one_remove(link: &Link) {
     if link.may_start
-        && !roomkey_socket::is_listening(&link.home)
+        && !roomkey_socket::internal::is_listening(&link.home)
         && let Ok(this) = std::env::current_exe()
     {
         let _ = Command::new(this).arg("status").output();
@@ -63,12 +62,14 @@ fn become_program(command: &mut Command) -> io::Error {
     std::os::unix::process::CommandExt::exec(command)
 }
 
-/// Finds what a Windows shell would. The standard library tries only `.exe`, and never this folder.
+/// Finds the program as a Windows shell would. The standard library tries only `.exe`, and never
+/// the working folder.
 #[cfg(windows)]
 fn command_for(program: &OsStr) -> Command {
     let path = std::env::var_os("PATH").unwrap_or_default();
     let is_bare_name = Path::new(program).file_name() == Some(program);
-    // `npm` is a file too, for other shells.
+    // A name with no ending is never tried as it is: beside `npm.cmd` lies a file `npm`, which is
+    // for other shells.
     let has_ending = Path::new(program).extension().is_some();
     let with_endings = |folder: std::path::PathBuf| {
         let endings = [".exe", ".cmd", ".bat", ".ps1"].into_iter();
@@ -78,7 +79,8 @@ fn command_for(program: &OsStr) -> Command {
             std::path::PathBuf::from(file)
         })
     };
-    // This folder comes last, so that a file in it cannot take a tool's place and get the token.
+    // The working folder comes last, so that a file in it cannot take a tool's place and get the
+    // token.
     let found = std::env::split_paths(&path)
         .filter(|folder| is_bare_name && folder.is_absolute())
         .chain(std::env::current_dir())

@@ -1,12 +1,12 @@
 //! `gateway`.
 
-use roomkey_protocol::{Command, GatewayChange, Reply, Request};
+use roomkey_protocol::internal::{Command, GatewayChange, Reply, Request};
 use serde::Serialize;
 
 use crate::arguments::Gateway;
 use crate::link::{Link, unexpected};
 use crate::problem::Result;
-use crate::terminal::{Page, data, dim, done, plain};
+use crate::terminal::{Printout, data, dim, done, plain};
 
 #[derive(Serialize)]
 struct GatewayJson<'a> {
@@ -48,5 +48,5 @@ pub fn run(link: &Link, options: &Gateway) -> Result<()> {
     }
     done("The gateway is on. Use the key as a client's token, password or API key.");
     let rows = [[dim("url"), plain(url)], [dim("key"), plain(key)]];
-    Page::default().table("", rows).print()
+    Printout::default().table("", rows).print()
 }

@@ -1,12 +1,12 @@
 //! `agent` and `quit`.
 
-use roomkey_keeper::{Keeper, Options, StartError, start_logging};
-use roomkey_protocol::{Answer, Code, Command, Failure, Home, Reply, Request, Storage};
-use roomkey_socket::{StartTurn, ask};
+use roomkey_keeper::internal::{Keeper, Options, StartError, start_logging};
+use roomkey_protocol::internal::{Answer, Code, Command, Failure, Home, Reply, Request, Storage};
+use roomkey_socket::internal::{StartTurn, ask};
 
 use crate::problem::Result;
 use crate::start;
-use crate::terminal::{Page, Spinner, caution, done};
+use crate::terminal::{Printout, Spinner, caution, done};
 
 pub fn agent(home: Home) -> Result<()> {
     start_logging(&home);
@@ -41,7 +41,7 @@ pub fn quit(home: &Home) -> Result<()> {
         None
     };
     let Some(lost) = stopped else {
-        Page::default().line(["Roomkey is not running."]).tell();
+        Printout::default().line(["Roomkey is not running."]).tell();
         return Ok(());
     };
     done("Roomkey has stopped.");
@@ -57,16 +57,16 @@ pub fn quit(home: &Home) -> Result<()> {
 /// The profiles whose sessions went with the keeper, or None if none was running.
 fn stop(home: &Home) -> Result<Option<Vec<String>>> {
     let _spinner = Spinner::start("Stopping");
-    let turn = StartTurn::wait(home)?;
+    let turn = StartTurn::wait_for(home)?;
     if !start::another_comes_up(home)? {
         return Ok(None);
     }
     // A keeper of another version gives no snapshot, and must be stopped all the same.
-    let views = match ask(home, &Request::Command(Command::Snapshot), |_| {}) {
+    let views = match ask(home, &Request::Command(Command::Snapshot)) {
         Ok(Reply::Answer(Answer::Snapshot(snapshot))) => snapshot.profiles,
         _ => Vec::new(),
     };
-    match ask(home, &Request::Quit, |_| {}) {
+    match ask(home, &Request::Quit) {
         Err(failure) if failure.code != Code::NoKeeper => return Err(failure),
         _ => start::wait_for_exit(home, &turn)?,
     }

@@ -1,6 +1,6 @@
 //! Finds a profile in a snapshot.
 
-use roomkey_protocol::{Code, Failure, ProfileView, Snapshot, find_named};
+use roomkey_protocol::internal::{Code, Failure, ProfileView, Snapshot, find_named};
 
 use crate::problem::Result;
 

@@ -19,7 +19,7 @@ mod token;
 
 use std::process::ExitCode;
 
-use roomkey_protocol::{Code, Home, Method};
+use roomkey_protocol::internal::{Code, Home, Method};
 
 use crate::arguments::{Action, Arguments};
 use crate::link::Link;
@@ -29,7 +29,7 @@ use crate::terminal::caution;
 /// How the profile last signed in, if a keeper runs and knows.
 pub fn method_of(profile: Option<&str>) -> Option<Method> {
     let link = Link {
-        home: Home::find().ok()?,
+        home: Home::of_this_user().ok()?,
         profile: None,
         may_start: false,
     };
@@ -44,7 +44,7 @@ pub fn run(arguments: Arguments) -> Result {
     let (profile, may_start) = (arguments.profile(), !arguments.no_start);
     // Not made up front: packaging prints the manual as a user who may have no home folder.
     let link = || {
-        Home::find().map(|home| Link {
+        Home::of_this_user().map(|home| Link {
             home,
             profile: profile.clone(),
             may_start,
@@ -52,7 +52,8 @@ pub fn run(arguments: Arguments) -> Result {
     };
     match &arguments.action {
         Action::Api(_) => exported::require_same_server(&link()?)?,
-        // Scripts run these to move on to the default profile, so they are only warned.
+        // Scripts run these commands to switch to the default profile, so a mismatch is only a
+        // warning.
         Action::Token { .. }
         | Action::Exec { .. }
         | Action::Copy { .. }
@@ -103,9 +104,9 @@ pub fn run(arguments: Arguments) -> Result {
         Action::Resume => session::resume(&link()?),
         Action::Logout => session::logout(&link()?),
         Action::Profile(action) => profile::run(&link()?, action),
-        Action::Extension(action) => extension::run(&Home::find()?, action),
-        Action::Agent => keeper::agent(Home::find()?),
-        Action::Quit => keeper::quit(&Home::find()?),
+        Action::Extension(action) => extension::run(&Home::of_this_user()?, action),
+        Action::Agent => keeper::agent(Home::of_this_user()?),
+        Action::Quit => keeper::quit(&Home::of_this_user()?),
         Action::Completions { shell } => manual::completions(shell),
         Action::Man => manual::page(),
     }?;

@@ -1,13 +1,13 @@
 //! `profile list`, `use`, `rename` and `remove`.
 
-use roomkey_protocol::Command;
+use roomkey_protocol::internal::Command;
 use serde_json::json;
 
 use super::{lookup, status};
 use crate::arguments::ProfileAction;
 use crate::link::Link;
 use crate::problem::Result;
-use crate::terminal::{Page, caution, data, done, good, plain, prompt};
+use crate::terminal::{Printout, caution, data, done, good, plain, prompt};
 
 pub fn run(link: &Link, action: ProfileAction) -> Result<()> {
     let (outcome, command) = match action {
@@ -45,7 +45,7 @@ fn remove(link: &Link, name: String, yes: bool) -> Result<()> {
     link.command("Saving", Command::RemoveProfile { profile })?;
     done(format!("Removed {name}."));
     let after = link.snapshot()?;
-    if after.has_condition(roomkey_protocol::Code::Keyring) {
+    if after.has_condition(roomkey_protocol::internal::Code::Keyring) {
         caution(roomkey_protocol::words::NOT_ERASED);
     }
     // The last one left becomes the default, and it may be production.
@@ -82,5 +82,5 @@ fn list(link: &Link, json: bool) -> Result<()> {
             status::state(view),
         ]
     });
-    Page::default().table("", rows).print()
+    Printout::default().table("", rows).print()
 }

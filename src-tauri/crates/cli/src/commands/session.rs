@@ -1,7 +1,7 @@
 //! `refresh`, `pause`, `resume` and `logout`.
 
+use roomkey_protocol::internal::{Answer, Code, Command, ProfileView, State};
 use roomkey_protocol::words::{NOT_ERASED, command_line};
-use roomkey_protocol::{Answer, Code, Command, ProfileView, State};
 
 use super::lookup;
 use crate::link::{Link, unexpected};

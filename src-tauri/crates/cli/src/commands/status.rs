@@ -1,13 +1,15 @@
 //! `status`.
 
+use roomkey_protocol::internal::{
+    Failure, Owner, ProfileView, Reason, Snapshot, State, Storage, now,
+};
 use roomkey_protocol::words::command_line;
-use roomkey_protocol::{Failure, Owner, ProfileView, Reason, Snapshot, State, Storage, now};
 use serde::Serialize;
 
 use super::lookup;
 use crate::link::Link;
 use crate::problem::{Result, advise, login_command};
-use crate::terminal::{Page, Text, bad, bold, data, dim, good, plain, time, warn};
+use crate::terminal::{Printout, Text, bad, bold, data, dim, good, plain, time, warn};
 
 #[derive(Serialize)]
 struct StatusJson<'a> {
@@ -45,7 +47,7 @@ pub fn run(link: &Link, json: bool) -> Result<()> {
             profiles: profiles.collect(),
         })?;
     } else {
-        let mut page = Page::default();
+        let mut page = Printout::default();
         for view in &views {
             describe(page.gap(), &snapshot, view);
         }
@@ -54,7 +56,7 @@ pub fn run(link: &Link, json: bool) -> Result<()> {
 
     // JSON has no field for a broken config file, which would pass for having no profiles.
     let matters = |condition: &&Failure| !json || condition.is_broken_config();
-    let mut notes = Page::default();
+    let mut notes = Printout::default();
     if views.is_empty() && !json {
         invite();
     }
@@ -71,7 +73,7 @@ pub fn invite() {
         plain("No profiles yet. Sign in with "),
         bold("roomkey login"),
     ];
-    Page::default().line(words).tell();
+    Printout::default().line(words).tell();
 }
 
 pub fn state(view: &ProfileView) -> Text {
@@ -87,7 +89,7 @@ pub fn state(view: &ProfileView) -> Text {
     }
 }
 
-fn describe(page: &mut Page, snapshot: &Snapshot, view: &ProfileView) {
+fn describe(page: &mut Printout, snapshot: &Snapshot, view: &ProfileView) {
     let profile = &view.profile;
     let is_default = lookup::is_default(snapshot, view);
     let mark = |holds: bool, word| if holds { word } else { "" };

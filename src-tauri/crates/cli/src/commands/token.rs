@@ -2,16 +2,16 @@
 
 use std::io::{IsTerminal, stderr, stdout};
 
+use roomkey_protocol::internal::{Answer, Command, CopyWhat, Handout, UnixMs, now};
 use roomkey_protocol::words::{
     NO_PROMISE, TOKEN_HEADER, TOKEN_VARIABLE, URL_VARIABLE, printable, quote_powershell, quote_sh,
 };
-use roomkey_protocol::{Answer, Borrower, Command, CopyWhat, Handout, Reply, Request, UnixMs, now};
 use serde::Serialize;
 
 use crate::arguments::{CopyFormat, Promise, TokenFormat};
 use crate::link::{Link, unexpected};
 use crate::problem::Result;
-use crate::terminal::{Page, data, dim, done, time};
+use crate::terminal::{Printout, data, dim, done, time};
 
 #[derive(Serialize)]
 struct TokenJson<'a> {
@@ -46,9 +46,9 @@ pub fn print(link: &Link, promise: &Promise, format: TokenFormat) -> Result<()> 
             expires_at: data::timestamp(handout.expires_at),
         }),
     }?;
-    // A script is spared the words, and the time zone look-up behind them.
+    // The promise is stated only on a terminal, which spares a script the time zone look-up.
     if stdout().is_terminal() {
-        Page::default()
+        Printout::default()
             .line([dim(promise_in_words(handout.good_until))])
             .tell();
     }
@@ -77,16 +77,19 @@ pub fn copy(link: &Link, format: CopyFormat) -> Result<()> {
         CopyFormat::Powershell => CopyWhat::Powershell,
     };
     let profile = link.profile.clone();
-    let request = Request::Command(Command::Copy { profile, what });
-    // Bound to a key, it has no terminal to say anything on.
-    let unseen = (!stderr().is_terminal()).then(|| Borrower::new("roomkey copy"));
-    match link
-        .ask_as("Waiting for a token", &request, unseen.as_ref())?
-        .0
-    {
-        Reply::Answer(Answer::Copied {
+    // When `roomkey copy` is bound to a key, it has no terminal on which to report the outcome.
+    let unseen = !stderr().is_terminal();
+    match link.command(
+        "Waiting for a token",
+        Command::Copy {
+            profile,
+            what,
+            unseen,
+        },
+    )? {
+        Answer::Copied {
             good_until: Some(until),
-        }) => done(format!("Copied. {}", promise_in_words(until))),
+        } => done(format!("Copied. {}", promise_in_words(until))),
         _ => return Err(unexpected()),
     }
     Ok(())

@@ -9,9 +9,9 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use roomkey_protocol::internal::{Code, Failure, HOME_VARIABLE, Home};
 use roomkey_protocol::words::TOKEN_VARIABLE;
-use roomkey_protocol::{Code, Failure, HOME_VARIABLE, Home};
-use roomkey_socket::{Ownership, StartTurn, is_listening};
+use roomkey_socket::internal::{Ownership, StartTurn, is_listening};
 
 use crate::problem::Result;
 
@@ -20,7 +20,7 @@ const PATIENCE: Duration = Duration::from_secs(25);
 
 /// Returns once a keeper listens, whoever started it.
 pub fn keeper(home: &Home) -> Result<()> {
-    let _turn = StartTurn::wait(home)?;
+    let _turn = StartTurn::wait_for(home)?;
     if another_comes_up(home)? {
         return Ok(());
     }
@@ -31,7 +31,8 @@ pub fn keeper(home: &Home) -> Result<()> {
     launch(home, &this, "agent")
 }
 
-/// Returns false if there is no desktop to start it on, or it does not come up.
+/// Starts the tray app, and waits for it to take over from the agent. Returns false if there is no
+/// desktop to start it on, or it does not come up.
 pub fn tray_over_agent(home: &Home, has_taken_over: impl Fn() -> Result<bool>) -> Result<bool> {
     let (_, tray) = programs()?;
     let spawn = || os::spawn_detached(&tray, "--hidden", environment(home)).ok();
@@ -45,7 +46,7 @@ pub fn tray_over_agent(home: &Home, has_taken_over: impl Fn() -> Result<bool>) -
     outcome.unwrap_or(Ok(false))
 }
 
-/// This one, and the tray app.
+/// The paths of this program and of the tray app.
 fn programs() -> Result<(PathBuf, PathBuf)> {
     let this = env::current_exe().map_err(|error| not_started(&error.to_string()))?;
     // macOS gives the path of a link to us, and the tray app stands beside the real file.
@@ -81,7 +82,7 @@ fn launch(home: &Home, program: &Path, argument: &str) -> Result<()> {
     });
     match ended {
         Some(false) => Ok(()),
-        // It gives way to a keeper that the user started in the same moment.
+        // A new keeper exits if the user started another keeper at the same moment.
         Some(true) if another_comes_up(home)? => Ok(()),
         Some(true) => Err(not_started("it ended at once")),
         None => {
@@ -91,7 +92,8 @@ fn launch(home: &Home, program: &Path, argument: &str) -> Result<()> {
     }
 }
 
-/// An owner that does not listen is either starting or stopping. This waits to learn which.
+/// Whether a keeper is listening, or is about to. A process that holds the keeper's lock and does
+/// not listen is either starting or stopping, so this waits to learn which.
 pub fn another_comes_up(home: &Home) -> Result<bool> {
     let outcome = poll(|| {
         if is_listening(home) {
@@ -105,7 +107,7 @@ pub fn another_comes_up(home: &Home) -> Result<bool> {
 }
 
 fn is_unowned(home: &Home) -> Result<bool> {
-    Ok(Ownership::take(home)?.is_some())
+    Ok(Ownership::try_take(home)?.is_some())
 }
 
 fn poll<T>(mut probe: impl FnMut() -> Option<T>) -> Option<T> {
@@ -119,8 +121,8 @@ fn poll<T>(mut probe: impl FnMut() -> Option<T>) -> Option<T> {
     None
 }
 
-/// Ours, less what belongs to this one command. The keeper works in another folder, so a relative
-/// `ROOMKEY_HOME` is made absolute.
+/// The keeper's environment: this process's, less the variables that belong to this one command.
+/// The keeper works in another folder, so a relative `ROOMKEY_HOME` is made absolute.
 fn environment(home: &Home) -> Vec<(OsString, OsString)> {
     let passing = [HOME_VARIABLE, "ROOMKEY_PROFILE", TOKEN_VARIABLE];
     let moved = home

@@ -44,8 +44,8 @@ pub fn spawn_detached(
     command.spawn().map(Detached)
 }
 
-/// A shell's `3>&1`, a `flock` or make's job server: whoever waits for one of them to close would
-/// wait for the keeper.
+/// Descriptors that the keeper must not inherit, such as a shell's `3>&1`, a `flock` or make's job
+/// server. Whoever waits for one of them to close would wait until the keeper exits.
 fn descriptors_beyond_stderr() -> Vec<i32> {
     let Ok(listing) = std::fs::read_dir("/dev/fd") else {
         return (3..1024).collect();

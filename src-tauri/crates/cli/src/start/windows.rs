@@ -83,7 +83,8 @@ pub fn spawn_detached(
             Ok(Detached(OwnedHandle::from_raw_handle(child.hProcess)))
         }
     };
-    // Terminals and SSH put commands in a job that ends with them. Not every job may be left.
+    // Terminals and SSH put commands in a job object that ends when they do. Not every job lets a
+    // child break away, hence the second try.
     create(CREATE_BREAKAWAY_FROM_JOB).or_else(|_| create(0))
 }
 

@@ -3,7 +3,7 @@
 use std::fmt::Write as _;
 use std::io::{self, ErrorKind, Write};
 
-use roomkey_protocol::{Code, Failure, UnixMs};
+use roomkey_protocol::internal::{Code, Failure, UnixMs};
 use serde::Serialize;
 
 use crate::problem::Result;

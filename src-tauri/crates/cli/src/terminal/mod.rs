@@ -1,13 +1,13 @@
 //! All that is read from and written to the user. Data goes to stdout and words to stderr.
 
 pub mod data;
-mod page;
+mod printout;
 pub mod prompt;
 mod spinner;
 
-pub use page::{Page, Text, bad, bold, dim, good, plain, warn};
+pub use printout::{Printout, Text, bad, bold, dim, good, plain, warn};
+use roomkey_protocol::internal::{UnixMs, now};
 use roomkey_protocol::words::time_after;
-use roomkey_protocol::{UnixMs, now};
 pub use spinner::Spinner;
 
 /// A time to come, as the tray would write it.
@@ -23,17 +23,19 @@ const MARKS: [&str; 2] = if cfg!(windows) {
 };
 
 pub fn done(words: impl AsRef<str>) {
-    Page::default().line([good(MARKS[0]), plain(words)]).tell();
+    Printout::default()
+        .line([good(MARKS[0]), plain(words)])
+        .tell();
 }
 
 /// The first line of a failure, to which the caller adds what to do.
 #[must_use]
-pub fn failed(cause: impl AsRef<str>) -> Page {
-    let mut page = Page::default();
+pub fn failed(cause: impl AsRef<str>) -> Printout {
+    let mut page = Printout::default();
     page.line([bad(MARKS[1]), bold(cause)]);
     page
 }
 
 pub fn caution(words: impl AsRef<str>) {
-    Page::default().line([warn("! "), plain(words)]).tell();
+    Printout::default().line([warn("! "), plain(words)]).tell();
 }

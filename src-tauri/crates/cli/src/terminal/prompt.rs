@@ -3,9 +3,9 @@
 use std::io::{self, ErrorKind, IsTerminal, stderr, stdin};
 
 use console::{Key, Term};
-use roomkey_protocol::{Code, Failure, Secret};
+use roomkey_protocol::internal::{Code, Failure, Secret};
 
-use super::{Page, bold, dim, failed, good, plain};
+use super::{Printout, bold, dim, failed, good, plain};
 use crate::problem::Result;
 
 pub fn is_possible() -> bool {
@@ -56,7 +56,7 @@ pub fn secret(question: &str, clean: impl Fn(&Secret) -> Result<Secret>) -> Resu
     }
 }
 
-/// Only a plain yes is one.
+/// Asks a yes-or-no question. Any answer other than "y" or "yes" counts as no.
 pub fn confirm(question: &str) -> Result<bool> {
     let answer = line(question, "y/N")?.to_lowercase();
     Ok(answer == "y" || answer == "yes")
@@ -75,7 +75,7 @@ pub fn choose(question: &str, options: &[(&str, &str)], mut chosen: usize) -> Re
             }
         });
         let heading = [good("? "), bold(question), dim(" (arrows, Enter)")];
-        Page::default().line(heading).table("", rows).tell();
+        Printout::default().line(heading).table("", rows).tell();
         let key = terminal.read_key_raw().map_err(unanswered)?;
         let _ = terminal.clear_last_lines(options.len() + 1);
         match key {
@@ -95,7 +95,7 @@ pub fn choose(question: &str, options: &[(&str, &str)], mut chosen: usize) -> Re
         plain(" "),
         plain(options[chosen].0),
     ];
-    Page::default().line(answered).tell();
+    Printout::default().line(answered).tell();
     Ok(chosen)
 }
 
@@ -103,7 +103,7 @@ fn line(question: &str, remark: &str) -> Result<String> {
     ask(question, remark);
     let mut answer = String::new();
     if stdin().read_line(&mut answer).map_err(unanswered)? == 0 {
-        Page::default().line([""]).tell();
+        Printout::default().line([""]).tell();
         return Err(cancelled());
     }
     Ok(answer.trim().to_owned())
@@ -114,7 +114,7 @@ fn ask(question: &str, remark: &str) {
         "" => " ".to_owned(),
         _ => format!(" ({remark}) "),
     };
-    Page::default()
+    Printout::default()
         .words([good("? "), bold(question), dim(remark)])
         .tell();
 }

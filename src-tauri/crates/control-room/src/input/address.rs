@@ -1,6 +1,6 @@
 //! From anything pasted out of a browser to the server's origin.
 
-use roomkey_protocol::{Code, Failure};
+use roomkey_protocol::internal::{Code, Failure};
 use url::{Host, Url};
 
 use super::unwrap;

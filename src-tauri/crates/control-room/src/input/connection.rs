@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use roomkey_protocol::{Code, Connection, Failure, Proxy};
+use roomkey_protocol::internal::{Code, Connection, Failure, Proxy};
 use url::Url;
 
 use super::{strip_prefix_any_case, unwrap};
@@ -14,10 +14,7 @@ pub fn clean_connection(typed: &Connection) -> Result<Connection, Failure> {
         allow_http: typed.allow_http,
         ca_file: filled(&typed.ca_file).map(clean_ca_path).transpose()?,
         pin: filled(&typed.pin).map(clean_pin).transpose()?,
-        proxy: match &typed.proxy {
-            Proxy::Manual { url, user } => clean_proxy(url, filled(user))?,
-            other => other.clone(),
-        },
+        proxy: clean_proxy(&typed.proxy)?,
     })
 }
 
@@ -65,11 +62,22 @@ pub(crate) fn clean_pin(typed: &str) -> Result<String, Failure> {
     ))
 }
 
-fn clean_proxy(url: &str, user: Option<&str>) -> Result<Proxy, Failure> {
-    let (approved, url) = match strip_prefix_any_case(unwrap(url), Proxy::APPROVED) {
-        Some(address) => (Proxy::APPROVED, address),
-        None => ("", url),
+fn clean_proxy(typed: &Proxy) -> Result<Proxy, Failure> {
+    let mut proxy = match typed {
+        // An error's advice gives `system+ADDRESS`, which people paste into the address field.
+        Proxy::Manual { url, user } => Proxy::at(unwrap(url), user.clone()),
+        other => other.clone(),
     };
+    if let Proxy::Manual { url, user } | Proxy::Approved { url, user } = &mut proxy {
+        (*url, *user) = clean_address_and_user(url, filled(user))?;
+    }
+    Ok(proxy)
+}
+
+fn clean_address_and_user(
+    url: &str,
+    user: Option<&str>,
+) -> Result<(String, Option<String>), Failure> {
     let (scheme, url) = clean_proxy_address(url)?;
     let in_address = percent_encoding::percent_decode_str(url.username()).decode_utf8_lossy();
     let user = user.or(Some(in_address.as_ref()).filter(|name| !name.is_empty()));
@@ -81,13 +89,10 @@ fn clean_proxy(url: &str, user: Option<&str>) -> Result<Proxy, Failure> {
     }
     let host = url.host_str().unwrap_or_default();
     let port = url.port_or_known_default().unwrap_or(80);
-    Ok(Proxy::Manual {
-        url: format!("{approved}{scheme}://{host}:{port}"),
-        user: user.map(str::to_owned),
-    })
+    Ok((format!("{scheme}://{host}:{port}"), user.map(str::to_owned)))
 }
 
-/// Its scheme, `http` or `socks5`, and its address as that of a web server.
+/// Returns the proxy's scheme, `http` or `socks5`, and its address as an `http` URL.
 pub(crate) fn clean_proxy_address(typed: &str) -> Result<(&'static str, Url), Failure> {
     let next = "Give the proxy as http://host:port or socks5://host:port.";
     let text = unwrap(typed);

@@ -1,6 +1,6 @@
 //! Catches, before it is sent, whatever could only cost a failed sign-in.
 
-use roomkey_protocol::{Code, Failure, Method, Secret};
+use roomkey_protocol::internal::{Code, Failure, Method, Secret};
 
 use super::{is_invisible, strip_prefix_any_case, trim, unwrap};
 use crate::token;

@@ -7,23 +7,20 @@
 
 use std::time::Duration;
 
-use roomkey_protocol::{Failure, Route};
+use roomkey_protocol::internal::{Failure, Route};
 use tokio::net::TcpStream;
-use tokio::time::{Instant, timeout, timeout_at};
+use tokio::time::{Instant, timeout_at};
 
 use super::proxy::{Hop, ProxyAccount, Scheme, Verdict, Wanted, host_and_port};
-use super::tcp::{Trouble, connect, timed_out};
+use super::tcp::{ConnectError, connect, timed_out};
 use super::{CONNECT_TIMEOUT, Link, Plan, trouble, way};
 
-/// A proxy refuses a password at once. One that takes longer is busy with the server of another
-/// profile, which must not hold this one up.
-const LONGEST_QUEUE: Duration = Duration::from_secs(3);
-/// For DNS and TCP to an entry that has another after it.
+/// The time allowed for DNS and TCP to an entry of the proxy list, if another entry follows.
 const LONGEST_TRY: Duration = Duration::from_secs(4);
 
 enum Miss {
     /// DNS or TCP failed, which alone is a reason to try the next entry.
-    Unreachable(Trouble),
+    Unreachable(ConnectError),
     Final(Failure),
 }
 
@@ -36,8 +33,9 @@ struct Try {
 }
 
 impl Link {
-    /// Fills in `plan.way`. Returns a socket that leads to the server if the HTTP library could not
-    /// make its like. Costs nothing without a proxy, or while one is known to let us through.
+    /// Picks the entry of the proxy list to use, and fills in `plan.way`. Returns a socket that
+    /// leads to the server if the HTTP library could not open such a connection itself. Costs
+    /// nothing without a proxy, or while the proxy lets us through with no sign-in.
     pub(crate) async fn approach(
         &self,
         plan: &mut Plan,
@@ -65,7 +63,8 @@ impl Link {
         Ok(None)
     }
 
-    /// A socket by the entry that [`Self::approach`] took and returned none for.
+    /// Opens a socket by the entry that [`Self::approach`] picked, for when that returned no
+    /// socket.
     pub(super) async fn socket(
         &self,
         plan: &mut Plan,
@@ -118,28 +117,12 @@ impl Link {
         attempt: Try,
     ) -> Result<Option<TcpStream>, Miss> {
         let account = ProxyAccount::of(hop);
-        let is_settled = || !attempt.keeps_socket && self.is_welcome(hop, &account);
-        let was_dead = account.is_dead();
-        let (mut _own_turn, mut _shared_turn) = (None, None);
-        if !account.is_proven() && !is_settled() {
-            _own_turn = Some(self.greeting.lock().await);
-            let left = attempt.deadline.saturating_duration_since(Instant::now());
-            _shared_turn = timeout(LONGEST_QUEUE.min(left / 3), account.turn.lock())
-                .await
-                .ok();
-        }
-        if account.is_proven() {
-            (_own_turn, _shared_turn) = (None, None);
-        }
         if let Some(scheme) = account.resting() {
             return Err(Miss::Final(trouble::proxy_refused(hop, scheme)));
         }
-        if is_settled() {
-            plan.way.signed_in_with = hop.login.as_ref().map(|_| Scheme::Password);
+        if !attempt.keeps_socket && self.is_welcome(hop) {
+            plan.way.signed_in_with = None;
             return Ok(None);
-        }
-        if attempt.move_on_at.is_some() && account.is_dead() && !was_dead {
-            return Err(Miss::Unreachable(timed_out()));
         }
 
         let by = attempt.move_on_at.unwrap_or(attempt.deadline);
@@ -152,17 +135,15 @@ impl Link {
                 socket,
                 signed_in_with,
             } => {
-                account.note_accepted();
                 self.memory().welcome_at = Some(hop.url());
                 plan.way.signed_in_with = signed_in_with;
                 return match socket {
-                    _ if !attempt.keeps_socket && !account.signs_in() => Ok(None),
+                    _ if !attempt.keeps_socket && self.is_welcome(hop) => Ok(None),
                     Some(socket) => Ok(Some(socket)),
                     None => reach(&hop.address, attempt.deadline).await.map(Some),
                 };
             }
-            Verdict::Refused(scheme) => {
-                account.note_refused(scheme);
+            Verdict::Refused(scheme) | Verdict::Resting(scheme) => {
                 trouble::proxy_refused(hop, scheme)
             }
             Verdict::Wants(wanted) => trouble::proxy_wants(hop, &wanted),
@@ -173,9 +154,11 @@ impl Link {
         Err(Miss::Final(failure))
     }
 
-    fn is_welcome(&self, hop: &Hop, account: &ProxyAccount) -> bool {
-        !account.signs_in()
-            && (hop.login.is_none() || account.is_proven())
+    /// Whether the proxy has let us through with no sign-in, so that there is nothing for it to
+    /// refuse.
+    fn is_welcome(&self, hop: &Hop) -> bool {
+        hop.login.is_none()
+            && !ProxyAccount::of(hop).signs_in()
             && self.memory().welcome_at == Some(hop.url())
     }
 
@@ -207,14 +190,29 @@ impl Link {
         }
     }
 
+    /// Counts a refusal that another process met on the route that [`Self::settled_route`] gave it.
+    pub(crate) fn count_refusal(&self) {
+        let mut memory = self.memory();
+        memory.welcome_at = None;
+        if let Some(hop) = &memory.last_proxy {
+            let account = ProxyAccount::of(hop);
+            account.note_refused(account.scheme());
+        }
+    }
+
     /// The route for another process, which would know nothing of the refusals counted in this one,
-    /// nor of which proxies are dead. Fails unless the proxy lets us in.
+    /// nor of which proxies are dead. Fails unless the proxy lets us in, and a sign-in is made afresh
+    /// each time, so that a password which has just changed is refused here.
     pub(crate) async fn settled_route(&self) -> Result<Route, Failure> {
         let mut plan = self.plan_without_trust()?;
         let mut way = way::find(&self.route, &plan.server).await?;
         way.proxy = in_order(&way.list).into_iter().next().flatten();
-        let is_proven = |hop| ProxyAccount::of(hop).is_proven();
-        if !way.proxy.as_ref().map_or(way.list.len() == 1, is_proven) {
+        let needs_no_asking = |hop| self.is_welcome(hop) && ProxyAccount::of(hop).is_alive();
+        if !way
+            .proxy
+            .as_ref()
+            .map_or(way.list.len() == 1, needs_no_asking)
+        {
             self.approach(&mut plan, Instant::now() + CONNECT_TIMEOUT)
                 .await?;
             way = plan.way;
@@ -225,7 +223,8 @@ impl Link {
 
 fn in_order(list: &[Option<Hop>]) -> Vec<Option<Hop>> {
     let mut list = list.to_vec();
-    // Only among the proxies: a direct connection that comes last is the last resort.
+    // Dead proxies move back, but only among the proxies: a direct connection that comes after them
+    // stays the last resort.
     let proxies = list.iter().take_while(|entry| entry.is_some()).count();
     list[..proxies].sort_by_cached_key(|hop| hop.as_ref().map(|it| ProxyAccount::of(it).is_dead()));
     list

@@ -5,8 +5,8 @@ use std::io::{ErrorKind, Read};
 use std::path::Path;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use roomkey_protocol::internal::{Code, Failure};
 use roomkey_protocol::words::printable;
-use roomkey_protocol::{Code, Failure};
 use rustls::RootCertStore;
 use rustls::pki_types::CertificateDer;
 
@@ -48,7 +48,8 @@ fn read(path: &Path) -> Result<Vec<u8>, &'static str> {
 }
 
 fn certificates(bytes: &[u8]) -> Result<Vec<CertificateDer<'static>>, &'static str> {
-    // Base64 is ASCII, so dropping every other byte undoes UTF-16 and byte-order marks alike.
+    // Base64 is ASCII, so dropping NULs and non-ASCII bytes undoes UTF-16 and byte-order marks
+    // alike.
     let text: String = bytes
         .iter()
         .filter(|byte| (1..0x80).contains(*byte))

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use http::HeaderValue;
-use roomkey_protocol::Failure;
+use roomkey_protocol::internal::Failure;
 use rustls::ClientConfig;
 use rustls::pki_types::ServerName;
 use tokio::io::{AsyncRead, AsyncWrite};
@@ -13,7 +13,7 @@ use tokio::time::{Instant, timeout_at};
 use tokio_rustls::{TlsConnector, client::TlsStream};
 
 use super::proxy::{Hop, Scheme};
-use super::tcp::{Trouble, timed_out};
+use super::tcp::{ConnectError, timed_out};
 use super::{CONNECT_TIMEOUT, Link, Plan};
 
 pub trait Stream: AsyncRead + AsyncWrite + Send + Unpin {}
@@ -58,7 +58,11 @@ impl Link {
     }
 
     async fn open(&self, plan: &mut Plan, deadline: Instant) -> Result<TcpStream, Failure> {
-        match self.approach(plan, deadline).await? {
+        let is_first = self.memory().welcome_at.is_none();
+        let socket = self.approach(plan, deadline).await?;
+        // With a password as without, a link's first tunnel only greets the proxy.
+        let only_greets = is_first && plan.way.signed_in_with == Some(Scheme::Password);
+        match socket.filter(|_| !only_greets) {
             Some(socket) => Ok(socket),
             None => self.socket(plan, deadline).await,
         }
@@ -98,7 +102,7 @@ impl Link {
             let host = plan.server.host_str().unwrap_or_default();
             let name = ServerName::try_from(host.trim_matches(['[', ']']).to_owned())?;
             let secured = TlsConnector::from(tls).connect(name, socket);
-            Ok::<_, Trouble>(plan.handshaking(secured).await.ok_or("no thread")??)
+            Ok::<_, ConnectError>(plan.handshaking(secured).await.ok_or("no thread")??)
         };
         let outcome = timeout_at(deadline, handshake).await;
         (outcome.unwrap_or_else(|_| Err(timed_out()))).map_err(|it| self.not_connected(plan, &*it))

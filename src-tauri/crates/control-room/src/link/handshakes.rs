@@ -16,7 +16,7 @@ pub(crate) struct Handshakes {
 }
 
 impl Handshakes {
-    /// Many servers ask, and go on without one.
+    /// Whether the server asked for a client certificate. Many servers ask, and go on without one.
     pub fn asked_for_certificate(&self) -> bool {
         self.asked_for_certificate.load(Relaxed)
     }

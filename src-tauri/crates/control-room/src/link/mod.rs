@@ -16,21 +16,20 @@ use std::error::Error;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use roomkey_protocol::{Code, Failure, Route};
+use roomkey_protocol::internal::{Code, Failure, Route};
 use rustls::ClientConfig;
 use rustls::pki_types::DnsName;
 use url::Url;
 
 pub(crate) use ca_file::read_ca_file;
 pub use dial::{Channel, Stream};
-pub(crate) use proxy::Hop;
+pub(crate) use proxy::{Hop, named_by};
 pub(crate) use trouble::{client_certificate, is_proxy_demand};
 pub(crate) use trust::spell_fingerprint;
 pub(crate) use way::{Script, Way};
 
-use crate::clean_address;
+use crate::internal::clean_address;
 use handshakes::Handshakes;
-use proxy::ProxyAccount;
 
 pub(crate) const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
 
@@ -40,7 +39,6 @@ pub(crate) const USER_AGENT: &str = concat!("Roomkey/", env!("CARGO_PKG_VERSION"
 pub struct Link {
     route: Route,
     memory: Mutex<Memory>,
-    greeting: tokio::sync::Mutex<()>,
     pub(crate) handshakes: Arc<Handshakes>,
 }
 
@@ -50,7 +48,7 @@ struct Memory {
     /// The address of the proxy that last let us through.
     welcome_at: Option<String>,
     last_proxy: Option<Hop>,
-    /// The user has said to try a resting sign-in once more.
+    /// The user has asked for one more try at a proxy sign-in that is paused after refusals.
     may_retry: bool,
 }
 
@@ -71,7 +69,6 @@ impl Link {
         Self {
             route: route.clone(),
             memory: Mutex::default(),
-            greeting: tokio::sync::Mutex::default(),
             handshakes: Arc::default(),
         }
     }
@@ -80,7 +77,7 @@ impl Link {
         &self.route
     }
 
-    /// Enough to ask a proxy, though not to connect.
+    /// A plan with no TLS settings: enough to ask a proxy, but not to connect to the server.
     pub(crate) fn plan_without_trust(&self) -> Result<Plan, Failure> {
         // The address is checked again because config.toml can be edited by hand.
         let origin = clean_address(&self.route.url, self.route.connection.allow_http)?;
@@ -95,7 +92,7 @@ impl Link {
         })
     }
 
-    /// The list alone. Nothing on it is tried.
+    /// Finds the list of proxies for `server`, without connecting to any of them.
     pub(crate) async fn way(&self, server: &Url) -> Result<Way, Failure> {
         way::find(&self.route, server).await
     }
@@ -133,9 +130,6 @@ impl Link {
         // The next connection asks the OS again, and greets the proxy first.
         way::forget(&plan.server);
         self.memory().welcome_at = None;
-        if let Some(hop) = &plan.way.proxy {
-            ProxyAccount::of(hop).doubt();
-        }
         if failure.code == Code::UntrustedCertificate {
             // The cure is a new root or CA file, which must then be seen without a restart.
             self.memory().tls = None;

@@ -8,13 +8,13 @@ use hyper_util::client::legacy::connect::HttpConnector;
 use tokio::net::TcpStream;
 use tower_service::Service;
 
-pub(super) type Trouble = Box<dyn Error + Send + Sync>;
+pub(super) type ConnectError = Box<dyn Error + Send + Sync>;
 
-pub(super) fn uri(address: &str) -> Result<Uri, Trouble> {
+pub(super) fn uri(address: &str) -> Result<Uri, ConnectError> {
     Ok(format!("http://{address}").parse()?)
 }
 
-pub(super) async fn connect(address: &str) -> Result<TcpStream, Trouble> {
+pub(super) async fn connect(address: &str) -> Result<TcpStream, ConnectError> {
     let mut tcp = HttpConnector::new();
     tcp.set_nodelay(true);
     // Finds a VPN that has dropped under a call within a minute.
@@ -24,6 +24,6 @@ pub(super) async fn connect(address: &str) -> Result<TcpStream, Trouble> {
     Ok(tcp.call(target).await?.into_inner())
 }
 
-pub(super) fn timed_out() -> Trouble {
+pub(super) fn timed_out() -> ConnectError {
     std::io::Error::from(std::io::ErrorKind::TimedOut).into()
 }

@@ -4,11 +4,11 @@
 use std::error::Error;
 use std::io::{self, ErrorKind};
 
-use roomkey_protocol::{Code, Failure, Proxy};
+use roomkey_protocol::internal::{Code, Failure, Proxy, ProxyOrigin as Origin, Remedy};
 use rustls::CertificateError as Flaw;
 use url::Url;
 
-use super::proxy::{Hop, Origin, Scheme, Wanted, is_socks_refusal};
+use super::proxy::{Hop, Scheme, Wanted, named_by};
 use super::trust::RefusedCertificate;
 use super::{Handshakes, Plan, Way};
 
@@ -78,10 +78,10 @@ pub(super) fn not_connected(
     Some(Failure::new(code, cause, with_history(next, &plan.way)))
 }
 
-/// Whether a proxy asked the HTTP library for credentials, or for other ones.
+/// Whether a proxy asked the HTTP library for credentials.
 pub(crate) fn is_proxy_demand(error: &(dyn Error + 'static)) -> bool {
     let mut texts = causes(error).map(ToString::to_string);
-    texts.any(|it| it.starts_with("tunnel error: proxy authorization") || is_socks_refusal(&it))
+    texts.any(|it| it.starts_with("tunnel error: proxy authorization"))
 }
 
 fn tls_error<'a>(error: &'a (dyn Error + 'static)) -> Option<&'a rustls::Error> {
@@ -149,7 +149,11 @@ pub(super) fn proxy_failed(way: &Way, hop: &Hop, what: &str) -> Failure {
 }
 
 fn about(hop: &Hop, what: &str, next: impl Into<String>) -> Failure {
-    let cause = format!("The proxy {}, {}, {what}.", hop.address, hop.origin);
+    let cause = format!(
+        "The proxy {}, {}, {what}.",
+        hop.address,
+        named_by(hop.origin)
+    );
     Failure::new(Code::Proxy, cause, next)
 }
 
@@ -159,7 +163,8 @@ pub(super) fn proxy_refused(hop: &Hop, scheme: Scheme) -> Failure {
             Origin::Environment => "Correct them there, and start Roomkey again.",
             _ => "Enter them again in this profile's proxy settings.",
         };
-        return about(hop, "refused the user name and password", next);
+        return about(hop, "refused the user name and password", next)
+            .with(Remedy::CorrectProxySignIn);
     }
     let cure = match cfg!(windows) {
         true => "If your password has changed, lock this PC and unlock it with the new one.",
@@ -170,14 +175,19 @@ pub(super) fn proxy_refused(hop: &Hop, scheme: Scheme) -> Failure {
         &format!("refused your sign-in ({scheme})"),
         format!("{cure} Then sign in again: after two refusals Roomkey waits 30 minutes."),
     )
+    .with(Remedy::CorrectProxySignIn)
 }
 
 pub(super) fn proxy_wants(hop: &Hop, wanted: &Wanted) -> Failure {
-    let approve = format!(
-        "set this profile's proxy to {}{}",
-        Proxy::APPROVED,
-        hop.url()
-    );
+    let approved = Proxy::Approved {
+        url: hop.url(),
+        user: None,
+    };
+    let approve = format!("set this profile's proxy to {}", approved.setting());
+    let approval = |needs_password| Remedy::ApproveProxy {
+        url: hop.url(),
+        needs_password,
+    };
     let wants_password = "wants a user name and password";
     let no_os = "It takes no Kerberos or NTLM sign-in that this PC can give.";
     match (wanted, hop.origin) {
@@ -195,14 +205,16 @@ pub(super) fn proxy_wants(hop: &Hop, wanted: &Wanted) -> Failure {
             hop,
             wants_password,
             format!("If it is your company's, {approve} and enter them in its proxy settings."),
-        ),
+        )
+        .with(approval(true)),
         (Wanted::Approval, _) => about(
             hop,
             "wants your Windows sign-in, and Kerberos did not work",
             format!(
                 "Any network can name a proxy. If it is your company's, {approve} to allow NTLM."
             ),
-        ),
+        )
+        .with(approval(false)),
         (Wanted::OsSignIn(why), _) => about(
             hop,
             &format!("takes only Windows sign-in (Kerberos or NTLM), and {why}"),
@@ -252,9 +264,10 @@ fn handshake(name: &str, error: &rustls::Error) -> Failure {
 }
 
 fn certificate(name: &str, refused: &RefusedCertificate) -> Failure {
-    let with_fingerprint = |failure| Failure {
-        fingerprint: Some(refused.fingerprint.clone()),
-        ..failure
+    let with_fingerprint = |failure: Failure| {
+        failure.with(Remedy::Pin {
+            fingerprint: refused.fingerprint.clone(),
+        })
     };
     let flaw = match &refused.why {
         None => {

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
 use aws_lc_rs::digest::{SHA256, digest};
-use roomkey_protocol::{Code, Connection, Failure};
+use roomkey_protocol::internal::{Code, Connection, Failure};
 use rustls::client::WebPkiServerVerifier;
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use rustls::crypto::{self, CryptoProvider, WebPkiSupportedAlgorithms};
@@ -31,7 +31,7 @@ static SYSTEM_ROOTS: Mutex<Weak<Verifier>> = Mutex::new(Weak::new());
 #[error("certificate refused")]
 pub(super) struct RefusedCertificate {
     pub fingerprint: String,
-    /// None when it is not the pinned one.
+    /// Why the certificate failed verification. None when it was refused for not matching the pin.
     pub why: Option<Error>,
 }
 
@@ -103,7 +103,8 @@ enum Rule {
 #[derive(Debug)]
 struct Trust {
     rule: Rule,
-    /// The CA file alone. Windows trusts only the self-signed certificates in it, not an issuing CA.
+    /// Verifies against the CA file alone, as a fallback. Windows trusts only the self-signed
+    /// certificates in that file, not an issuing CA.
     anchors: Option<Arc<WebPkiServerVerifier>>,
     handshakes: Arc<Handshakes>,
     algorithms: WebPkiSupportedAlgorithms,

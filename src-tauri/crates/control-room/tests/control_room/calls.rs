@@ -1,5 +1,5 @@
-use roomkey_control_room::{AuthenticationRoute, authentication_route};
-use roomkey_protocol::{Api, Code};
+use roomkey_control_room::internal::{AuthenticationRoute, authentication_route};
+use roomkey_protocol::internal::{Api, Code};
 use roomkey_simulator::{AUDIT_PATH, ECHO_PATH, Endpoint, Simulator, Switches};
 
 use crate::rig::*;

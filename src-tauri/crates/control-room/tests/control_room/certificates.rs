@@ -1,8 +1,8 @@
 use std::path::Path;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use roomkey_control_room::clean_connection;
-use roomkey_protocol::{Code, Connection, Delivery};
+use roomkey_control_room::internal::clean_connection;
+use roomkey_protocol::internal::{Code, Connection, Delivery};
 use roomkey_simulator::{Certificate, Simulator, Switches};
 
 use crate::rig::*;
@@ -115,7 +115,7 @@ async fn an_untrusted_certificate_is_shown_and_can_be_pinned() {
             (Code::UntrustedCertificate, Delivery::NotActedOn)
         );
         assert_eq!(server.counters().requests, 0);
-        let shown = refused.failure.fingerprint.unwrap();
+        let shown = refused.failure.fingerprint().unwrap();
         assert_eq!(
             shown.replace(':', "").to_lowercase(),
             certificate.fingerprint()
@@ -143,7 +143,11 @@ async fn a_pinned_server_that_changes_its_certificate_is_sent_nothing() {
     let failure = outage(client.refresh(&token, None, PATIENCE).await).failure;
     assert_eq!(failure.code, Code::PinChanged);
     assert_eq!(
-        failure.fingerprint.unwrap().replace(':', "").to_lowercase(),
+        failure
+            .fingerprint()
+            .unwrap()
+            .replace(':', "")
+            .to_lowercase(),
         second.fingerprint()
     );
     assert_eq!(server.counters().requests, 1);

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use rcgen::{BasicConstraints, CertificateParams, IsCa, Issuer, KeyPair};
-use roomkey_control_room::Client;
-use roomkey_protocol::{Code, Connection, Delivery};
+use roomkey_control_room::internal::Client;
+use roomkey_protocol::internal::{Code, Connection, Delivery};
 use rustls::pki_types::PrivatePkcs8KeyDer;
 use rustls::server::WebPkiClientVerifier;
 use rustls::version::{TLS12, TLS13};

@@ -1,5 +1,5 @@
-use roomkey_control_room::Client;
-use roomkey_protocol::{Connection, Finding, Level};
+use roomkey_control_room::internal::Client;
+use roomkey_protocol::internal::{Connection, Finding, Level};
 use roomkey_simulator::{Certificate, Endpoint, Fault, ServerAge, Simulator, Switches};
 
 use crate::rig::*;

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use aws_lc_rs::digest::{SHA256, digest};
 use rcgen::{CertificateParams, KeyPair, PublicKeyData};
-use roomkey_control_room::Link;
-use roomkey_protocol::{Code, Route};
+use roomkey_control_room::internal::Link;
+use roomkey_protocol::internal::{Code, Route};
 use rustls::pki_types::PrivatePkcs8KeyDer;
 use rustls::sign::{CertifiedKey, SingleCertAndKey};
 use rustls::version::{TLS12, TLS13};
@@ -47,7 +47,7 @@ async fn dial_pinned(
     let link = Link::new(&Route {
         url: format!("https://{}", listener.local_addr().unwrap()),
         connection: pinned(&pin),
-        proxy_password: None,
+        ..Route::default()
     });
     tokio::spawn(async move {
         let (socket, _) = listener.accept().await.unwrap();

@@ -1,5 +1,7 @@
-use roomkey_control_room::{clean_address, clean_code, clean_connection, clean_secret, clean_user};
-use roomkey_protocol::{Code, Connection, Failure, Method, Proxy, Secret};
+use roomkey_control_room::internal::{
+    clean_address, clean_code, clean_connection, clean_secret, clean_user,
+};
+use roomkey_protocol::internal::{Code, Connection, Failure, Method, Proxy, Secret};
 
 use crate::rig::{pinned, says};
 
@@ -246,11 +248,6 @@ fn a_proxy_is_written_with_its_scheme_and_port_and_without_its_user() {
         ("socks5h://proxy.test", "socks5://proxy.test:1080", None),
         ("socks5://proxy.test:80", "socks5://proxy.test:80", None),
         (
-            "System+proxy.test:8080",
-            "system+http://proxy.test:8080",
-            None,
-        ),
-        (
             r"http://CORP\developer@proxy.test:3128",
             "http://proxy.test:3128",
             Some(r"CORP\developer"),
@@ -259,6 +256,11 @@ fn a_proxy_is_written_with_its_scheme_and_port_and_without_its_user() {
         let (url, user) = (url.into(), user.map(String::from));
         assert_eq!(proxy(typed), Ok(Proxy::Manual { url, user }));
     }
+    let (url, user) = ("http://proxy.test:8080".into(), None);
+    assert_eq!(
+        proxy("System+proxy.test:8080"),
+        Ok(Proxy::Approved { url, user })
+    );
 }
 
 #[test]

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
-use roomkey_protocol::Delivery::{Errored, NotActedOn, Unknown};
-use roomkey_protocol::{Code, Connection, Secret};
+use roomkey_protocol::internal::Delivery::{Errored, NotActedOn, Unknown};
+use roomkey_protocol::internal::{Code, Connection, Secret};
 use roomkey_simulator::{API_KEY, Endpoint, Fault, Simulator, Switches};
 use serde_json::json;
 
@@ -194,7 +194,7 @@ async fn an_unknown_name_a_closed_port_and_a_wrong_scheme_are_told_apart() {
         ),
     ] {
         let direct = Connection {
-            proxy: roomkey_protocol::Proxy::None,
+            proxy: roomkey_protocol::internal::Proxy::None,
             ..Connection::default()
         };
         let outage = outage(sign_in(&client(&url, direct)).await);

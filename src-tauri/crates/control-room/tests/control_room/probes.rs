@@ -1,4 +1,5 @@
-use roomkey_control_room::{Credentials, refuses_several_sessions};
+use roomkey_control_room::internal::Credentials;
+use roomkey_protocol::internal::Remedy;
 use roomkey_simulator::{Endpoint, Fault};
 use serde_json::json;
 
@@ -50,6 +51,10 @@ async fn only_a_refusal_that_names_several_sessions_is_taken_for_one() {
             Fault::json(401, json!({"code": "x", "message": message})),
         );
         let failure = refusal(client.sign_in(&asking, None, PATIENCE).await);
-        assert_eq!(refuses_several_sessions(&failure), names_them, "{message}");
+        assert_eq!(
+            failure.remedy == Some(Remedy::AskForOneSession),
+            names_them,
+            "{message}"
+        );
     }
 }

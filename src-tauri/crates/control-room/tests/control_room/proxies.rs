@@ -1,5 +1,5 @@
-use roomkey_control_room::Client;
-use roomkey_protocol::{Code, Connection, Delivery, Level, Proxy};
+use roomkey_control_room::internal::Client;
+use roomkey_protocol::internal::{Code, Connection, Delivery, Level, Proxy};
 use roomkey_simulator::{Certificate, Endpoint, Fault, Simulator, Switches};
 use roomkey_tests::tinyproxy::Tinyproxy;
 
@@ -31,7 +31,8 @@ async fn a_session_runs_through_a_proxy_with_and_without_a_password() {
                     .all(|seen| seen.header("proxy-authorization").is_none())
             );
         }
-        // For each server: the greeting, the sign-in and the refresh.
+        // With no password, each server has a greeting and two requests. With one, each request by
+        // https has a tunnel, and each by http has a greeting of its own.
         assert_eq!(proxy.requests(), 6);
     }
 }

@@ -1,8 +1,8 @@
 use std::io::{Read, Write};
 
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
-use roomkey_control_room::{REPLY_LIMIT, claims};
-use roomkey_protocol::{Access, Code, Connection, Permission, Secret};
+use roomkey_control_room::internal::{REPLY_LIMIT, claims};
+use roomkey_protocol::internal::{Access, Code, Connection, Permission, Secret};
 use roomkey_simulator::{Endpoint, Fault, ServerAge, USER};
 use serde_json::{Value, json};
 

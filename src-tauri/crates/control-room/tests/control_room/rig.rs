@@ -3,8 +3,8 @@
 use std::fmt::Debug;
 use std::time::Duration;
 
-use roomkey_control_room::{Client, Credentials, Fault, Grant, Outage};
-use roomkey_protocol::{Connection, Failure, Method, Proxy, Route, Secret};
+use roomkey_control_room::internal::{Client, Credentials, Fault, Grant, Outage};
+use roomkey_protocol::internal::{Connection, Failure, Method, Proxy, Route, Secret};
 use roomkey_simulator::{API_KEY, PASSWORD, Simulator, Switches, USER};
 
 pub const PATIENCE: Duration = Duration::from_secs(60);
@@ -21,7 +21,7 @@ pub fn client(url: &str, connection: Connection) -> Client {
     Client::new(&Route {
         url: url.into(),
         connection,
-        proxy_password: None,
+        ..Route::default()
     })
 }
 

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
-use roomkey_control_room::claims;
-use roomkey_protocol::{Api, Code};
+use roomkey_control_room::internal::claims;
+use roomkey_protocol::internal::{Api, Code};
 use roomkey_simulator::{
     Endpoint, Fault, OwnUser, RefreshReply, ServerAge, TokenForm, Ttl, USER, Unexpected,
 };

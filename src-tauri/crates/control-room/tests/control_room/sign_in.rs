@@ -1,5 +1,5 @@
-use roomkey_control_room::Credentials;
-use roomkey_protocol::{Api, Code, Delivery, Method, Secret};
+use roomkey_control_room::internal::Credentials;
+use roomkey_protocol::internal::{Api, Code, Delivery, Method, Secret};
 use roomkey_simulator::{API_KEY, Endpoint, FailedLogin, Fault, ServerAge, USER, Unexpected, User};
 use serde_json::json;
 

@@ -1,4 +1,4 @@
-use roomkey_protocol::Code;
+use roomkey_protocol::internal::Code;
 use roomkey_simulator::{Endpoint, Fault, USER, Validate};
 
 use crate::rig::*;

@@ -1,7 +1,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use reqwest::Method;
-use roomkey_protocol::{Code, Failure};
+use roomkey_protocol::internal::{Code, Failure};
 use roomkey_simulator::{AUDIT_PATH, Endpoint, Fault, SAMPLE_PATH, UPLOAD_PATH, USER};
 use serde_json::json;
 

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use reqwest::Method;
-use roomkey_protocol::Secret;
+use roomkey_protocol::internal::Secret;
 use roomkey_simulator::{
     DOWNLOAD_PATH, ECHO_PATH, Endpoint, Fault, SAMPLE_PATH, UPLOAD_PATH, USER,
 };

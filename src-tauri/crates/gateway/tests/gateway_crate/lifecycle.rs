@@ -1,5 +1,5 @@
-use roomkey_gateway::{Gateway, new_key, postman_environment};
-use roomkey_protocol::Code;
+use roomkey_gateway::internal::{Gateway, new_key, postman_environment};
+use roomkey_protocol::internal::Code;
 use roomkey_simulator::{AUDIT_PATH, SAMPLE_PATH};
 use serde_json::Value;
 

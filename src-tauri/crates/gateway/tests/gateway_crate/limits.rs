@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use reqwest::Method;
-use roomkey_gateway::Limits;
+use roomkey_gateway::internal::Limits;
 use roomkey_simulator::{Endpoint, Fault, SAMPLE_PATH, UPLOAD_PATH};
 use tokio::io::AsyncWriteExt;
 

@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use reqwest::{Method, RequestBuilder, Response};
-use roomkey_gateway::{Gateway, Lease, Limits, SharedSession, new_key};
-use roomkey_protocol::{Access, Failure, Permission, Route, Secret};
+use roomkey_gateway::internal::{Gateway, Lease, Limits, SharedSession, new_key};
+use roomkey_protocol::internal::{Access, Failure, Permission, Route, Secret};
 use roomkey_simulator::{SAMPLE_PATH, Simulator, Switches, USER};
 use serde_json::{Value, json};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};

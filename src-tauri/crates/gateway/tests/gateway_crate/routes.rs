@@ -1,4 +1,4 @@
-use roomkey_gateway::Limits;
+use roomkey_gateway::internal::Limits;
 use roomkey_simulator::{Certificate, SAMPLE_PATH, Simulator, Switches};
 #[cfg(target_os = "linux")]
 use roomkey_tests::tinyproxy::Tinyproxy;

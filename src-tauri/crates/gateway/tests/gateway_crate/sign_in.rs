@@ -67,7 +67,8 @@ async fn sign_in_is_answered_here_in_each_versions_shape() {
 async fn a_local_token_is_a_jwt_that_the_server_would_not_take() {
     let rig = Rig::start();
     let token = rig.local_token().await;
-    let claims = roomkey_control_room::claims(&roomkey_protocol::Secret::new(&*token));
+    let claims =
+        roomkey_control_room::internal::claims(&roomkey_protocol::internal::Secret::new(&*token));
     let number = |name| {
         claims
             .iter()

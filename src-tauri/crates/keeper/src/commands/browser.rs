@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
-use roomkey_control_room::{Client, Fault};
+use roomkey_control_room::internal::{Client, Fault};
+use roomkey_protocol::internal::{Code, Failure, PageSight, Secret};
 use roomkey_protocol::words::span;
-use roomkey_protocol::{Code, Failure, PageSight, Secret};
-use roomkey_session::{PAGE_LIMIT, PageWatch, SignInOrder};
+use roomkey_session::internal::{PAGE_LIMIT, PageWatch, SignInOrder};
 use tokio::sync::oneshot;
 
 use super::context::Context;

@@ -1,13 +1,18 @@
 //! The three parts of the keeper that a command works with.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use roomkey_protocol::{Failure, Home, Profile};
+use roomkey_protocol::internal::{Failure, Home, Profile};
 
 use crate::machine::Machine;
 use crate::profiles::Profiles;
 use crate::sessions::Sessions;
+
+/// How long a command waits for a save of `config.toml` to end, and how often it looks.
+const LONGEST_SAVE: Duration = Duration::from_secs(5);
+const LOOK_EVERY: Duration = Duration::from_millis(50);
 
 pub struct Context {
     pub home: Home,
@@ -25,6 +30,15 @@ impl Context {
             profiles: Mutex::new(Profiles::load(home, machine.clone(), sessions.clone())),
             machine,
             sessions,
+        }
+    }
+
+    /// Takes up a hand edit of `config.toml`, so that a command which follows one acts on it. If the
+    /// file never comes to rest, the last reading stands.
+    pub async fn follow_config(&self) {
+        let began = Instant::now();
+        while !self.profiles.lock().follow_file() && began.elapsed() < LONGEST_SAVE {
+            tokio::time::sleep(LOOK_EVERY).await;
         }
     }
 

@@ -1,12 +1,11 @@
 //! Copy: the text is made here, so that no token passes through the window.
 
+use roomkey_protocol::internal::{Code, CopyWhat, Failure, Handout, Remedy, Secret, UnixMs};
 use roomkey_protocol::words::{TOKEN_HEADER, quote_for_shell, quote_powershell};
-use roomkey_protocol::{Code, CopyWhat, Failure, Handout, Secret, UnixMs};
-use roomkey_session::Want;
 
 use super::context::Context;
 use crate::machine::stopping;
-use crate::sessions::Waits;
+use crate::sessions::{LentToken, Waits};
 
 /// A harmless call that any signed-in user can make, to be replaced by the one they want.
 const EXAMPLE_PATH: &str = "/v2/settings/version/details";
@@ -27,6 +26,7 @@ pub async fn run(
             "Copying needs the tray app, and only the headless agent is running.",
             "Start roomkey-tray, or pipe `roomkey token` to your clipboard tool.",
         )
+        .with(Remedy::RunNamedCommand)
     })?;
     let put = async |text: Secret| {
         let desktop = desktop.clone();
@@ -44,24 +44,22 @@ pub async fn run(
         }
     };
     let id = context.find(name)?.id;
-    let handout = context
-        .sessions
-        .obtain(&id, Want::Copy, waits)
-        .await?
-        .handout;
+    let (LentToken { handout, .. }, ticket) = context.sessions.obtain_copy(&id, waits).await?;
     let (text, good_until) = (Secret::new(write(&handout)), handout.good_until);
     let copied = put(text.clone()).await;
-    copied.inspect_err(|_| context.sessions.copy_failed(&id, &handout.token))?;
+    copied.inspect_err(|_| context.sessions.copy_failed(&id, ticket))?;
     context.sessions.note_copy(&id, handout, text);
     Ok(Some(good_until))
 }
 
 fn gateway_text(context: &Context, name: Option<&str>, what: CopyWhat) -> Result<Secret, Failure> {
-    let mut profiles = context.profiles.lock();
+    let profiles = context.profiles.lock();
     let entry = profiles.find(name)?;
     let (url, key) = entry.gateway.address_and_key()?;
     Ok(match what {
-        CopyWhat::Postman => roomkey_gateway::postman_environment(&entry.profile.name, &url, &key),
+        CopyWhat::Postman => {
+            roomkey_gateway::internal::postman_environment(&entry.profile.name, &url, &key)
+        }
         _ => key,
     })
 }

@@ -1,7 +1,7 @@
 //! `doctor`: this machine's part, then the server's.
 
-use roomkey_control_room::{Client, clean_address};
-use roomkey_protocol::{Code, Failure, Finding, Level, Route, VERSION};
+use roomkey_control_room::internal::{Client, clean_address};
+use roomkey_protocol::internal::{Code, Failure, Finding, Level, Route, VERSION};
 
 use super::context::Context;
 use super::extension;
@@ -42,7 +42,8 @@ fn route_to_examine(
 ) -> Result<Option<Route>, Failure> {
     let known = match context.profiles.lock().find(name) {
         Ok(entry) => Some(context.machine.route_of(&entry.profile)),
-        // One that was named must not give way to the settings of none.
+        // If a profile was named and does not exist, that is an error: the check must not go ahead
+        // with default settings.
         Err(failure)
             if failure.code == Code::UnknownProfile && (url.is_none() || name.is_some()) =>
         {
@@ -78,17 +79,16 @@ async fn examine_machine(context: &Context) -> Vec<Finding> {
     let (conditions, is_broken) = (machine.conditions(), context.profiles.lock().is_broken());
     let condition = |code| conditions.iter().find(|condition| condition.code == code);
     findings.push(match condition(Code::Config) {
-        Some(failure) if is_broken => Finding::of("Settings", Level::Error, failure),
-        Some(failure) => Finding::of("Settings", Level::Warning, failure),
+        Some(failure) if is_broken => failure.as_finding("Settings", Level::Error),
+        Some(failure) => failure.as_finding("Settings", Level::Warning),
         None => Finding::new("Settings", Level::Ok, "They can be read."),
     });
-    findings.extend(
-        condition(Code::Storage).map(|failure| Finding::of("State", Level::Error, failure)),
-    );
+    findings
+        .extend(condition(Code::Storage).map(|failure| failure.as_finding("State", Level::Error)));
 
     machine.vault.flush().await;
-    findings.push(match machine.vault.problem() {
-        Some(failure) => Finding::of("Keyring", Level::Warning, &failure),
+    findings.push(match machine.vault.failure() {
+        Some(failure) => failure.as_finding("Keyring", Level::Warning),
         None if machine.uses_keyring => Finding::new("Keyring", Level::Ok, "It answers."),
         None => Finding::new("Keyring", Level::Info, "Not used: secrets stay in memory."),
     });
@@ -111,6 +111,6 @@ async fn examine_machine(context: &Context) -> Vec<Finding> {
         .entries()
         .iter()
         .filter_map(|entry| entry.gateway.problem());
-    findings.extend(failed.map(|failure| Finding::of("Gateway", Level::Error, &failure)));
+    findings.extend(failed.map(|failure| failure.as_finding("Gateway", Level::Error)));
     findings
 }

@@ -1,8 +1,8 @@
 //! Changes to profiles and settings that need no sign-in.
 
-use roomkey_control_room::clean_connection;
-use roomkey_protocol::{Code, Failure, ProfileEdit, Settings};
-use roomkey_store::{Config, check_profile_name};
+use roomkey_control_room::internal::clean_connection;
+use roomkey_protocol::internal::{Code, Failure, ProfileEdit, Settings};
+use roomkey_store::internal::{Config, check_profile_name};
 
 use super::context::Context;
 use crate::profiles::reminders;
@@ -27,9 +27,6 @@ pub fn rename(context: &Context, name: &str, to: &str) -> Result<(), Failure> {
         return Err(name_taken(&to));
     }
     profiles.update(|config| {
-        if config.default_profile.as_ref() == Some(&old.name) {
-            config.default_profile = Some(to.clone());
-        }
         if let Some(profile) = config
             .profiles
             .iter_mut()
@@ -55,14 +52,15 @@ pub fn edit(context: &Context, name: &str, edit: ProfileEdit) -> Result<(), Fail
     profile.auto_sign_in = edit.auto_sign_in.unwrap_or(profile.auto_sign_in);
     profile.api_key_expires = expires.unwrap_or(profile.api_key_expires);
     profile.connection = connection.unwrap_or(profile.connection);
-    roomkey_control_room::clean_address(&profile.url, profile.connection.allow_http)?;
+    roomkey_control_room::internal::clean_address(&profile.url, profile.connection.allow_http)?;
 
     let save = |config: &mut Config| {
         let stored = config.profiles.iter_mut().filter(|it| it.id == profile.id);
         stored.for_each(|stored| stored.clone_from(&profile));
         Ok(())
     };
-    // First, or a new proxy would be sent the old one's password.
+    // Runs before sessions and gateways hear of the change. Otherwise a new proxy would be sent the
+    // old proxy's password.
     let connect = || {
         context
             .sessions

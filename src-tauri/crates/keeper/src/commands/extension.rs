@@ -1,34 +1,31 @@
 //! The browser extension, as the window and `doctor` see it.
 
-use roomkey_protocol::{
-    ExtensionCommand, ExtensionInfo, Failure, Finding, Level, Method, Profile, Sharing,
+use roomkey_protocol::internal::{
+    ExtensionInfo, Failure, Finding, Level, Method, Profile, Sharing,
 };
 
 use super::context::Context;
 
-pub fn run(context: &Context, command: ExtensionCommand) -> Result<ExtensionInfo, Failure> {
-    let sessions = &context.sessions;
-    match command {
-        ExtensionCommand::Install => drop(roomkey_extension::install(&context.home)?),
-        ExtensionCommand::StopWaiting => sessions.change_browsers(|it| it.stop_waiting()),
-        ExtensionCommand::StopSharing { profile } => {
-            let id = context.find(Some(&profile))?.id;
-            let method = sessions.saved_method(&id).unwrap_or(Method::Web);
-            let stop = |profile: &mut Profile| profile.method = method;
-            context.profiles.lock().edit(&id, stop)?;
-        }
-        _ => {}
-    }
-    let mut info = ExtensionInfo::default();
-    info.folders = roomkey_extension::folders(&context.home);
-    info.connected = sessions.read_browsers(|it| it.is_connected());
-    info.sites = sessions.shared_sites();
-    Ok(info)
+pub fn stop_sharing(context: &Context, name: &str) -> Result<(), Failure> {
+    let id = context.find(Some(name))?.id;
+    let method = context.sessions.saved_method(&id).unwrap_or(Method::Web);
+    let stop = |profile: &mut Profile| profile.method = method;
+    context.profiles.lock().edit(&id, stop)
 }
 
-/// One for each link from the files to the page, if the profile shares the browser's session.
+pub fn info(context: &Context) -> ExtensionInfo {
+    let sessions = &context.sessions;
+    let mut info = ExtensionInfo::default();
+    info.folders = roomkey_extension::internal::folders(&context.home);
+    info.connected = sessions.read_browsers(|it| it.is_connected());
+    info.sites = sessions.shared_sites();
+    info
+}
+
+/// The extension's findings. If the profile shares the browser's session, there is one for each
+/// step from the installed files to the open page.
 pub fn findings(context: &Context, profile: Option<&Profile>) -> Vec<Finding> {
-    let mut findings = roomkey_extension::findings(&context.home);
+    let mut findings = roomkey_extension::internal::findings(&context.home);
     let sites = context.sessions.shared_sites();
     let site = profile.and_then(|profile| sites.iter().find(|it| it.profile == profile.name));
     let Some(site) = site else {

@@ -1,7 +1,7 @@
 //! Turns a profile's gateway on or off, or gives it a new key or port.
 
-use roomkey_gateway::new_key;
-use roomkey_protocol::{Failure, GatewayChange, Slot};
+use roomkey_gateway::internal::new_key;
+use roomkey_protocol::internal::{Failure, GatewayChange, Slot};
 
 use super::context::Context;
 

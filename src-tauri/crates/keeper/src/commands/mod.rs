@@ -1,22 +1,22 @@
 //! Carries out each command, whether it came from the window or the socket.
 
+mod bot;
 mod browser;
 mod context;
 pub mod copy;
 mod doctor;
 mod edits;
-pub mod extension;
+mod extension;
 mod gateway;
-pub mod inquiry;
 mod page;
 pub mod removal;
 mod rights;
 mod sign_in;
 pub mod snapshot;
 
-use roomkey_control_room::claims;
-use roomkey_protocol::{Answer, Command, Failure};
-use roomkey_session::Want;
+use roomkey_control_room::internal::claims;
+use roomkey_protocol::internal::{Answer, Command, Failure};
+use roomkey_session::internal::Want;
 
 pub use context::Context;
 
@@ -28,9 +28,11 @@ pub async fn run(
     command: Command,
     waits: Option<Waits>,
 ) -> Result<Answer, Failure> {
+    context.follow_config().await;
     let sessions = &context.sessions;
     let id = |name: Option<String>| context.find(name.as_deref()).map(|profile| profile.id);
     let done = |()| Answer::Done;
+    let extension = |()| Answer::Extension(extension::info(context));
     match command {
         Command::Snapshot => Ok(Answer::Snapshot(snapshot::once_read(context).await)),
         Command::SignIn(request) => sign_in::run(context, *request, waits).await,
@@ -44,11 +46,22 @@ pub async fn run(
             Ok(Answer::Done)
         }
         Command::Check { profile } => id(profile).map(|id| sessions.suspect(&id)).map(done),
+        Command::CountProxyRefusal { profile } => id(profile)
+            .map(|id| sessions.count_proxy_refusal(&id))
+            .map(done),
         Command::Pause { profile } => sessions.set_paused(&id(profile)?, true).await.map(done),
         Command::Resume { profile } => sessions.set_paused(&id(profile)?, false).await.map(done),
-        Command::Copy { profile, what } => {
-            let good_until = copy::run(context, profile.as_deref(), what, waits).await?;
-            Ok(Answer::Copied { good_until })
+        Command::Copy {
+            profile,
+            what,
+            unseen,
+        } => {
+            let copied = copy::run(context, profile.as_deref(), what, waits).await;
+            let outcome = copied.map(|good_until| Answer::Copied { good_until });
+            if let Some(desktop) = context.machine.desktop.as_ref().filter(|_| unseen) {
+                desktop.tell_of_copy(profile, what, outcome.clone());
+            }
+            outcome
         }
 
         Command::UseProfile { profile } => edits::use_profile(context, &profile).map(done),
@@ -68,8 +81,8 @@ pub async fn run(
         }
         Command::Can { profile, question } => {
             rights::verdicts(context, profile.as_deref(), |access| match question {
-                Some(question) => Ok(vec![roomkey_access::can(access, &question)?]),
-                None => Ok(roomkey_access::tasks(access)),
+                Some(question) => Ok(vec![roomkey_access::internal::can(access, &question)?]),
+                None => Ok(roomkey_access::internal::tasks(access)),
             })
         }
         Command::Explain {
@@ -77,12 +90,19 @@ pub async fn run(
             method,
             path,
         } => rights::verdicts(context, profile.as_deref(), |access| {
-            Ok(roomkey_access::explain(access, &method, &path))
+            Ok(roomkey_access::internal::explain(access, &method, &path))
         }),
+        Command::CanWithBot { profile, task, bot } => {
+            let verdict = bot::judge(context, profile.as_deref(), &task, &bot, waits).await?;
+            Ok(Answer::Bot(Box::new(verdict)))
+        }
+        Command::DescribeRoute { method, path } => Ok(Answer::Route(
+            roomkey_access::internal::describe_route(&method, &path),
+        )),
         Command::Diff { left, right } => {
             let left = rights::of(context, Some(&left))?.access;
             let right = rights::of(context, Some(&right))?.access;
-            Ok(Answer::Difference(roomkey_access::difference(
+            Ok(Answer::Difference(roomkey_access::internal::difference(
                 &left, &right,
             )))
         }
@@ -111,6 +131,19 @@ pub async fn run(
                 .calls();
             Ok(Answer::GatewayCalls(calls))
         }
+
+        Command::Extension => Ok(extension(())),
+        Command::InstallExtension => roomkey_extension::internal::install(&context.home)
+            .map(drop)
+            .map(extension),
+        Command::StopWaitingForBrowser => {
+            sessions.change_browsers(|it| it.stop_waiting());
+            Ok(extension(()))
+        }
+        Command::StopSharing { profile } => {
+            extension::stop_sharing(context, &profile).map(extension)
+        }
+
         Command::Doctor { profile, url } => {
             let findings = doctor::run(context, profile.as_deref(), url.as_deref()).await;
             findings.map(Answer::Findings)

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use roomkey_control_room::{Client, Fault, Link, clean_secret};
-use roomkey_protocol::{Code, Failure, Method, PageRequest, PageSight, Secret};
-use roomkey_session::{PageWatch, SignInOrder};
+use roomkey_control_room::internal::{Client, Fault, Link, clean_secret};
+use roomkey_protocol::internal::{Code, Failure, Method, PageRequest, PageSight, Secret};
+use roomkey_session::internal::{PageWatch, SignInOrder};
 use tokio::task::spawn_blocking;
 
 use super::context::Context;
@@ -29,7 +29,8 @@ pub async fn token(context: &Context, order: &SignInOrder) -> Result<Secret, Fai
     request.route = context.sessions.route_for(order);
     request.windows_account = order.profile.method == Method::WebAsWindowsUser;
 
-    // A window could say far less about a wrong address, proxy or certificate.
+    // The server is probed first, since the page's window could say far less about a wrong address,
+    // proxy or certificate.
     let client = Client::new(&request.route);
     client.retry_proxy_password();
     client.probe(PATIENCE).await.map_err(|it| it.failure)?;
@@ -56,7 +57,8 @@ pub async fn token(context: &Context, order: &SignInOrder) -> Result<Secret, Fai
         context.sessions.suspect_all_on(&url);
         if let Some(token) = page.candidate(SignInPage::hold, &mut watch).await? {
             match client.check(&token, PATIENCE).await {
-                // A page that was replaced meanwhile was not held.
+                // Asked again, since a page that loaded during the check was not held, and may have
+                // replaced the token.
                 Ok(_)
                     if page.candidate(SignInPage::hold, &mut watch).await?.as_ref()
                         == Some(&token) =>
@@ -74,7 +76,7 @@ pub async fn token(context: &Context, order: &SignInOrder) -> Result<Secret, Fai
 
 struct OpenPage(Arc<dyn SignInPage>);
 
-type Order = fn(&(dyn SignInPage + 'static)) -> Result<Option<PageSight>, Failure>;
+type PageCall = fn(&(dyn SignInPage + 'static)) -> Result<Option<PageSight>, Failure>;
 
 impl OpenPage {
     fn new(page: Box<dyn SignInPage>) -> Self {
@@ -83,7 +85,7 @@ impl OpenPage {
 
     async fn candidate(
         &self,
-        order: Order,
+        order: PageCall,
         watch: &mut PageWatch,
     ) -> Result<Option<Secret>, Failure> {
         let page = self.0.clone();

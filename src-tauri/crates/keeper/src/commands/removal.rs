@@ -1,6 +1,6 @@
 //! Removes a profile with all that is stored for it, even if the keyring is out of reach just then.
 
-use roomkey_protocol::{Failure, Slot};
+use roomkey_protocol::internal::{Failure, Slot};
 
 use super::context::Context;
 
@@ -11,10 +11,9 @@ pub async fn remove(context: &Context, name: &str) -> Result<(), Failure> {
     let id = context.find(Some(name))?.id;
     context.profiles.lock().check_writable()?;
     context.sessions.sign_out(&id).await?;
+    context.follow_config().await;
     context.profiles.lock().update(|config| {
         config.profiles.retain(|profile| profile.id != id);
-        let is_left = |name: &String| config.profiles.iter().any(|profile| profile.name == *name);
-        config.default_profile = config.default_profile.take().filter(is_left);
         Ok(())
     })?;
     discard(context, &id).await;

@@ -1,6 +1,6 @@
 //! Answers from the last list of roles and permissions.
 
-use roomkey_protocol::{Access, Answer, Code, Failure, State, Verdict};
+use roomkey_protocol::internal::{Access, Answer, Code, Failure, State, Verdict};
 
 use super::context::Context;
 use crate::sessions::Rights;

@@ -3,10 +3,12 @@
 use std::time::Duration;
 
 use futures_util::future::OptionFuture;
-use roomkey_control_room::{clean_address, clean_code, clean_connection, clean_secret, clean_user};
-use roomkey_protocol::{Answer, Code, Failure, Method, Profile, SignIn};
-use roomkey_session::{SignInOrder, Want};
-use roomkey_store::{check_profile_name, new_profile_id};
+use roomkey_control_room::internal::{
+    clean_address, clean_code, clean_connection, clean_secret, clean_user,
+};
+use roomkey_protocol::internal::{Answer, Code, Failure, Method, Profile, SignIn};
+use roomkey_session::internal::{SignInOrder, Want};
+use roomkey_store::internal::{check_profile_name, new_profile_id};
 
 use super::context::Context;
 use super::edits::name_taken;
@@ -34,7 +36,8 @@ pub async fn run(
     if !request.method.is_some_and(Method::has_page) {
         return sign_in(context, &name, request).await;
     }
-    // Before the turn is taken, which would keep other sign-ins waiting for minutes.
+    // The page is awaited before `sign_in` takes this profile's turn. Holding the turn that long
+    // would keep other sign-ins waiting for minutes.
     let (before, _) = profile_before(context, &name, &request)?;
     let order = order(&before, request.clone())?;
     let Profile {
@@ -63,7 +66,7 @@ pub async fn run(
             Err(failure) => break Err(failure),
         }
         match sign_in(context, &name, request.clone()).await {
-            // The browser's page renewed it at that very moment.
+            // The page in the browser renewed the token just as it was being taken.
             Err(failure) if failure.code == Code::Expired && tries_left > 0 => tries_left -= 1,
             outcome => break outcome,
         }
@@ -75,6 +78,7 @@ pub async fn run(
 async fn sign_in(context: &Context, name: &str, request: SignIn) -> Result<Answer, Failure> {
     let turn = context.profiles.lock().sign_in_turn(name);
     let _turn = turn.lock().await;
+    context.follow_config().await;
 
     let (before, is_new) = profile_before(context, name, &request)?;
     let (order, sessions, id) = (order(&before, request)?, &context.sessions, &before.id);
@@ -84,13 +88,15 @@ async fn sign_in(context: &Context, name: &str, request: SignIn) -> Result<Answe
     }
 
     let signed_in = sessions.sign_in(id, order).await;
+    context.follow_config().await;
     let saved = signed_in.and_then(|profile| save_profile(context, &profile).map(|()| profile));
     if is_new && saved.is_err() {
-        // It is signed in only if saving failed, and that failure is the one to tell.
+        // The session is signed in only if saving the profile failed. That failure is the one to
+        // report, so the sign-out's result is ignored.
         let _ = sessions.sign_out(id).await;
         removal::discard(context, id).await;
     }
-    // Also after a failure, which the keyring is to remember.
+    // Flushed after a failed sign-in too, since the keyring must remember the failure.
     context.machine.flush_keyring().await;
     if let Some(profile) = saved.as_ref().ok().filter(|it| it.method == Method::ApiKey) {
         let _ = tokio::time::timeout(EXPIRY_LIMIT, learn_key_expiry(context, profile)).await;
@@ -116,7 +122,8 @@ async fn learn_key_expiry(context: &Context, profile: &Profile) -> Option<()> {
     context.profiles.lock().edit(&profile.id, set).ok()
 }
 
-/// Also says whether it is a new one.
+/// The profile called `name` as it is before the sign-in, or a blank one. The flag is true if the
+/// profile is new.
 fn profile_before(
     context: &Context,
     name: &str,
@@ -169,9 +176,6 @@ fn save_profile(context: &Context, signed_in: &Profile) -> Result<(), Failure> {
             }
             None => config.profiles.push(signed_in.clone()),
         }
-        if config.profiles.len() == 1 {
-            config.default_profile = Some(signed_in.name.clone());
-        }
         Ok(())
     })
 }
@@ -187,7 +191,8 @@ fn order(before: &Profile, request: SignIn) -> Result<SignInOrder, Failure> {
     )?;
     profile.method = request.method.unwrap_or(before.method);
     profile.production = request.production.unwrap_or(before.production);
-    // Who signs in on another server's page has nothing to do with this one's user.
+    // When a sign-in on a page moves the profile to another server, the old server's user name does
+    // not apply.
     let moves = profile.method.has_page() && profile.url != before.url;
     let user = request
         .user

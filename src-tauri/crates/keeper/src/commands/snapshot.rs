@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use roomkey_protocol::{Owner, ProfileView, Snapshot, Storage, VERSION};
+use roomkey_protocol::internal::{Owner, ProfileView, Snapshot, Storage, VERSION};
 use tokio::sync::watch;
 
 use super::context::Context;
@@ -16,8 +16,7 @@ const SNAPSHOT_PAUSE: Duration = Duration::from_millis(40);
 /// Waits until every profile's secrets have been read, or the keyring is seen to be slow.
 pub async fn once_read(context: &Context) -> Snapshot {
     let ids: Vec<String> = {
-        let mut profiles = context.profiles.lock();
-        profiles.follow_file();
+        let profiles = context.profiles.lock();
         profiles
             .entries()
             .iter()
@@ -52,7 +51,7 @@ pub fn take(context: &Context) -> Snapshot {
 fn view_of(context: &Context, entry: &Entry) -> Option<ProfileView> {
     let summary = context.sessions.read(&entry.profile.id, Shown::summary)?;
     let view = summary.view;
-    let storage = match context.machine.vault.problem() {
+    let storage = match context.machine.vault.failure() {
         Some(_) => Storage::Memory,
         None => context.machine.vault.storage(&entry.profile.id),
     };
@@ -75,7 +74,7 @@ fn view_of(context: &Context, entry: &Entry) -> Option<ProfileView> {
 }
 
 pub async fn publish(context: &Context, snapshots: watch::Sender<Arc<Snapshot>>) {
-    // Nobody follows an agent, which need not wake for this.
+    // The agent has no tray or window to read snapshots, so it need not wake to make them.
     if context.machine.desktop.is_none() {
         return std::future::pending().await;
     }

@@ -1,11 +1,11 @@
 //! Reads the machine's two clocks.
 
-use roomkey_session::{Millis, Now};
+use roomkey_session::internal::{Millis, Now};
 
 pub fn now() -> Now {
     Now {
         steady: steady(),
-        wall: roomkey_protocol::now(),
+        wall: roomkey_protocol::internal::now(),
     }
 }
 

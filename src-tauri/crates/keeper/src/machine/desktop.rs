@@ -1,6 +1,6 @@
 //! What the keeper needs of a desktop. The tray app provides it; the agent has none.
 
-use roomkey_protocol::{
+use roomkey_protocol::internal::{
     Answer, Code, CopyWhat, Destination, Failure, Finding, Level, PageRequest, PageSight, Secret,
 };
 
@@ -19,20 +19,24 @@ pub trait Desktop: Send + Sync {
     fn tell_of_copy(&self, _profile: Option<String>, _: CopyWhat, _: Result<Answer, Failure>) {}
 
     fn open_sign_in_page(&self, _: &PageRequest) -> Result<Box<dyn SignInPage>, Failure> {
-        Err(Failure::new(
-            Code::NoDesktop,
-            "This desktop cannot show a sign-in page.",
-            "Sign in with an API key, a password or a pasted token.",
-        ))
+        Err(no_sign_in_page())
     }
 }
 
-/// Control Room's own page, in a window. The first three may block, and give None once the user
-/// has closed it.
+pub fn no_sign_in_page() -> Failure {
+    Failure::new(
+        Code::NoDesktop,
+        "This desktop cannot show a sign-in page.",
+        "Sign in with an API key, a password or a pasted token.",
+    )
+}
+
+/// Control Room's own page, in a window. `look`, `hold` and `release` may block, and give None once
+/// the user has closed the window.
 pub trait SignInPage: Send + Sync {
     fn look(&self) -> Result<Option<PageSight>, Failure>;
-    /// Keeps the page from sending anything. No token is seen while a request of its own that may
-    /// replace it is on its way.
+    /// Keeps the page from sending anything. Reports no token while the page has a request under
+    /// way that may replace the token.
     fn hold(&self) -> Result<Option<PageSight>, Failure>;
     fn release(&self) -> Result<Option<PageSight>, Failure>;
     /// None of the page's scripts runs after this.

@@ -1,6 +1,6 @@
 //! The log file: one a day, seven kept.
 
-use roomkey_protocol::{Home, create_private_folder};
+use roomkey_protocol::internal::{Home, create_private_folder};
 use tracing::level_filters::LevelFilter;
 use tracing_appender::rolling::{Builder, Rotation};
 use tracing_subscriber::filter::Targets;

@@ -10,8 +10,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use parking_lot::Mutex;
-use roomkey_protocol::{Code, Failure, Home, Profile, Route, Slot};
-use roomkey_store::{StateFiles, Vault};
+use roomkey_protocol::internal::{Code, Failure, Home, Profile, Route, Slot};
+use roomkey_store::internal::{StateFiles, Vault};
 use tokio::sync::Notify;
 
 use desktop::{Desktop, Notice};
@@ -62,13 +62,13 @@ impl Machine {
     /// Returns whether it now holds all that memory does.
     pub async fn flush_keyring(&self) -> bool {
         let in_time = tokio::time::timeout(Duration::from_secs(3), self.vault.flush());
-        in_time.await.is_ok() && self.vault.problem().is_none()
+        in_time.await.is_ok() && self.vault.failure().is_none()
     }
 
     /// Waits for the keyring's verdict, so that the next snapshot says whether it has caught up.
     pub async fn settle_keyring(&self) {
         self.vault.flush().await;
-        self.set_condition(Code::Keyring, self.vault.problem());
+        self.set_condition(Code::Keyring, self.vault.failure());
     }
 
     pub fn route_of(&self, profile: &Profile) -> Route {
@@ -76,6 +76,7 @@ impl Machine {
             url: profile.url.clone(),
             connection: profile.connection.clone(),
             proxy_password: self.vault.get(&profile.id, Slot::ProxyPassword),
+            ..Route::default()
         }
     }
 

@@ -1,8 +1,8 @@
 //! The words of each notification: which profile, why, and what to do.
 
+use roomkey_protocol::internal::{Destination, Failure, Level, Page, Profile, Reason, UnixMs, now};
 use roomkey_protocol::words::time_after;
-use roomkey_protocol::{Destination, Failure, Level, Page, Profile, Reason, UnixMs, now};
-use roomkey_session::News;
+use roomkey_session::internal::News;
 
 use super::desktop::Notice;
 

@@ -2,8 +2,10 @@
 
 use std::time::Duration;
 
-use roomkey_protocol::{Code, CopyWhat, Failure, FromBrowser, Sharing, ToBrowser, UnixMs};
-use roomkey_socket::Responder;
+use roomkey_protocol::internal::{
+    Code, CopyWhat, Failure, FromBrowser, Remedy, Sharing, ToBrowser, UnixMs,
+};
+use roomkey_socket::internal::Responder;
 
 use crate::commands::{Context, copy};
 
@@ -29,7 +31,6 @@ pub async fn serve(context: &Context, message: FromBrowser, mut responder: Respo
             };
             responder.tell_browser(&answer).await;
         }
-        _ => {}
     }
 }
 
@@ -59,6 +60,7 @@ async fn keep_informed(context: &Context, browser: u64, sequence: u64, responder
 
 /// The tray app does the copying, so the token is marked as a secret and passes through no popup.
 async fn copy_token(context: &Context, origin: &str) -> Result<Option<UnixMs>, Failure> {
+    context.follow_config().await;
     let mut sites = context.sessions.shared_sites();
     sites.retain(|site| site.origin == origin);
     sites.sort_by_key(|site| site.sharing != Sharing::WithPage);
@@ -68,6 +70,7 @@ async fn copy_token(context: &Context, origin: &str) -> Result<Option<UnixMs>, F
             "No profile shares this site's session.",
             "Run `roomkey login --browser`.",
         )
+        .with(Remedy::RunNamedCommand)
     })?;
     copy::run(context, Some(&site.profile), CopyWhat::Token, None).await
 }

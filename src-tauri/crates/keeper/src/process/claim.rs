@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use roomkey_protocol::{Code, HeldSecret, Reply, Request};
-use roomkey_socket::{Ownership, StartTurn};
+use roomkey_protocol::internal::{Code, HeldSecret, Reply, Request};
+use roomkey_socket::internal::{Ownership, StartTurn};
 
 use super::options::{Options, StartError};
 
@@ -21,7 +21,7 @@ pub fn claim(options: &Options) -> Result<Claim, StartError> {
     let (home, began) = (&options.home, Instant::now());
     let (mut turn, mut inherited) = (None, Vec::new());
     loop {
-        if let Some(ownership) = Ownership::take(home)? {
+        if let Some(ownership) = Ownership::try_take(home)? {
             return Ok(Claim {
                 ownership,
                 turn,
@@ -32,9 +32,9 @@ pub fn claim(options: &Options) -> Result<Claim, StartError> {
             return Err(StartError::AlreadyRunning);
         }
         if turn.is_none() {
-            turn = Some(StartTurn::wait(home)?);
+            turn = Some(StartTurn::wait_for(home)?);
         }
-        match roomkey_socket::ask(home, &Request::HandOver, |_| {}) {
+        match roomkey_socket::internal::ask(home, &Request::HandOver) {
             Ok(Reply::HandOver(secrets)) => inherited.extend(secrets),
             Ok(_) => return Err(StartError::AlreadyRunning),
             // The owner is still starting, or already stopping.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use roomkey_protocol::Code;
+use roomkey_protocol::internal::Code;
 
 use crate::commands::Context;
 use crate::machine::notices;
@@ -16,7 +16,7 @@ pub async fn run(context: &Context) {
     let mut keyring = context.machine.vault.changes();
     let mut told_of_keyring = false;
     for round in 0_u32.. {
-        let problem = context.machine.vault.problem();
+        let problem = context.machine.vault.failure();
         if let Some(problem) = problem.as_ref().filter(|_| !told_of_keyring) {
             told_of_keyring = true;
             context.machine.notify(notices::about_machine(
@@ -25,9 +25,9 @@ pub async fn run(context: &Context) {
             ));
         }
         context.machine.set_condition(Code::Keyring, problem);
+        context.follow_config().await;
         {
             let mut profiles = context.profiles.lock();
-            profiles.follow_file();
             profiles.follow_gateways();
             let check_seconds = profiles.settings().check_seconds;
             for entry in profiles.entries() {

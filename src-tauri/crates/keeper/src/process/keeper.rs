@@ -2,11 +2,8 @@
 
 use std::sync::{Arc, OnceLock, mpsc as handshake};
 
-use roomkey_protocol::{
-    Answer, Code, Command, ExtensionCommand, ExtensionInfo, Failure, Inquiry, InquiryAnswer, Reply,
-    Snapshot,
-};
-use roomkey_socket::Listener;
+use roomkey_protocol::internal::{Answer, Code, Command, Failure, Reply, Snapshot};
+use roomkey_socket::internal::Listener;
 use tokio::sync::{mpsc, watch};
 
 use super::browser;
@@ -59,17 +56,8 @@ impl Keeper {
         answer.await.unwrap_or_else(|_| Err(stopping()))
     }
 
-    pub async fn extension(&self, command: ExtensionCommand) -> Result<ExtensionInfo, Failure> {
-        let context = self.context.clone();
-        let info = (self.runtime).spawn(async move { commands::extension::run(&context, command) });
-        info.await.unwrap_or_else(|_| Err(stopping()))
-    }
-
-    pub async fn inquire(&self, inquiry: Inquiry) -> Result<InquiryAnswer, Failure> {
-        let context = self.context.clone();
-        let answer =
-            (self.runtime).spawn(async move { commands::inquiry::run(&context, inquiry).await });
-        answer.await.unwrap_or_else(|_| Err(stopping()))
+    pub(crate) fn runtime(&self) -> &tokio::runtime::Handle {
+        &self.runtime
     }
 
     /// Follows every change, for a keeper that has a desktop.
@@ -146,7 +134,7 @@ async fn run(
         stopped,
     }));
     tracing::info!(
-        version = roomkey_protocol::VERSION,
+        version = roomkey_protocol::internal::VERSION,
         "the keeper has started"
     );
 
@@ -157,7 +145,7 @@ async fn run(
         stop_requests,
     };
     let for_browsers = context.clone();
-    let serving = listener.serve_with_browsers(
+    let serving = listener.serve(
         move |request, responder| drop(tokio::spawn(server.clone().serve(request, responder))),
         move |message, responder| {
             let context = for_browsers.clone();

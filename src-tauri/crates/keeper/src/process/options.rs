@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use roomkey_protocol::{Failure, Home};
+use roomkey_protocol::internal::{Failure, Home};
 
 use crate::machine::desktop::Desktop;
 

@@ -4,9 +4,9 @@ use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
-use roomkey_protocol::{Answer, Code, Command, Failure, Reply, Request, Wait, now};
-use roomkey_session::{Millis, Want};
-use roomkey_socket::Responder;
+use roomkey_protocol::internal::{Answer, Code, Failure, Reply, Request, Wait, now};
+use roomkey_session::internal::{Millis, Want};
+use roomkey_socket::internal::Responder;
 use tokio::sync::{mpsc, watch};
 
 use crate::commands::{self, Context};
@@ -49,27 +49,24 @@ impl Server {
             }
             _ if is_stopping => Err(stopping()),
             Request::Command(command) => {
-                let unseen = responder.borrower().is_some().then(|| command.clone());
                 let run = |waits| commands::run(context, command, Some(waits));
                 let outcome = attend(&mut responder, false, run).await;
-                if let (Some(Command::Copy { profile, what }), Some(desktop)) =
-                    (unseen, &context.machine.desktop)
-                {
-                    desktop.tell_of_copy(profile, what, outcome.clone());
-                }
                 outcome.map(|it| Some(Reply::Answer(it)))
             }
             Request::Token {
                 profile,
                 min_valid_ms,
+                program,
             } => {
                 let at_least =
                     |millis| Want::AtLeast(Millis::try_from(millis).unwrap_or(Millis::MAX));
                 let want = min_valid_ms.map_or(Want::Token, at_least);
-                token(context, profile.as_deref(), want, &mut responder).await
+                token(context, profile.as_deref(), want, program, &mut responder).await
             }
-            Request::Call { profile } => call(context, profile.as_deref(), &mut responder).await,
-            Request::Gateway { profile } => gateway(context, profile.as_deref()).map(Some),
+            Request::Call { profile, stays } => {
+                call(context, profile.as_deref(), stays, &mut responder).await
+            }
+            Request::Gateway { profile } => gateway(context, profile.as_deref()).await.map(Some),
             Request::OpenWindow => open_window(context).map(|()| Some(done)),
         };
         if let Some(reply) = reply.unwrap_or_else(|failure| Some(Reply::Failed(failure))) {
@@ -97,7 +94,7 @@ async fn attend<T, F: Future<Output = Result<T, Failure>>>(
             }
             () = tokio::time::sleep(SIGN_OF_LIFE) => Wait::new(now(), None, false),
         };
-        responder.announce(&wait).await;
+        responder.send(&Reply::Waiting(wait)).await;
     }
 }
 
@@ -106,10 +103,12 @@ async fn token(
     context: &Context,
     name: Option<&str>,
     want: Want,
+    program: Option<String>,
     responder: &mut Responder,
 ) -> Result<Option<Reply>, Failure> {
+    context.follow_config().await;
     let (sessions, id) = (&context.sessions, context.find(name)?.id);
-    let Some(program) = responder.borrower().map(|it| it.program.clone()) else {
+    let Some(program) = program else {
         let lent = attend(responder, true, |waits| {
             sessions.obtain(&id, want, Some(waits))
         })
@@ -119,7 +118,8 @@ async fn token(
     let obtain = |waits| sessions.obtain_for_program(&id, want, program, waits);
     let (lent, ticket) = attend(responder, true, obtain).await?;
     drop(lent.hold);
-    // Its promise is over by then, so a program that runs for days needs no more watching.
+    // The promise is over once the token has expired, so a program that runs for days is not
+    // watched beyond that.
     let life = (lent.handout.expires_at - now()).try_into().unwrap_or(0);
     let reply = Reply::Token(lent.handout);
     let limit = SIGN_OF_LIFE + Duration::from_millis(life);
@@ -132,18 +132,21 @@ async fn token(
     Ok(None)
 }
 
-/// A borrower holds a refresh up for as long as it stays. Anyone else gets a promise instead.
+/// A caller that keeps its connection open (`stays`) holds up a refresh until it disconnects. Any
+/// other caller gets a promise instead.
 async fn call(
     context: &Context,
     name: Option<&str>,
+    stays: bool,
     responder: &mut Responder,
 ) -> Result<Option<Reply>, Failure> {
-    let (id, stays) = (context.find(name)?.id, responder.borrower().is_some());
+    context.follow_config().await;
+    let id = context.find(name)?.id;
     let want = if stays { Want::Call } else { Want::Token };
     let obtain = |waits| context.sessions.obtain(&id, want, Some(waits));
     let lent = attend(responder, true, obtain).await?;
     let settled = lent.client.settled_route().await?;
-    // A command that does not stay is of release 0.1.0, which could not read it.
+    // A command that does not stay is of release 0.1.0, which cannot read a settled route.
     let route = if stays { settled } else { lent.route };
     let (handout, _hold) = (lent.handout, lent.hold);
     responder.send(&Reply::Call { handout, route }).await;
@@ -153,7 +156,8 @@ async fn call(
     Ok(None)
 }
 
-fn gateway(context: &Context, name: Option<&str>) -> Result<Reply, Failure> {
+async fn gateway(context: &Context, name: Option<&str>) -> Result<Reply, Failure> {
+    context.follow_config().await;
     let (url, key) = context
         .profiles
         .lock()

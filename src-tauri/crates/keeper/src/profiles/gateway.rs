@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use roomkey_gateway::{Gateway, new_key};
-use roomkey_protocol::{Code, Failure, GatewayCall, Level, Page, Profile, Secret, Slot};
-use roomkey_store::Vault;
+use roomkey_gateway::internal::{Gateway, new_key};
+use roomkey_protocol::internal::{Code, Failure, GatewayCall, Level, Page, Profile, Secret, Slot};
+use roomkey_store::internal::Vault;
 
 use super::gateway_session::GatewaySession;
 use crate::machine::{Machine, notices};
@@ -38,7 +38,7 @@ impl ProfileGateway {
             return;
         }
         let Some(new_key) = self.key(&machine.vault, &profile.id) else {
-            if let Some(problem) = machine.vault.problem() {
+            if let Some(problem) = machine.vault.failure() {
                 let cause = format!(
                     "The gateway is not running, because its key cannot be read. {}",
                     problem.cause

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use roomkey_gateway::{Lease, SharedSession};
-use roomkey_protocol::{Access, Code, Failure, Identifiers, Profile, Secret};
-use roomkey_session::Want;
+use roomkey_gateway::internal::{Lease, SharedSession};
+use roomkey_protocol::internal::{Access, Code, Failure, Identifiers, Profile, Secret};
+use roomkey_session::internal::Want;
 
 use crate::sessions::{CallGate, Sessions, Shown};
 

@@ -1,16 +1,18 @@
 //! Keeps a session open, and a gateway if it is on, for each profile in `config.toml`.
 
+mod default;
 mod gateway;
 mod gateway_session;
 pub mod reminders;
 
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::time::Instant;
 
-use roomkey_control_room::clean_address;
+use roomkey_control_room::internal::clean_address;
+use roomkey_protocol::internal::{Code, Failure, Home, Profile, Settings, find_named};
 use roomkey_protocol::words::printable;
-use roomkey_protocol::{Code, Failure, Home, Profile, Settings, find_named};
-use roomkey_store::{Config, ConfigFile};
+use roomkey_store::internal::{Config, ConfigFile, Edit};
 
 use crate::machine::{Machine, notices, stopping};
 use crate::sessions::Sessions;
@@ -47,18 +49,29 @@ impl Profiles {
             entries: Vec::new(),
             sign_in_turns: HashMap::new(),
         };
-        profiles.read_file();
+        // An empty file is left for `follow_file`, since an editor may be about to fill it.
+        if !profiles.file.is_empty() {
+            let reading = profiles.file.load();
+            profiles.take(reading);
+        }
         profiles
     }
 
-    pub fn follow_file(&mut self) {
-        if !self.closed && self.file.changed() {
-            self.read_file();
+    /// Takes up a hand edit. False while the file is still being saved, which changes nothing.
+    pub fn follow_file(&mut self) -> bool {
+        if self.closed {
+            return true;
         }
+        match self.file.follow(Instant::now()) {
+            Edit::None => {}
+            Edit::UnderWay => return false,
+            Edit::Finished(reading) => self.take(reading),
+        }
+        true
     }
 
-    fn read_file(&mut self) {
-        match self.file.load().and_then(with_clean_addresses) {
+    fn take(&mut self, reading: Result<Config, Failure>) {
+        match reading.and_then(with_clean_addresses) {
             Ok(config) => self.apply(config),
             Err(failure) => {
                 self.machine
@@ -76,7 +89,13 @@ impl Profiles {
 
     /// Fails if a change could not be saved now.
     pub fn check_writable(&mut self) -> Result<(), Failure> {
-        self.follow_file();
+        if !self.follow_file() {
+            return Err(Failure::new(
+                Code::Config,
+                "Another program is saving config.toml, so nothing was changed.",
+                "Try again in a moment.",
+            ));
+        }
         if self.closed {
             return Err(stopping());
         }
@@ -97,7 +116,10 @@ impl Profiles {
         once_saved: impl FnOnce(),
     ) -> Result<(), Failure> {
         self.check_writable()?;
-        let config = self.file.update(change).and_then(with_clean_addresses)?;
+        let config = self
+            .file
+            .update(|config| default::keep_through(config, change));
+        let config = config.and_then(with_clean_addresses)?;
         once_saved();
         self.apply(config);
         Ok(())
@@ -183,13 +205,8 @@ impl Profiles {
         &self.settings
     }
 
-    /// Never a guess among several: the guess could be production.
     pub fn default_name(&self) -> Option<&str> {
-        let entry = match (&self.default, self.entries.as_slice()) {
-            (Some(name), _) => self.named(name),
-            (None, [only]) => Some(only),
-            (None, _) => None,
-        };
+        let entry = default::among(&self.entries, self.default.as_deref(), |it| &it.profile);
         entry.map(|entry| entry.profile.name.as_str())
     }
 
@@ -198,8 +215,7 @@ impl Profiles {
     }
 
     /// The profile with this name, or the default one.
-    pub fn find(&mut self, name: Option<&str>) -> Result<&Entry, Failure> {
-        self.follow_file();
+    pub fn find(&self, name: Option<&str>) -> Result<&Entry, Failure> {
         if self.closed {
             return Err(stopping());
         }

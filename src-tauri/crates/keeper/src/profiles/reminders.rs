@@ -1,7 +1,7 @@
 //! Warns before an API key's expiry date.
 
 use jiff::civil::Date;
-use roomkey_protocol::{Code, Failure, Level, Page, Profile};
+use roomkey_protocol::internal::{Code, Failure, Level, Page, Profile};
 use serde::{Deserialize, Serialize};
 
 use crate::machine::{Machine, notices};
@@ -21,13 +21,15 @@ pub fn clean_date(typed: &str) -> Result<Option<String>, Failure> {
     if typed.trim().is_empty() {
         return Ok(None);
     }
-    roomkey_store::read_day(typed).map(Some).ok_or_else(|| {
-        Failure::new(
-            Code::BadInput,
-            "The API key's expiry date is not a date, or could mean two.",
-            "Write it as year, month and day, such as 2027-03-31.",
-        )
-    })
+    roomkey_store::internal::read_day(typed)
+        .map(Some)
+        .ok_or_else(|| {
+            Failure::new(
+                Code::BadInput,
+                "The API key's expiry date is not a date, or could mean two.",
+                "Write it as year, month and day, such as 2027-03-31.",
+            )
+        })
 }
 
 pub fn remind(machine: &Machine, profile: &Profile) {

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use roomkey_protocol::{Activity, Level, UnixMs, now};
-use roomkey_store::StateFiles;
+use roomkey_protocol::internal::{Activity, Level, UnixMs, now};
+use roomkey_store::internal::StateFiles;
 use serde::{Deserialize, Serialize};
 
 const KIND: &str = "activity";

@@ -2,16 +2,16 @@
 
 use std::collections::HashMap;
 
-use roomkey_control_room::{clean_secret, user_id};
-use roomkey_protocol::{BrowserPage, Method, SharedSite, Sharing};
-use roomkey_session::OpenPage;
+use roomkey_control_room::internal::{clean_secret, user_id};
+use roomkey_protocol::internal::{BrowserPage, Method, SharedSite, Sharing};
+use roomkey_session::internal::OpenPage;
 use tokio::sync::oneshot;
 
 #[derive(Default)]
 pub struct Browsers {
-    /// The newest report of each, with its sequence number.
+    /// Each browser's newest report, with its sequence number.
     reports: HashMap<u64, (u64, Vec<OpenPage>)>,
-    /// Each lasts as long as its receiver.
+    /// The sign-ins that wait for a browser. Each counts until its receiver is dropped.
     awaited: Vec<(SharedSite, oneshot::Sender<()>)>,
 }
 
@@ -45,7 +45,8 @@ impl Browsers {
         !self.reports.is_empty()
     }
 
-    /// What is returned ends if the user gives up.
+    /// Notes a sign-in that waits for the browser. The receiver resolves if the user gives up
+    /// waiting.
     pub fn await_sign_in(&mut self, origin: String, profile: String) -> oneshot::Receiver<()> {
         let (sender, receiver) = oneshot::channel();
         self.awaited.retain(|(_, sender)| !sender.is_closed());

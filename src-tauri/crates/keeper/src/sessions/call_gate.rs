@@ -2,9 +2,9 @@
 //! so that a refresh can wait for them.
 
 use parking_lot::Mutex;
-use roomkey_gateway::Lease;
-use roomkey_protocol::Secret;
-use roomkey_session::{Millis, Now};
+use roomkey_gateway::internal::Lease;
+use roomkey_protocol::internal::Secret;
+use roomkey_session::internal::{Millis, Now};
 use tokio::sync::watch;
 
 use crate::machine::clock;
@@ -71,7 +71,8 @@ impl CallGate {
         holds.closed().await;
     }
 
-    /// The calls now under way hold up no later refresh. What is returned closes when they end.
+    /// Stops the calls now under way from holding up a later refresh. The returned sender closes
+    /// when those calls have ended.
     pub fn set_calls_aside(&self) -> watch::Sender<()> {
         std::mem::take(&mut self.0.lock().holds)
     }

@@ -3,11 +3,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use roomkey_control_room::Client;
-use roomkey_protocol::{
+use roomkey_control_room::internal::Client;
+use roomkey_protocol::internal::{
     Credentials, Failure, Handout, Level, Profile, Route, Secret, Slot, UnixMs, Wait,
 };
-use roomkey_session::{AccountsFile, Effects, Millis, News, Request, SessionFile, Status, Ticket};
+use roomkey_session::internal::{
+    AccountsFile, Effects, Millis, News, Request, SessionFile, Status, Ticket,
+};
 use tokio::sync::{mpsc, oneshot, watch};
 
 use super::call_gate::CallGate;
@@ -22,7 +24,7 @@ pub const ACCOUNTS_FILE: &str = "accounts";
 pub type Waits = mpsc::UnboundedSender<Wait>;
 
 #[derive(Clone)]
-pub struct Caller {
+pub struct TokenAsker {
     pub answer: mpsc::UnboundedSender<Result<LentToken, Failure>>,
     pub waits: Option<Waits>,
 }
@@ -39,7 +41,7 @@ pub struct LentToken {
 struct OpenProfile {
     shown: Shown,
     gate: Arc<CallGate>,
-    /// Kept for what it learns of its server.
+    /// The client is reused, since it remembers what it has learned about its server.
     client: (Route, Client),
     sign_ins: HashMap<Ticket, oneshot::Sender<Result<Profile, Failure>>>,
     sign_outs: HashMap<Ticket, oneshot::Sender<bool>>,
@@ -90,6 +92,12 @@ impl Executor {
 
     pub fn gate(&self, id: &str) -> Option<Arc<CallGate>> {
         self.profiles.get(id).map(|open| open.gate.clone())
+    }
+
+    pub fn count_proxy_refusal(&self, id: &str) {
+        if let Some(open) = self.profiles.get(id) {
+            open.client.1.count_proxy_refusal();
+        }
     }
 
     pub fn has_orders(&self, id: &str) -> bool {
@@ -153,7 +161,7 @@ impl Executor {
     }
 }
 
-impl Effects<Caller> for Executor {
+impl Effects<TokenAsker> for Executor {
     fn write_session(
         &mut self,
         id: &str,
@@ -207,7 +215,7 @@ impl Effects<Caller> for Executor {
     fn answer(
         &mut self,
         id: &str,
-        caller: Caller,
+        caller: TokenAsker,
         answer: Result<Handout, Failure>,
         route: &Route,
     ) {
@@ -219,7 +227,7 @@ impl Effects<Caller> for Executor {
         }));
     }
 
-    fn explain_wait(&mut self, caller: Caller, wait: Wait) {
+    fn explain_wait(&mut self, caller: TokenAsker, wait: Wait) {
         if let Some(waits) = caller.waits {
             let _ = waits.send(wait);
         }

@@ -15,8 +15,10 @@ use std::time::Duration;
 
 use futures_util::future::OptionFuture;
 use parking_lot::Mutex;
-use roomkey_protocol::{Code, Failure, Handout, Level, Profile, Route, Secret, Slot, State};
-use roomkey_session::{
+use roomkey_protocol::internal::{
+    Code, Failure, Handout, Level, Profile, Route, Secret, Slot, State,
+};
+use roomkey_session::internal::{
     Accounts, FAILED_SECRETS, KeyringSecrets, Millis, SessionFile, SignInOrder, Ticket, Want,
     Whose, account_of,
 };
@@ -29,7 +31,7 @@ pub use shown::Shown;
 
 use crate::machine::{Machine, clock, stopping};
 use browsers::Browsers;
-use executor::{ACCOUNTS_FILE, Caller, Executor, SESSION_FILE};
+use executor::{ACCOUNTS_FILE, Executor, SESSION_FILE, TokenAsker};
 use requests::{Replied, Report, Reports};
 
 /// How long a profile that is closed waits for a reply that may hold its only live token.
@@ -45,7 +47,7 @@ pub struct Sessions {
 }
 
 struct Running {
-    rules: Accounts<Caller>,
+    rules: Accounts<TokenAsker>,
     executor: Executor,
     browsers: Browsers,
     /// The profiles whose secrets have been read, or whose keyring has failed.
@@ -148,8 +150,9 @@ impl Sessions {
         let vault = &self.machine.vault;
         for id in [FAILED_SECRETS, id] {
             let mut secrets = KeyringSecrets::default();
-            // Asked first: a secret that arrives meanwhile must not pass for one that is missing.
-            let why = || vault.problem().map(|it| it.to_string()).unwrap_or_default();
+            // `is_loaded` is read before the secrets, so that a secret that arrives in between is
+            // not taken for a missing one.
+            let why = || vault.failure().map(|it| it.to_string()).unwrap_or_default();
             secrets.unread_because = (!vault.is_loaded(id)).then(why);
             secrets.token = vault.get(id, Slot::Token);
             secrets.sign_in = vault.get(id, Slot::SignIn);
@@ -241,10 +244,18 @@ impl Sessions {
         want: Want,
         waits: Option<Waits>,
     ) -> Result<LentToken, Failure> {
-        let ask = |rules: &mut Accounts<Caller>, caller| rules.ask(id, caller, want);
-        self.await_token(id, waits, ask)
-            .await
-            .map(|(lent, ())| lent)
+        let ask = |rules: &mut Accounts<TokenAsker>, caller| rules.ask(id, caller, want);
+        self.await_token(id, waits, ask).await.map(|(lent, _)| lent)
+    }
+
+    /// The ticket is for [`Self::copy_failed`].
+    pub async fn obtain_copy(
+        &self,
+        id: &str,
+        waits: Option<Waits>,
+    ) -> Result<(LentToken, Ticket), Failure> {
+        let ask = |rules: &mut Accounts<TokenAsker>, caller| rules.ask(id, caller, Want::Copy);
+        self.await_token(id, waits, ask).await
     }
 
     /// The ticket is for [`Self::program_ended`].
@@ -255,8 +266,9 @@ impl Sessions {
         program: String,
         waits: Waits,
     ) -> Result<(LentToken, Ticket), Failure> {
-        let ask =
-            |rules: &mut Accounts<Caller>, caller| rules.ask_for_program(id, caller, want, program);
+        let ask = |rules: &mut Accounts<TokenAsker>, caller| {
+            rules.ask_for_program(id, caller, want, program)
+        };
         self.await_token(id, Some(waits), ask).await
     }
 
@@ -264,11 +276,11 @@ impl Sessions {
         &self,
         id: &str,
         waits: Option<Waits>,
-        ask: impl FnOnce(&mut Accounts<Caller>, Caller) -> T,
+        ask: impl FnOnce(&mut Accounts<TokenAsker>, TokenAsker) -> T,
     ) -> Result<(LentToken, T), Failure> {
         self.ready(id).await;
         let (answer, mut answered) = mpsc::unbounded_channel();
-        let asked = self.apply(|running| ask(&mut running.rules, Caller { answer, waits }));
+        let asked = self.apply(|running| ask(&mut running.rules, TokenAsker { answer, waits }));
         Ok((answered.recv().await.ok_or_else(stopping)??, asked))
     }
 
@@ -293,7 +305,7 @@ impl Sessions {
         self.apply(|running| {
             let shown = running.executor.shown(id).ok_or_else(stopping)?;
             if shown.state() == State::SignedOut {
-                return Err(roomkey_session::signed_out());
+                return Err(roomkey_session::internal::signed_out());
             }
             if paused != (shown.state() == State::Paused) {
                 let verb = if paused { "Paused" } else { "Resumed" };
@@ -306,6 +318,10 @@ impl Sessions {
 
     pub fn suspect(&self, id: &str) {
         self.apply(|running| running.rules.suspect(id));
+    }
+
+    pub fn count_proxy_refusal(&self, id: &str) {
+        self.running.lock().executor.count_proxy_refusal(id);
     }
 
     pub fn suspect_all_on(&self, url: &str) {
@@ -328,8 +344,8 @@ impl Sessions {
         });
     }
 
-    pub fn copy_failed(&self, id: &str, token: &Secret) {
-        self.apply(|running| running.rules.copy_failed(id, token));
+    pub fn copy_failed(&self, id: &str, copy: Ticket) {
+        self.apply(|running| running.rules.copy_failed(id, copy));
     }
 
     pub fn token(&self, id: &str) -> Option<Secret> {

@@ -3,13 +3,11 @@
 use std::pin::pin;
 use std::sync::Arc;
 
-use roomkey_control_room::{
-    Client, Fault, Grant, issue_and_expiry, refuses_several_sessions, user_id,
+use roomkey_control_room::internal::{Client, Fault, Grant, issue_and_expiry, user_id};
+use roomkey_protocol::internal::{
+    Access, Api, Code, Credentials, Failure, Identifiers, Method, Remedy, Route, Secret, now,
 };
-use roomkey_protocol::{
-    Access, Api, Code, Credentials, Failure, Identifiers, Method, Route, Secret, now,
-};
-use roomkey_session::{GATEWAY_HOLD, Granted, Millis, Reply, Request, Ticket};
+use roomkey_session::internal::{GATEWAY_HOLD, Granted, Millis, Reply, Request, Ticket};
 use tokio::sync::mpsc;
 use tokio::time::timeout;
 
@@ -189,7 +187,7 @@ impl Outgoing {
     fn report_plain(&self, result: Result<(), Fault>) {
         let reply = match result {
             Ok(()) => Reply::Confirmed { server_time: None },
-            Err(Fault::Refused(failure)) if refuses_several_sessions(&failure) => {
+            Err(Fault::Refused(failure)) if failure.remedy == Some(Remedy::AskForOneSession) => {
                 Reply::SeveralSessionsRefused(failure)
             }
             Err(Fault::Refused(failure)) => Reply::Refused(failure),

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use roomkey_protocol::words::span;
-use roomkey_protocol::{
+use roomkey_protocol::internal::{
     Access, AccessChange, AccessView, Difference, Holdings, Identifiers, UnixMs, now,
 };
-use roomkey_store::StateFiles;
+use roomkey_protocol::words::span;
+use roomkey_store::internal::StateFiles;
 use serde::{Deserialize, Serialize};
 
 const KIND: &str = "access";
-/// A session that is kept alive has heard of its rights more recently, if the server tells them.
+/// The age at which a list of rights counts as old. A session that is kept alive gets a newer list
+/// sooner than this, if the server reports rights at all.
 const OLD_AFTER_MS: i64 = 20 * 60 * 1000;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -48,7 +49,7 @@ impl Rights {
         let change = before
             .as_ref()
             .filter(|before| *before.access != access)
-            .map(|before| roomkey_access::difference(&before.access, &access))
+            .map(|before| roomkey_access::internal::difference(&before.access, &access))
             .filter(|difference| *difference != Difference::default())
             .map(|difference| {
                 Arc::new(AccessChange {
@@ -96,7 +97,7 @@ impl Rights {
     pub fn view(&self) -> AccessView {
         AccessView {
             username: self.access.username.clone(),
-            held: roomkey_access::holdings(&self.access),
+            held: roomkey_access::internal::holdings(&self.access),
             confirmed_at: self.confirmed_at,
             last_change: self.last_change.as_deref().cloned(),
         }

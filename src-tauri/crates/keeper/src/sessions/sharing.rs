@@ -1,6 +1,6 @@
 //! What the rest of the keeper asks of the sessions about browsers.
 
-use roomkey_protocol::{Method, SharedSite, Swap};
+use roomkey_protocol::internal::{Method, SharedSite, Swap};
 use tokio::sync::watch;
 
 use super::Sessions;
@@ -40,7 +40,7 @@ impl Sessions {
         sites
     }
 
-    /// For the pages of one report. None once a later one has come.
+    /// The swaps for the pages of one report. None once that browser has sent a later report.
     pub fn swaps(&self, browser: u64, sequence: u64) -> Option<Vec<Swap>> {
         let running = self.running.lock();
         let pages = running.browsers.pages_of(browser, sequence)?;

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use roomkey_protocol::words::{NO_PROMISE, time_after};
-use roomkey_protocol::{
+use roomkey_protocol::internal::{
     Access, Activity, Api, Identifiers, Level, Page, Secret, State, UnixMs, now,
 };
-use roomkey_session::{Status, View};
+use roomkey_protocol::words::{NO_PROMISE, time_after};
+use roomkey_session::internal::{Status, View};
 
 use super::activity::ActivityLog;
 use super::rights::{self, Rights};

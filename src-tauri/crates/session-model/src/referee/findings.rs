@@ -1,6 +1,6 @@
 //! What the referees can find, and what a run exercised.
 
-use roomkey_session::Millis;
+use roomkey_session::internal::Millis;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Violation {

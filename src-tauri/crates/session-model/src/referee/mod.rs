@@ -1,6 +1,8 @@
 //! Judges what the rules do against what really happened. It shares no logic with them.
 
+mod failures;
 mod findings;
+mod promises;
 mod secrets;
 mod sharing;
 mod tokens;

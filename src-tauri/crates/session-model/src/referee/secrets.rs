@@ -1,11 +1,13 @@
 //! Watches what is done with the account's keys and passwords.
 
-use roomkey_protocol::{AutoSignIn, Code, Delivery, Failure, Method, Profile, Secret};
-use roomkey_session::{Millis, Reply, SignInOrder};
+use roomkey_protocol::internal::{AutoSignIn, Code, Failure, Method, Profile, Secret, Slot};
+use roomkey_session::internal::{FAILED_SECRETS, Millis, Reply, SignInOrder};
 
-use super::{Findings, Lapse, Violation};
+use super::failures::Failures;
+use super::findings::{Findings, Lapse, Violation};
+use crate::keyring::Keyring;
 use crate::network::Sending;
-use crate::server::{Server, Switches, USERS};
+use crate::server::{Server, Switches, user_named};
 
 #[derive(Default)]
 struct Watched {
@@ -18,10 +20,7 @@ struct Watched {
 #[derive(Default)]
 pub struct SecretReferee {
     profiles: Vec<Watched>,
-    rejected: Vec<Secret>,
-    /// Since the last success that Roomkey heard of: what it heard fail, and all that may have.
-    failed: Vec<Secret>,
-    maybe_failed: Vec<Secret>,
+    pub failures: Failures,
     knows_of_several_sessions: bool,
     /// It was killed while it could not write, so its files may be behind in either direction.
     forgetful: bool,
@@ -40,8 +39,8 @@ impl SecretReferee {
         self.profiles[profile].order.is_some() || self.profiles[profile].signing_out
     }
 
-    pub fn may_have_failed(&self, secret: &Secret) -> bool {
-        self.rejected.contains(secret) || self.maybe_failed.contains(secret) || self.forgetful
+    pub fn may_need_word(&self, secret: &Secret) -> bool {
+        self.failures.may_need_word(secret) || self.forgetful
     }
 
     pub fn ordered(&mut self, profile: usize, order: Option<SignInOrder>) {
@@ -51,11 +50,15 @@ impl SecretReferee {
         watched.order = order;
     }
 
-    pub fn killed(&mut self, files_are_behind: bool) {
+    pub fn killed(&mut self, files_are_behind: bool, keyring: &Keyring) {
+        let is_behind = |slot| keyring.is_behind(FAILED_SECRETS, slot);
+        self.failures
+            .killed(is_behind(Slot::SignIn) || is_behind(Slot::Token));
         self.forgetful |= files_are_behind;
-        for watched in &mut self.profiles {
+        for (id, watched) in self.profiles.iter_mut().enumerate() {
             (watched.order, watched.signing_out) = (None, false);
-            watched.saved.take_if(|_| files_are_behind);
+            let is_lost = files_are_behind || keyring.is_behind(&id.to_string(), Slot::SignIn);
+            watched.saved.take_if(|_| is_lost);
         }
     }
 
@@ -75,13 +78,16 @@ impl SecretReferee {
         let Some(credentials) = sending.credentials() else {
             return;
         };
-        let resent = self.rejected.contains(&credentials.secret) && !self.is_insisted_on(sending);
+        let resent = self
+            .failures
+            .is_known_rejected(credentials, !self.forgetful)
+            && !self.is_insisted_on(sending);
         findings.require(!resent, Violation::RejectedSecretResent);
         let plain =
             credentials.method == Method::Password && credentials.multi_session != Some(true);
         let dropped = plain && self.knows_of_several_sessions && !self.forgetful;
         findings.expect(!dropped, Lapse::SeveralSessionsNotAskedFor);
-        self.maybe_failed.push(credentials.secret.clone());
+        self.failures.sending(credentials);
         if sending.by_user {
             return;
         }
@@ -99,7 +105,8 @@ impl SecretReferee {
 
     /// The last try is the user's: a secret that they have not seen fail, or one they insist on.
     pub fn counted(&self, sending: &Sending, server: &Server, findings: &mut Findings) {
-        let is_repeat = (sending.credentials()).is_some_and(|it| self.failed.contains(&it.secret));
+        let is_repeat = (sending.credentials())
+            .is_some_and(|it| self.failures.has_failed_since_success(&it.secret));
         let users_own = sending.by_user && (!is_repeat || self.is_insisted_on(sending));
         let locked = server.failed_sign_ins == Server::LOCK_OUT;
         findings.require(
@@ -112,22 +119,12 @@ impl SecretReferee {
         if !matches!(reply, Reply::Outage { .. }) {
             self.server_last_heard = now;
         }
-        let Some(secret) = sending.credentials().map(|it| &it.secret) else {
+        let Some(credentials) = sending.credentials() else {
             return;
         };
-        match reply {
-            Reply::Granted(granted) => {
-                self.rejected.retain(|rejected| rejected != secret);
-                self.failed.clear();
-                self.maybe_failed.clear();
-                self.knows_of_several_sessions = granted.multi_session == Some(true);
-            }
-            Reply::Outage {
-                delivery: Delivery::NotActedOn,
-                ..
-            } => drop(self.maybe_failed.pop()),
-            Reply::Outage { .. } => self.failed.push(secret.clone()),
-            _ => self.rejected.push(secret.clone()),
+        self.failures.heard(credentials, reply);
+        if let Reply::Granted(granted) = reply {
+            self.knows_of_several_sessions = granted.multi_session == Some(true);
         }
     }
 
@@ -146,12 +143,12 @@ impl SecretReferee {
         let now_is = match result {
             Ok(now_is) => now_is,
             Err(failure) => {
-                let is_new = secret.is_some_and(|secret| !self.may_have_failed(&secret));
+                let is_new = secret.is_some_and(|secret| !self.may_need_word(&secret));
                 let withheld = is_new && failure.code == Code::SecretNeeded;
                 return findings.expect(!withheld, Lapse::GoodSecretWithheld);
             }
         };
-        let named_right = user.is_some_and(|user| now_is.user == USERS[user]);
+        let named_right = user.is_some() && user == user_named(&now_is.user);
         // With no earlier token of this user, there is nothing to compare a nameless one with.
         let comparable = self.profiles[profile].saved.is_some();
         let fine = named_right || now_is.user.is_empty() || !comparable;
@@ -181,8 +178,8 @@ impl SecretReferee {
 
     pub fn withheld(&self, profile: usize, findings: &mut Findings) {
         let saved = self.profiles[profile].saved.as_ref();
-        let has_cause = saved.is_none_or(|(_, secret)| self.rejected.contains(secret))
-            || self.maybe_failed.len() >= 2
+        let has_cause = saved.is_none_or(|(_, secret)| self.failures.may_be_rejected(secret))
+            || self.failures.count() >= 2
             || self.forgetful;
         findings.expect(has_cause, Lapse::GoodSecretWithheld);
     }

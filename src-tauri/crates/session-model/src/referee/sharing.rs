@@ -1,8 +1,8 @@
 //! Watches what Roomkey does to a session that it shares with the browser.
 
-use roomkey_session::{Life, Millis, Want};
+use roomkey_session::internal::{Life, Millis, Want};
 
-use super::{Findings, Lapse};
+use super::findings::{Findings, Lapse};
 use crate::browser::Browser;
 use crate::server::{Server, TokenId};
 use crate::{MINUTE, SECOND};
@@ -14,7 +14,7 @@ pub struct SharingReferee<'a> {
 }
 
 impl SharingReferee<'_> {
-    /// As far as Roomkey has been told.
+    /// Whether Roomkey has been told that the page holds this token.
     fn page_holds(&self, token: TokenId) -> bool {
         self.browser.reported == Some(Some(token))
     }
@@ -25,7 +25,7 @@ impl SharingReferee<'_> {
         (self.findings).expect(fine, Lapse::PromisedWhatAPageControls);
     }
 
-    /// Unasked, and with nothing in doubt.
+    /// Roomkey refreshes although nobody has asked it to and nothing is in doubt.
     pub fn refreshing(self, token: TokenId, life: Millis) {
         let age = life - (self.server.tokens[token].expires - self.findings.now);
         // The age of a page's token is known to a second, and the longest round trip.

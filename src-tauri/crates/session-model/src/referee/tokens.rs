@@ -2,22 +2,15 @@
 
 use std::mem::discriminant;
 
-use roomkey_protocol::Failure;
-use roomkey_session::{GATEWAY_HOLD, Millis, News, Reply, Ticket, Want};
+use roomkey_protocol::internal::{Delivery, Failure};
+use roomkey_session::internal::{GATEWAY_HOLD, Millis, News, Reply, Want};
 
-use super::{Findings, Lapse, Violation};
-use crate::callers::{Caller, Callers};
+use super::findings::{Findings, Lapse, Violation};
+use super::promises::Promises;
+use crate::callers::{Asker, Callers};
 use crate::network::{Errand, Sending};
 use crate::server::{Server, Switches, TokenId, token_id};
 use crate::{HOUR, SECOND};
-
-struct Promise {
-    want: Want,
-    program: Option<Ticket>,
-    until: Millis,
-    /// False once the user has asked for what replaces it.
-    binds: bool,
-}
 
 #[derive(Default)]
 pub struct TokenReferee {
@@ -26,11 +19,7 @@ pub struct TokenReferee {
     pub paused: bool,
     /// Roomkey was told that the page had signed out of its session.
     pub saw_page_sign_out: bool,
-    promises: Vec<Promise>,
-    /// The end of the promise that the last copy replaced, which holds again if that copy fails.
-    replaced_copy: Option<Millis>,
-    /// The furthest that a copy or a caller who named a time was promised.
-    longest_asked_for: Millis,
+    pub promises: Promises,
     refused: bool,
     /// Nothing has gone wrong since the token was asked for, so the rules know its age.
     calm: bool,
@@ -53,6 +42,7 @@ impl TokenReferee {
     /// A request that has had its time is one more failure, and the newest word on waiting.
     pub fn overdue(&mut self, now: Millis) {
         self.last_failure = now;
+        self.promises.refresh_ended(true);
         self.disturb();
         self.retry_after = 0;
     }
@@ -60,18 +50,12 @@ impl TokenReferee {
     pub fn killed(&mut self, clock_set_back: bool, files_are_behind: bool) {
         (self.calm, self.retry_after, self.had_last_try) = (false, 0, false);
         self.blind |= clock_set_back;
+        self.promises.killed();
         if files_are_behind {
             self.promises.clear();
             // What it last told is forgotten, so any one notification may come next.
             self.news_since_recovery.clear();
             (self.forgot_news, self.saw_page_sign_out) = (true, false);
-        }
-    }
-
-    pub fn asked(&mut self, want: Want) {
-        for promise in &mut self.promises {
-            promise.binds &=
-                want != Want::Refresh && (want, promise.want) != (Want::Copy, Want::Copy);
         }
     }
 
@@ -89,28 +73,9 @@ impl TokenReferee {
         self.calm
     }
 
-    pub fn program_ended(&mut self, ticket: Ticket) {
-        self.promises.retain(|it| it.program != Some(ticket));
-    }
-
-    pub fn copy_failed(&mut self) {
-        self.promises.retain(|it| it.want != Want::Copy);
-        self.promises
-            .extend(self.replaced_copy.map(|until| Promise {
-                want: Want::Copy,
-                program: None,
-                until,
-                binds: false,
-            }));
-    }
-
-    pub fn is_promised(&self, now: Millis) -> bool {
-        self.promises.iter().any(|it| it.binds && now < it.until)
-    }
-
     pub fn handed_out(
         &mut self,
-        caller: &Caller,
+        caller: &Asker,
         (token, until): (TokenId, Millis),
         server: &Server,
         life: Millis,
@@ -135,37 +100,23 @@ impl TokenReferee {
             Want::Token => {
                 // `iat` is rounded down.
                 let limit = self
-                    .longest_asked_for
+                    .promises
+                    .longest_asked_for()
                     .max(issued.expires + SECOND - life / 4);
                 findings.expect(
                     until <= limit.max(now) || !self.calm || self.paused,
                     Lapse::MarginUsedUp,
                 );
             }
-            Want::Copy => {
-                self.longest_asked_for = self.longest_asked_for.max(until);
-                let last = self.promises.iter().find(|it| it.want == Want::Copy);
-                self.replaced_copy = last.map(|it| it.until);
-            }
+            Want::Copy => {}
             Want::AtLeast(asked) => {
-                self.longest_asked_for = self.longest_asked_for.max(until);
                 findings.require(until - now >= asked, Violation::PromiseShorterThanAsked);
             }
         }
-        let is_replaced = |old: &Promise| match want {
-            Want::Copy => old.want == Want::Copy,
-            _ => caller.program.or(old.program).is_none() && old.want == want && old.until <= until,
-        };
-        self.promises.retain(|old| !is_replaced(old));
-        self.promises.push(Promise {
-            want,
-            program: caller.program,
-            until,
-            binds: true,
-        });
+        self.promises.add(caller, until);
     }
 
-    pub fn refused(&self, caller: &Caller, failure: &Failure, findings: &mut Findings) {
+    pub fn refused(&self, caller: &Asker, failure: &Failure, findings: &mut Findings) {
         let untried = self.last_failure < caller.asked_at && failure.code.is_outage();
         findings.expect(
             caller.want != Want::Refresh || !untried,
@@ -176,7 +127,7 @@ impl TokenReferee {
     /// A caller is told to wait until then for others who have the token.
     pub fn told_to_wait(&self, until: Millis, callers: &Callers, findings: &mut Findings) {
         let is_slow = self.token.is_some_and(|token| callers.has_slow_call(token));
-        let is_promised = self.promises.iter().any(|it| it.until >= until - SECOND);
+        let is_promised = self.promises.may_be_kept_until(until - SECOND);
         findings.expect(
             is_promised || is_slow || !self.calm,
             Lapse::WaitForAnEndedProgram,
@@ -203,19 +154,16 @@ impl TokenReferee {
             );
             self.had_last_try = true;
         }
-        // Of two copies that waited together, the second replaces the first as if it came later.
-        if callers.wants_of(sending.profile).contains(&Want::Copy) {
-            self.asked(Want::Copy);
-        }
+        let copy_waits = callers.wants_of(sending.profile).contains(&Want::Copy);
         let token_lives = self.token.is_some_and(|token| server.is_live(token, now));
-        let breaks_promise = token_lives && self.is_promised(now);
+        let breaks_promise = token_lives && self.promises.bind(now, copy_waits);
         match sending.errand {
             Errand::Refresh {
                 token, may_wait, ..
             } => {
                 findings.tally.refreshes += 1;
                 findings.require(!breaks_promise || demanded, Violation::PromiseBroken);
-                self.asked(Want::Refresh);
+                self.promises.refresh_sent();
                 let again = may_wait > GATEWAY_HOLD && callers.has_slow_call(token);
                 findings.expect(!again, Lapse::HeldAgainForTheSameCall);
             }
@@ -246,7 +194,11 @@ impl TokenReferee {
             _ => false,
         };
         if on_its_own && server.tokens[token].ended_by_roomkey {
-            findings.require(!self.is_promised(now), Violation::PromiseBroken);
+            let copy_waits = callers.wants_of(sending.profile).contains(&Want::Copy);
+            findings.require(
+                !self.promises.bind(now, copy_waits),
+                Violation::PromiseBroken,
+            );
             let brief = GATEWAY_HOLD.min(switches.life / 40);
             let mut killed = callers.calls.iter().filter(|call| call.token == token);
             let spared = killed.all(|call| call.ends - call.began > brief || call.ends <= now);
@@ -264,6 +216,13 @@ impl TokenReferee {
         findings: &mut Findings,
     ) {
         let by_user = sending.by_user || matches!(sending.errand, Errand::LogOut(_));
+        if matches!(sending.errand, Errand::Refresh { .. }) && sending.token() == self.token {
+            let did_nothing = match reply {
+                Reply::Outage { delivery, .. } => *delivery != Delivery::Unknown,
+                other => matches!(other, Reply::HeldBack),
+            };
+            self.promises.refresh_ended(!did_nothing);
+        }
         match (reply, &sending.errand) {
             (Reply::Granted(granted), _) if taken => {
                 let is_recent = |sent| findings.now - sent < granted.life.whole() / 10;
@@ -299,7 +258,7 @@ impl TokenReferee {
         }
     }
 
-    /// At most: failing, lost, given up, and then one recovery.
+    /// The most that the user may hear is: failing, lost, given up, and then one recovery.
     pub fn told(&mut self, news: &News, findings: &mut Findings) {
         let told = &mut self.news_since_recovery;
         let alike = told

@@ -1,7 +1,7 @@
 //! The browser's part in the world.
 
-use roomkey_protocol::Method;
-use roomkey_session::Want;
+use roomkey_protocol::internal::Method;
+use roomkey_session::internal::Want;
 
 use super::World;
 use crate::browser::Browsing;

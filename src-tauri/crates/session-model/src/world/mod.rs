@@ -2,18 +2,21 @@
 
 mod browsing;
 
-use roomkey_protocol::{Code, Failure, Method, Profile, Route, SavedSecret, Secret, Wait};
-use roomkey_session::{
+use roomkey_protocol::internal::{
+    Code, Failure, Method, Profile, Route, SavedSecret, Secret, Slot, Wait,
+};
+use roomkey_session::internal::{
     Accounts, Attempt, Call, FAILED_SECRETS, Millis, News, Now, Reply, View, Want,
 };
 
 use crate::browser::Browser;
-use crate::callers::{Answer, Caller, Callers, Due};
+use crate::callers::{Answer, Asker, Callers, Due};
+use crate::event::{Event, Incident};
 use crate::laptop::{Laptop, Output};
 use crate::network::{Condition, Errand, Network, Sending, Step};
 use crate::referee::{Findings, Lapse, SecretReferee, Tally, TokenReferee, Violation};
-use crate::server::{PASSWORD, Server, Switches, key_text, token_id, token_text};
-use crate::{DAY, Event, HOUR, Incident, MINUTE, user};
+use crate::server::{PASSWORD, Server, Switches, USERS, key_text, token_id, token_text};
+use crate::{DAY, HOUR, MINUTE, user};
 
 pub struct World {
     switches: Switches,
@@ -28,15 +31,17 @@ pub struct World {
     browser: Browser,
     disk_full_until: Millis,
     rules: Accounts<u64>,
-    /// As `config.toml` has them.
+    /// The profiles as `config.toml` has them.
     profiles: Vec<Profile>,
+    /// How the user types their name for each profile.
+    spellings: Vec<String>,
     chosen: usize,
     callers: Callers,
     asked: u64,
     findings: Findings,
     secrets: SecretReferee,
     tokens: Vec<TokenReferee>,
-    /// What happened since each was last emptied, to any profile.
+    /// These four list what has happened to any profile since a test last emptied them.
     pub answers: Vec<Answer>,
     pub waits: Vec<Wait>,
     pub news: Vec<News>,
@@ -44,13 +49,14 @@ pub struct World {
 }
 
 impl World {
-    /// Signed out, on a PC whose clock is right.
-    pub fn new(switches: Switches, seed: u64) -> Self {
-        Self::with_profiles(switches, seed, 1)
+    /// Profiles of one account that are signed out, on a PC whose clock is right.
+    pub fn with_profiles(switches: Switches, seed: u64, count: usize) -> Self {
+        Self::with_spellings(switches, seed, &vec![USERS[0]; count])
     }
 
-    /// They are all for one account.
-    pub fn with_profiles(switches: Switches, seed: u64, count: usize) -> Self {
+    /// There is one profile for each of these spellings of the user's name.
+    pub fn with_spellings(switches: Switches, seed: u64, spellings: &[&str]) -> Self {
+        let count = spellings.len();
         let now = 20_000 * DAY;
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut world = Self {
@@ -70,7 +76,10 @@ impl World {
                 Default::default(),
                 0,
             ),
-            profiles: (0..count).map(|at| user::profile(at, &switches)).collect(),
+            profiles: (0..count)
+                .map(|at| user::profile(at, spellings[at], &switches))
+                .collect(),
+            spellings: spellings.iter().map(|it| it.to_string()).collect(),
             chosen: 0,
             callers: Callers::default(),
             asked: 0,
@@ -96,6 +105,10 @@ impl World {
     pub fn view(&self) -> View {
         let status = self.rules.status(&self.profiles[self.chosen].id);
         status.expect("every profile is open").view
+    }
+
+    pub fn keyring_is_locked(&self) -> bool {
+        self.laptop.keyring.is_locked()
     }
 
     pub fn failed_sign_ins(&self) -> u8 {
@@ -209,6 +222,16 @@ impl World {
             }
             Incident::RetryAfter(wait) => self.network.retry_after_once = Some(wait),
             Incident::FailedCopy => self.ask(chosen, Want::Copy, 1, false),
+            Incident::SlowFailedCopy(time) => self.ask(chosen, Want::Copy, time.max(1), false),
+            Incident::LockKeyring(true) => {
+                self.laptop.keyring.lock();
+                self.secrets.failures.keyring_locked();
+            }
+            Incident::LockKeyring(false) => {
+                self.laptop.keyring.unlock();
+                self.secrets.failures.keyring_unlocked();
+                self.read_keyring();
+            }
             Incident::DiskFull(time) => self.disk_full_until = now + time,
             Incident::SendOldKey => {
                 let old = key_text(self.server.key.wrapping_sub(1));
@@ -271,10 +294,15 @@ impl World {
         self.skip(back - self.now);
         self.wall_offset += set_clock;
         self.steady_offset = self.rng.i64(0..HOUR) - self.now;
-        self.secrets.killed(files_are_behind);
-        for referee in &mut self.tokens {
+        let keyring = &mut self.laptop.keyring;
+        self.secrets.killed(files_are_behind, keyring);
+        for (referee, profile) in self.tokens.iter_mut().zip(&self.profiles) {
             referee.killed(set_clock < 0, files_are_behind);
+            if keyring.is_behind(&profile.id, Slot::Token) {
+                referee.promises.clear();
+            }
         }
+        keyring.lose_memory();
         self.findings.tally.restarts += 1;
         self.start_keeper();
     }
@@ -286,21 +314,28 @@ impl World {
             let file = laptop.session_files.get(&profile.id).cloned();
             self.rules.open(profile.clone(), Some(MINUTE), Ok(file));
         }
+        self.read_keyring();
+    }
+
+    fn read_keyring(&mut self) {
         let ids = self.profiles.iter().map(|profile| profile.id.as_str());
         for id in [FAILED_SECRETS].into_iter().chain(ids) {
-            self.rules.read_keyring(id, laptop.secrets_of(id));
+            self.rules
+                .read_keyring(id, self.laptop.keyring.secrets_of(id));
         }
     }
 
     fn ask(&mut self, profile: usize, want: Want, lasts: Millis, is_program: bool) {
         self.asked += 1;
         let (id, who) = (&self.profiles[profile].id, self.asked);
-        self.tokens[profile].asked(want);
-        let program = is_program.then(|| self.rules.ask_for_program(id, who, want, "job".into()));
-        if !is_program {
-            self.rules.ask(id, who, want);
+        if want == Want::Refresh {
+            self.tokens[profile].promises.waive_all();
         }
-        self.callers.waiting.push(Caller {
+        let ticket = match is_program {
+            true => self.rules.ask_for_program(id, who, want, "job".into()),
+            false => self.rules.ask(id, who, want),
+        };
+        self.callers.waiting.push(Asker {
             id: who,
             profile,
             want,
@@ -308,7 +343,8 @@ impl World {
             since: self.now,
             was_told_why: false,
             lasts,
-            program,
+            ticket,
+            is_program,
         });
     }
 
@@ -323,15 +359,15 @@ impl World {
         self.sign_in(method, typo, false, false);
     }
 
-    /// A user who `is_sure` of a secret insists on it, if it may have failed before.
+    /// A user who `is_sure` of a secret insists on it wherever Roomkey may ask for their word.
     fn sign_in(&mut self, method: Method, secret: Secret, remember: bool, is_sure: bool) {
         if self.secrets.has_order(self.chosen) {
             return;
         }
         let profile = &self.profiles[self.chosen];
-        let retry = is_sure && self.secrets.may_have_failed(&secret);
-        let mut order = user::order(profile, method, secret, remember);
-        order.retry = retry;
+        let retry = is_sure && self.secrets.may_need_word(&secret);
+        let mut order = user::order(profile, &self.spellings[self.chosen], method, secret);
+        (order.remember, order.retry) = (remember, retry);
         self.secrets.ordered(self.chosen, Some(order.clone()));
         self.rules.sign_in(&profile.id, order);
     }
@@ -507,13 +543,12 @@ impl World {
         match due {
             Due::Poll(profile, want, lasts) => self.ask(profile, want, lasts, false),
             Due::ProgramEnded(profile, ticket) => {
-                self.tokens[profile].program_ended(ticket);
+                self.tokens[profile].promises.end(ticket);
                 self.rules.program_ended(&self.profiles[profile].id, ticket);
             }
-            Due::CopyFailed(profile, token) => {
-                self.tokens[profile].copy_failed();
-                let id = &self.profiles[profile].id;
-                self.rules.copy_failed(id, &token_text(token));
+            Due::CopyFailed(profile, ticket) => {
+                self.tokens[profile].promises.end(ticket);
+                self.rules.copy_failed(&self.profiles[profile].id, ticket);
             }
             Due::SlowCallsEnded(profile, token) => {
                 let id = &self.profiles[profile].id;

@@ -1,29 +1,12 @@
 //! Secrets and sessions that belong to an account, whichever of its profiles uses them.
 
-use roomkey_protocol::{AutoSignIn, Code, Reason, SavedSecret, State};
-use roomkey_session::{Call, Want};
-use roomkey_session_model::{
+use roomkey_protocol::internal::{AutoSignIn, Code, Reason, SavedSecret, State};
+use roomkey_session::internal::{Call, Want};
+use roomkey_session_model::internal::{
     Event, FailedSignIn, HOUR, Incident, MINUTE, Obstruction, SECOND, SecondSignIn,
 };
 
-use crate::story::Story;
-
-const NIGHT: Event = Event::Sleep(9 * HOUR);
-const RESTART: Event = Event::Restart {
-    down: SECOND,
-    set_clock: 0,
-};
-
-fn user_does(story: &mut Story, incident: Incident) {
-    story.befall(incident);
-    story.pass(SECOND);
-}
-
-fn signs_in_to(story: &mut Story, profile: usize) {
-    story.choose(profile);
-    story.happen(Event::SignIn);
-    story.pass(3 * SECOND);
-}
+use crate::story::{NIGHT, RESTART, Story};
 
 #[test]
 fn an_old_key_is_sent_once_if_rejected_and_twice_if_that_cannot_be_told() {
@@ -32,11 +15,11 @@ fn an_old_key_is_sent_once_if_rejected_and_twice_if_that_cannot_be_told() {
         story.happen(Event::RegenerateKey);
         for round in 0..6 {
             story.choose(round % 2);
-            user_does(&mut story, Incident::SendOldKey);
+            story.user_does(Incident::SendOldKey);
             story.happen(RESTART);
         }
         assert_eq!(story.failed_sign_ins(), failures);
-        signs_in_to(&mut story, 0);
+        story.signs_in_to(0);
         assert_eq!(story.failed_sign_ins(), 0);
     }
 }
@@ -44,19 +27,19 @@ fn an_old_key_is_sent_once_if_rejected_and_twice_if_that_cannot_be_told() {
 #[test]
 fn two_password_typos_and_the_right_password_leave_the_saved_key() {
     let mut story = Story::new();
-    user_does(&mut story, Incident::MistypePassword);
-    user_does(&mut story, Incident::MistypePassword);
+    story.user_does(Incident::MistypePassword);
+    story.user_does(Incident::MistypePassword);
     assert_eq!(story.view().saved_secret, SavedSecret::Withheld);
-    user_does(&mut story, Incident::SignInWithPassword { remember: false });
+    story.user_does(Incident::SignInWithPassword { remember: false });
     assert_eq!(story.view().saved_secret, SavedSecret::Usable);
 }
 
 #[test]
 fn a_pasted_token_clears_no_strikes() {
     let mut story = Story::new();
-    user_does(&mut story, Incident::MistypePassword);
-    user_does(&mut story, Incident::MistypePassword);
-    user_does(&mut story, Incident::Paste { colleague: false });
+    story.user_does(Incident::MistypePassword);
+    story.user_does(Incident::MistypePassword);
+    story.user_does(Incident::Paste { colleague: false });
     assert_eq!(story.view().saved_secret, SavedSecret::Withheld);
 }
 
@@ -76,9 +59,9 @@ fn no_try_is_spent_while_something_else_answers_for_control_room() {
 fn a_success_clears_the_strikes_of_every_profile_for_good() {
     let mut story = Story::with_profiles(2, |switches| switches.multi_session = true);
     story.choose(1);
-    user_does(&mut story, Incident::MistypePassword);
-    user_does(&mut story, Incident::MistypePassword);
-    signs_in_to(&mut story, 0);
+    story.user_does(Incident::MistypePassword);
+    story.user_does(Incident::MistypePassword);
+    story.signs_in_to(0);
     story.happen(RESTART);
     story.happen(NIGHT);
     story.pass(SECOND);
@@ -101,8 +84,8 @@ fn a_full_disk_only_puts_an_automatic_sign_in_off() {
 fn a_typo_does_not_cost_a_multi_session_user_their_other_session() {
     let mut story = Story::with_profiles(2, |switches| switches.multi_session = true);
     story.choose(1);
-    user_does(&mut story, Incident::MistypePassword);
-    user_does(&mut story, Incident::SignInWithPassword { remember: true });
+    story.user_does(Incident::MistypePassword);
+    story.user_does(Incident::SignInWithPassword { remember: true });
     story.choose(0);
     assert_eq!(story.promise(Want::Token), 5 * MINUTE);
     assert!(story.auto_sign_ins().is_empty());
@@ -127,7 +110,7 @@ fn no_automatic_sign_in_takes_the_session_from_a_twin() {
     for setting in [AutoSignIn::Safe, AutoSignIn::Always] {
         let mut story = Story::with_profiles(2, |switches| switches.auto_sign_in = setting);
         story.happen(NIGHT);
-        signs_in_to(&mut story, 1);
+        story.signs_in_to(1);
         story.happen(NIGHT);
         story.pass(SECOND);
         let served = [0, 1].map(|profile| {
@@ -145,7 +128,7 @@ fn twins_do_not_fight_on_a_server_that_ends_sessions_although_it_allows_several(
     let mut story = Story::with_profiles(2, |switches| {
         (switches.multi_session, switches.second_sign_in) = (true, SecondSignIn::Displaces)
     });
-    signs_in_to(&mut story, 1);
+    story.signs_in_to(1);
     story.happen(RESTART);
     story.pass(5 * HOUR);
     assert!(story.times_of(|call| call == Call::AutoSignIn).is_empty());
@@ -155,7 +138,7 @@ fn twins_do_not_fight_on_a_server_that_ends_sessions_although_it_allows_several(
 fn a_colleagues_nameless_token_does_not_inherit_the_saved_key() {
     for (colleague, saved) in [(false, SavedSecret::Usable), (true, SavedSecret::None)] {
         let mut story = Story::with(|switches| switches.token_only_refresh = true);
-        user_does(&mut story, Incident::Paste { colleague });
+        story.user_does(Incident::Paste { colleague });
         assert_eq!(
             (story.view().state, story.view().saved_secret),
             (State::Active, saved)
@@ -168,7 +151,7 @@ fn a_token_of_an_unnamed_user_is_not_handed_out_during_any_sign_in_to_its_server
     let mut story = Story::with_profiles(2, |switches| switches.token_only_refresh = true);
     for (profile, colleague) in [(0, true), (1, true), (1, false)] {
         story.choose(profile);
-        user_does(&mut story, Incident::Paste { colleague });
+        story.user_does(Incident::Paste { colleague });
     }
     story.choose(0);
     story.happen(Event::SignIn);

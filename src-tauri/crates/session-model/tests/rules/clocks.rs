@@ -1,6 +1,6 @@
-use roomkey_protocol::{Reason, State};
-use roomkey_session::Want;
-use roomkey_session_model::{Event, HOUR, MINUTE, Outage, SECOND};
+use roomkey_protocol::internal::{Reason, State};
+use roomkey_session::internal::Want;
+use roomkey_session_model::internal::{Event, HOUR, MINUTE, Outage, SECOND};
 
 use crate::story::Story;
 
@@ -90,4 +90,21 @@ fn a_check_that_a_clock_change_interrupts_still_shows_that_a_token_is_old() {
     story.happen(Event::SetClock(-MINUTE));
     story.happen(Event::Outage(Outage::Unreachable, HOUR));
     assert!(story.promise(Want::Copy) < 2 * MINUTE);
+}
+
+#[test]
+fn a_promise_holds_although_the_clock_was_set_back_while_the_token_was_new() {
+    let mut story = Story::new();
+    story.happen(Event::Restart {
+        down: 900,
+        set_clock: -HOUR,
+    });
+    let promised_until = story.promise(Want::Copy) + story.now;
+    story.happen(Event::Restart {
+        down: MINUTE + 200,
+        set_clock: 2 * HOUR,
+    });
+    let left = promised_until - story.now;
+    story.pass(left - 1);
+    assert!(story.refreshes().is_empty());
 }

@@ -2,6 +2,7 @@
 
 mod accounts;
 mod clocks;
+mod locked_keyring;
 mod outages;
 mod page;
 mod promises;
@@ -9,5 +10,6 @@ mod seeded;
 mod sharing;
 mod signing_in;
 mod slow_servers;
+mod spellings;
 mod story;
 mod waiting;

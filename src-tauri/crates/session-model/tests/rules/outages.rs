@@ -1,6 +1,6 @@
-use roomkey_protocol::{Code, Reason, State};
-use roomkey_session::Want;
-use roomkey_session_model::{Event, HOUR, MINUTE, OldToken, Outage, SECOND};
+use roomkey_protocol::internal::{Code, Reason, State};
+use roomkey_session::internal::Want;
+use roomkey_session_model::internal::{Event, HOUR, MINUTE, OldToken, Outage, SECOND};
 
 use crate::story::Story;
 

@@ -1,8 +1,8 @@
 //! Taking a token from Control Room's own sign-in page.
 
-use roomkey_protocol::{Code, Failure, PageSight, SavedSecret, Secret, State};
-use roomkey_session::{Now, PAGE_LIMIT, PageWatch, Want};
-use roomkey_session_model::{Incident, MINUTE, SECOND};
+use roomkey_protocol::internal::{Code, Failure, PageSight, SavedSecret, Secret, State};
+use roomkey_session::internal::{Now, PAGE_LIMIT, PageWatch, Want};
+use roomkey_session_model::internal::{Incident, MINUTE, SECOND};
 
 use crate::story::Story;
 

@@ -1,6 +1,6 @@
-use roomkey_protocol::{Code, State};
-use roomkey_session::{Call, Want};
-use roomkey_session_model::{Event, Incident, MINUTE, SECOND};
+use roomkey_protocol::internal::{Code, State};
+use roomkey_session::internal::{Call, Want};
+use roomkey_session_model::internal::{Event, Incident, MINUTE, Outage, SECOND};
 
 use crate::story::Story;
 
@@ -156,11 +156,39 @@ fn a_failed_copy_delays_no_refresh_and_leaves_an_earlier_copys_promise() {
 }
 
 #[test]
-fn seeds_in_which_a_copy_fails_beside_another_break_no_rule() {
-    use roomkey_session_model::{Weather, run};
-    for seed in [1_001_617, 1_004_598, 1_008_530, 1_009_263, 1_012_486] {
-        if let Err(story) = run(seed, Weather::Wild, 200) {
-            panic!("{story}");
+fn two_copies_that_both_fail_leave_only_what_was_promised_before() {
+    for (has_earlier, refresh) in [(false, 10 * MINUTE), (true, 18 * MINUTE)] {
+        for failures in [[20, 50], [50, 20]] {
+            let mut story = Story::new();
+            if has_earlier {
+                story.promise(Want::Copy);
+            }
+            story.until(MINUTE);
+            for after in failures {
+                story.befall(Incident::SlowFailedCopy(after));
+            }
+            story.until(19 * MINUTE);
+            assert_eq!(story.refreshes(), [refresh]);
         }
     }
+}
+
+#[test]
+fn a_copy_that_fails_late_leaves_the_promise_to_a_newer_one() {
+    let mut story = Story::new();
+    story.befall(Incident::SlowFailedCopy(SECOND));
+    story.promise(Want::Copy);
+    story.until(19 * MINUTE);
+    assert_eq!(story.refreshes(), [18 * MINUTE]);
+}
+
+#[test]
+fn a_copys_promise_holds_again_when_its_successor_gets_no_new_token_and_fails() {
+    let mut story = Story::new();
+    story.promise(Want::Copy);
+    story.until(12 * MINUTE);
+    story.happen(Event::Outage(Outage::Unreachable, SECOND));
+    story.befall(Incident::FailedCopy);
+    story.until(19 * MINUTE);
+    assert_eq!(story.refreshes(), [12 * MINUTE, 18 * MINUTE]);
 }

@@ -1,16 +1,17 @@
-use roomkey_session_model::{Tally, Weather, run, run_with_browser};
+use roomkey_session_model::internal::{Tally, Weather, run, run_with_browser};
 
-fn run_seeds(weather: Weather, seeds: u64, events: usize) -> Tally {
+/// Several seeds are reported, since one fault can show in several ways.
+fn run_seeds(seeds: u64, run: impl Fn(u64) -> Result<Tally, String>) -> Tally {
     let mut tally = Tally::default();
-    for seed in 0..seeds {
-        tally += run(seed, weather, events).unwrap_or_else(|report| panic!("{report}"));
-    }
+    let broken = (0..seeds).filter_map(|seed| run(seed).map(|more| tally += more).err());
+    let reports: Vec<String> = broken.take(20).collect();
+    assert!(reports.is_empty(), "\n{}", reports.join("\n"));
     tally
 }
 
 #[test]
 fn no_rule_is_broken_by_random_sleeps_faults_restarts_and_callers() {
-    let tally = run_seeds(Weather::Wild, 400, 200);
+    let tally = run_seeds(400, |seed| run(seed, Weather::Wild, 200));
     assert!(
         tally.hand_outs > 10_000 && tally.refreshes > 10_000,
         "{tally:?}"
@@ -23,15 +24,12 @@ fn no_rule_is_broken_by_random_sleeps_faults_restarts_and_callers() {
 
 #[test]
 fn a_session_outlives_every_outage_shorter_than_four_tenths_of_a_lifetime() {
-    let tally = run_seeds(Weather::ShortOutages, 100, 100);
+    let tally = run_seeds(100, |seed| run(seed, Weather::ShortOutages, 100));
     assert!(tally.failed_requests > 10_000, "{tally:?}");
 }
 
 #[test]
 fn no_rule_is_broken_beside_a_browser_that_shares_the_session() {
-    let mut tally = Tally::default();
-    for seed in 0..200 {
-        tally += run_with_browser(seed, 200).unwrap_or_else(|report| panic!("{report}"));
-    }
+    let tally = run_seeds(200, |seed| run_with_browser(seed, 200));
     assert!(tally.hand_outs > 5_000, "{tally:?}");
 }

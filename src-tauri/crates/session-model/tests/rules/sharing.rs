@@ -1,23 +1,21 @@
 //! A session that is shared with the browser.
 
-use roomkey_protocol::{AutoSignIn, Code, Reason, SavedSecret, State};
-use roomkey_session::Want;
-use roomkey_session_model::{Browsing, Event, HOUR, Incident, MINUTE, SECOND, Switches};
+use roomkey_protocol::internal::{AutoSignIn, Code, Reason, SavedSecret, State};
+use roomkey_session::internal::Want;
+use roomkey_session_model::internal::{
+    Browsing, Event, HOUR, Incident, MINUTE, Obstruction, Outage, SECOND, Switches,
+};
 
-use crate::story::Story;
+use crate::story::{RESTART, Story};
 
 const OWN: Browsing = Browsing::SignIn { colleague: false };
-const RESTART: Event = Event::Restart {
-    down: SECOND,
-    set_clock: 0,
-};
 
 fn browse(story: &mut Story, browsing: Browsing) {
     story.befall(Incident::Browse(browsing));
     story.pass(SECOND);
 }
 
-/// It has a saved key too. The page renews at minute 15.
+/// The first profile shares the session, and has a saved key too. The page renews at minute 15.
 fn shared(profiles: usize, set: impl FnOnce(&mut Switches)) -> Story {
     let mut story = Story::with_profiles(profiles, set);
     browse(&mut story, OWN);
@@ -161,4 +159,41 @@ fn only_one_profile_of_an_account_has_the_pages_token() {
     assert_eq!(story.refusal(Want::Token), Code::SignedOut);
     story.choose(0);
     assert!(story.shares_a_token());
+}
+
+#[test]
+fn no_twin_takes_the_pages_token_from_a_profile_that_waits_for_the_keyring() {
+    let mut story = shared(2, |_| {});
+    browse(&mut story, Browsing::SignOut);
+    // The first profile would follow the next sign-in, if its check were not lost.
+    story.happen(Event::Outage(Outage::Unreachable, 300));
+    story.befall(Incident::Browse(OWN));
+    story.pass(300);
+    story.choose(1);
+    browse(&mut story, Browsing::Share);
+    assert!(story.shares_a_token());
+
+    story.befall(Incident::LockKeyring(true));
+    story.happen(RESTART);
+    story.pass(5 * SECOND);
+    story.user_does(Incident::LockKeyring(false));
+    assert!(story.shares_a_token());
+    story.choose(0);
+    assert!(!story.shares_a_token());
+}
+
+#[test]
+fn a_session_that_comes_back_with_the_keyring_is_not_reported_as_lost() {
+    let mut story = shared(1, |_| {});
+    browse(&mut story, Browsing::Close);
+    story.befall(Incident::LockKeyring(true));
+    story.happen(RESTART);
+    story.befall(Incident::Obstruction(
+        Obstruction::SlowReplies(40 * SECOND),
+        SECOND,
+    ));
+    story.happen(Event::Mistype);
+    story.befall(Incident::LockKeyring(false));
+    story.pass(MINUTE);
+    assert_eq!((story.view().state, story.told()), (State::Active, vec![]));
 }

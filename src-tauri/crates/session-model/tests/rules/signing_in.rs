@@ -1,14 +1,10 @@
-use roomkey_protocol::{AutoSignIn, Code, SavedSecret, State};
-use roomkey_session::Want;
-use roomkey_session_model::{Event, FailedSignIn, HOUR, MINUTE, Outage, SECOND, SecondSignIn};
-
-use crate::story::Story;
-
-const NIGHT: Event = Event::Sleep(9 * HOUR);
-const RESTART: Event = Event::Restart {
-    down: SECOND,
-    set_clock: 0,
+use roomkey_protocol::internal::{AutoSignIn, Code, SavedSecret, State};
+use roomkey_session::internal::Want;
+use roomkey_session_model::internal::{
+    Event, FailedSignIn, HOUR, MINUTE, Outage, SECOND, SecondSignIn,
 };
+
+use crate::story::{NIGHT, RESTART, Story};
 
 #[test]
 fn a_single_session_user_is_signed_in_again_only_when_they_ask() {

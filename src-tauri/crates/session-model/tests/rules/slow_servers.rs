@@ -1,8 +1,8 @@
 //! Replies that come late, and servers that ask for a wait.
 
-use roomkey_protocol::State;
-use roomkey_session::Want;
-use roomkey_session_model::{Event, HOUR, Incident, MINUTE, Obstruction, Outage, SECOND};
+use roomkey_protocol::internal::State;
+use roomkey_session::internal::Want;
+use roomkey_session_model::internal::{Event, HOUR, Incident, MINUTE, Obstruction, Outage, SECOND};
 
 use crate::story::Story;
 

@@ -2,9 +2,15 @@
 
 use std::ops::{Deref, DerefMut};
 
-use roomkey_protocol::{Code, Reason, State};
-use roomkey_session::{Call, Millis, News, Want};
-use roomkey_session_model::{Answer, Event, SECOND, Switches, World};
+use roomkey_protocol::internal::{Code, Reason, State};
+use roomkey_session::internal::{Call, Millis, News, Want};
+use roomkey_session_model::internal::{Answer, Event, HOUR, Incident, SECOND, Switches, World};
+
+pub const NIGHT: Event = Event::Sleep(9 * HOUR);
+pub const RESTART: Event = Event::Restart {
+    down: SECOND,
+    set_clock: 0,
+};
 
 pub struct Story {
     world: World,
@@ -16,16 +22,21 @@ impl Story {
         Self::with(|_| {})
     }
 
-    /// One second into the first token's life.
+    /// The story begins one second into the first token's life.
     pub fn with(set: impl FnOnce(&mut Switches)) -> Self {
         Self::with_profiles(1, set)
     }
 
-    /// Only the first is signed in.
+    /// Only the first profile is signed in.
     pub fn with_profiles(count: usize, set: impl FnOnce(&mut Switches)) -> Self {
+        Self::with_spellings(&vec!["dev"; count], set)
+    }
+
+    /// There is a profile for each spelling of the user's name, and only the first is signed in.
+    pub fn with_spellings(spellings: &[&str], set: impl FnOnce(&mut Switches)) -> Self {
         let mut switches = Switches::default();
         set(&mut switches);
-        let mut world = World::with_profiles(switches, 7, count);
+        let mut world = World::with_spellings(switches, 7, spellings);
         let began = world.now;
         world.happen(Event::SignIn);
         world.pass(SECOND);
@@ -37,6 +48,17 @@ impl Story {
     pub fn until(&mut self, time: Millis) {
         let left = self.began + time - self.now;
         self.pass(left);
+    }
+
+    pub fn user_does(&mut self, incident: Incident) {
+        self.befall(incident);
+        self.pass(SECOND);
+    }
+
+    pub fn signs_in_to(&mut self, profile: usize) {
+        self.choose(profile);
+        self.happen(Event::SignIn);
+        self.pass(3 * SECOND);
     }
 
     pub fn ask(&mut self, want: Want) -> Answer {

@@ -1,7 +1,7 @@
 //! Who holds a caller up, and for how long.
 
-use roomkey_session::Want;
-use roomkey_session_model::{Incident, MINUTE, SECOND};
+use roomkey_session::internal::Want;
+use roomkey_session_model::internal::{Incident, MINUTE, SECOND};
 
 use crate::story::Story;
 

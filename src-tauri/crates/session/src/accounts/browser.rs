@@ -1,14 +1,14 @@
 //! One profile's pages in the user's browsers: which token to take from them, and which to give.
 
-use roomkey_protocol::{Secret, Sharing, Swap};
+use roomkey_protocol::internal::{Secret, Sharing, Swap};
 use serde::{Deserialize, Serialize};
 
 use super::identity::fingerprint;
+use crate::event::Ticket;
 use crate::sharing::PAGE_GRACE;
-use crate::time::{MINUTE, Millis, SECOND};
-use crate::{Now, Ticket};
+use crate::time::{MINUTE, Millis, Now, SECOND};
 
-/// Enough for one browser to stay closed while another works for days.
+/// This many tokens are enough for one browser to stay closed while another works for days.
 const MOST_REMEMBERED: usize = 256;
 /// A token from before a one-time code may become valid, for as long as a person takes over it.
 const MOST_REFUSALS: u32 = 10;
@@ -53,7 +53,7 @@ impl BrowserRecord {
         self.held.clear();
     }
 
-    fn knows(&self, page: &Page) -> bool {
+    fn knows(&self, page: &WatchedPage) -> bool {
         page.print.as_ref().is_some_and(|it| self.held.contains(it))
     }
 
@@ -67,7 +67,7 @@ impl BrowserRecord {
     }
 }
 
-struct Page {
+struct WatchedPage {
     seen: OpenPage,
     print: Option<String>,
     /// Its token came straight after one of this session's.
@@ -83,8 +83,8 @@ pub(super) struct Question {
     pub token: Secret,
     pub renewed: bool,
     pub sent: Now,
-    /// How many sign-ins by twins the session had heard of by then.
-    pub twin_sign_ins: u64,
+    /// A twin has signed in since the question was sent, which may have ended the session.
+    pub twin_signed_in: bool,
     is_first: bool,
 }
 
@@ -93,13 +93,13 @@ pub(super) struct Question {
 pub(super) struct Signs {
     pub replaced: bool,
     pub dropped: bool,
-    /// Any token of this session, even one that is lost.
+    /// A page erased a token of this session, even if the session is lost.
     pub erased: bool,
-    /// The current one was erased, and by no accident.
+    /// A page erased the current token, and no 401 for an earlier token can have made it do so.
     pub signed_out: bool,
 }
 
-/// The profile's side of things.
+/// The profile's token, user and record, which its pages are compared with.
 #[derive(Clone, Copy)]
 pub(super) struct Ours<'a> {
     pub token: Option<&'a Secret>,
@@ -109,13 +109,13 @@ pub(super) struct Ours<'a> {
 
 #[derive(Default)]
 pub(super) struct Browser {
-    pages: Vec<Page>,
+    pages: Vec<WatchedPage>,
     pub question: Option<Question>,
     /// When a page last held an earlier token.
     last_behind: Option<Millis>,
 }
 
-impl Page {
+impl WatchedPage {
     fn holds(&self, token: Option<&Secret>) -> bool {
         token.is_some() && self.seen.token.as_ref() == token
     }
@@ -128,7 +128,7 @@ impl Page {
         ours.user_id.is_some() && self.seen.user_id.as_ref() == ours.user_id
     }
 
-    /// When to ask about its token. Another user's is never sent anywhere.
+    /// When to ask about its token. Another user's token is never sent anywhere.
     fn ask_at(&self, ours: Ours<'_>) -> Option<Millis> {
         // A page may have kept alive a session that we have lost.
         let is_lost = ours.token.is_none() && !ours.record.page_signed_out;
@@ -140,7 +140,7 @@ impl Page {
 impl Browser {
     /// `seen` has the pages of the profile's origin alone.
     pub fn see(&mut self, now: Millis, seen: Vec<OpenPage>, ours: Ours<'_>) -> Signs {
-        let is_behind = |page: &Page| ours.record.knows(page) && !page.holds(ours.token);
+        let is_behind = |page: &WatchedPage| ours.record.knows(page) && !page.holds(ours.token);
         if self.pages.iter().any(is_behind) {
             self.last_behind = Some(now);
         }
@@ -156,7 +156,7 @@ impl Browser {
                 }
                 old => old,
             };
-            let page = Page {
+            let page = WatchedPage {
                 print: seen.token.as_ref().map(|it| fingerprint(it.expose())),
                 renewed: old.as_ref().is_some_and(|old| old.is_of_session(ours)),
                 tries: 0,
@@ -179,7 +179,7 @@ impl Browser {
 
     /// Whether callers should wait: a token has appeared that nobody has asked about yet.
     pub fn has_news(&self, ours: Ours<'_>) -> bool {
-        let is_unasked = |page: &Page| page.tries == 0 && page.ask_at(ours).is_some();
+        let is_unasked = |page: &WatchedPage| page.tries == 0 && page.ask_at(ours).is_some();
         self.question.as_ref().is_some_and(|it| it.is_first) || self.pages.iter().any(is_unasked)
     }
 
@@ -189,7 +189,7 @@ impl Browser {
     }
 
     pub fn pose_question(&mut self, now: Now, ours: Ours<'_>) {
-        let is_due = |page: &&Page| page.ask_at(ours).is_some_and(|at| at <= now.steady);
+        let is_due = |page: &&WatchedPage| page.ask_at(ours).is_some_and(|at| at <= now.steady);
         let due = self.pages.iter().filter(is_due).min_by_key(|it| it.tries);
         let Some((page, token)) = due.and_then(|page| Some((page, page.seen.token.clone()?)))
         else {
@@ -201,7 +201,7 @@ impl Browser {
             renewed: holders()
                 .any(|it| ours.record.knows(it) || (it.renewed && ours.token.is_some())),
             sent: now,
-            twin_sign_ins: 0,
+            twin_signed_in: false,
             is_first: page.tries == 0,
             token: token.clone(),
         });
@@ -240,7 +240,7 @@ impl Browser {
 
     pub fn swaps(&self, live: &Secret, record: &BrowserRecord) -> Vec<Swap> {
         let behind = (self.pages.iter()).filter(|it| record.knows(it) && !it.holds(Some(live)));
-        let swap = |page: &Page| {
+        let swap = |page: &WatchedPage| {
             Some(Swap::new(
                 page.seen.id,
                 page.seen.token.clone()?,
@@ -251,7 +251,8 @@ impl Browser {
     }
 
     pub fn sharing(&self, ours: Ours<'_>) -> Sharing {
-        let is_strangers = |page: &Page| page.seen.token.is_some() && !page.is_same_user(ours);
+        let is_strangers =
+            |page: &WatchedPage| page.seen.token.is_some() && !page.is_same_user(ours);
         match ours.token {
             Some(_) if self.has_session(ours) => Sharing::WithPage,
             _ if self.pages.iter().any(is_strangers) => Sharing::AnotherUser,

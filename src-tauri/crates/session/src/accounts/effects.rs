@@ -1,11 +1,13 @@
 //! What the rules need done.
 
-use roomkey_protocol::{
+use roomkey_protocol::internal::{
     Api, Credentials, Failure, Handout, Profile, Route, Secret, Slot, UnixMs, Wait,
 };
 
-use super::{AccountsFile, SessionFile};
-use crate::{Millis, News, Ticket};
+use super::stored::SessionFile;
+use super::strikes::AccountsFile;
+use crate::event::{News, Ticket};
+use crate::time::Millis;
 
 /// Carries out decisions and makes none. Only the two writes may take time; each request must
 /// later be reported to [`super::Accounts::reply`].
@@ -38,7 +40,6 @@ pub trait Effects<C> {
 }
 
 #[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
 pub struct Request<'a> {
     pub ticket: Ticket,
     /// The profile's id.

@@ -1,6 +1,6 @@
 //! What the rules are told of the keyring.
 
-use roomkey_protocol::Secret;
+use roomkey_protocol::internal::Secret;
 
 /// What the keyring has for one profile, as far as is known.
 #[derive(Debug, Clone, Default)]

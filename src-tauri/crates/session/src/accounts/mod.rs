@@ -11,6 +11,7 @@ mod profile;
 mod reply;
 mod saved;
 mod sign_in;
+mod spellings;
 mod stored;
 mod strikes;
 mod tries;
@@ -18,7 +19,7 @@ mod turns;
 mod twins;
 mod words;
 
-use roomkey_protocol::{Failure, Profile, Route, Secret, Swap};
+use roomkey_protocol::internal::{Failure, Profile, Route, Secret, Swap};
 
 pub use browser::OpenPage;
 pub use effects::{Effects, Request};
@@ -31,12 +32,12 @@ pub use sign_in::SignInOrder;
 pub use stored::SessionFile;
 pub use strikes::AccountsFile;
 
-use crate::promises::Program;
-use crate::session::Flight;
-use crate::time::TICK;
-use crate::{Call, Millis, Now, Session, Ticket, Want};
+use crate::callers::Asked;
+use crate::event::{Call, Ticket, Want};
+use crate::session::Session;
+use crate::time::{Millis, Now, TICK};
 use browser::Question;
-use orders::Order;
+use orders::QueuedOrder;
 use profile::{ProfileState, route_to};
 use tries::Tries;
 use turns::Turns;
@@ -63,7 +64,7 @@ impl<C: Clone> Accounts<C> {
             now,
             profiles: Vec::new(),
             pages: Vec::new(),
-            turns: Turns::new(Tries::new(file), seeds.u64(..)),
+            turns: Turns::new(Tries::new(file, seeds.u64(..)), seeds.u64(..)),
             tickets: Ticket::default(),
             seeds,
         }
@@ -83,7 +84,10 @@ impl<C: Clone> Accounts<C> {
     pub fn settle(&mut self, effects: &mut impl Effects<C>) {
         let (now, profiles, turns) = (self.now, &mut self.profiles, &mut self.turns);
         loop {
-            // Also for a profile that has only just started, or begun to share.
+            for profile in profiles.iter_mut() {
+                profile.take_token_back(now, &mut self.seeds);
+            }
+            // The pages are shown at every turn, since a profile may have just started or begun to share.
             for profile in profiles.iter_mut().filter(|it| it.is_shared()) {
                 profile.see_pages(now, &self.pages, &mut self.tickets);
             }
@@ -102,7 +106,7 @@ impl<C: Clone> Accounts<C> {
             profile.act(&mut self.tickets, effects);
         }
         let open = profiles.len();
-        profiles.retain(|profile| !profile.session.closing || profile.is_busy());
+        profiles.retain(|profile| !profile.is_finished());
         if profiles.len() < open {
             self.settle(effects);
         }
@@ -155,9 +159,12 @@ impl<C: Clone> Accounts<C> {
         self.turns.forget_profile(&profile.id);
         self.profiles.retain(|it| it.profile().id != profile.id);
         let opened = ProfileState::new(self.now, profile, check_every, file);
-        if let Some(record) = opened.stored().record() {
-            let (account, id) = (opened.stored().account(), &opened.profile().id);
-            self.turns.tries.strikes.add_record(account, id, record);
+        let (profile, stored) = (opened.profile(), opened.stored());
+        let strikes = &mut self.turns.tries.strikes;
+        if let Some(record) = stored.record() {
+            strikes.add_record(stored.account(), &profile.id, record);
+            let has_signed_in = stored.names_a_secret() || !profile.method.takes_token();
+            strikes.note_user(profile, stored.user_id.as_deref(), has_signed_in);
         }
         self.profiles.push(opened);
     }
@@ -189,11 +196,14 @@ impl<C: Clone> Accounts<C> {
 
     /// The keyring has been read, has failed, or has changed. Report [`FAILED_SECRETS`] first.
     pub fn read_keyring(&mut self, id: &str, secrets: KeyringSecrets) {
-        let (now, seed) = (self.now, self.seeds.u64(..));
         if id == FAILED_SECRETS {
-            self.turns.tries.failed.read(&secrets);
-        } else if let Some(profile) = self.find_mut(id) {
-            profile.read_keyring(now, secrets, seed);
+            self.turns.tries.read_keyring(&secrets);
+        } else if let Some(profile) = self.profiles.iter_mut().find(|it| it.profile().id == id) {
+            profile.read_keyring(self.now, secrets, &mut self.seeds);
+            let saved = profile.stored().saved();
+            if saved.is_some_and(|it| self.turns.tries.worked_while_unread(&it.marks)) {
+                profile.clear_rejection();
+            }
         }
     }
 
@@ -207,40 +217,59 @@ impl<C: Clone> Accounts<C> {
         self.profiles.iter().flat_map(ProfileState::swaps)
     }
 
-    pub fn ask(&mut self, id: &str, who: C, want: Want) {
-        self.with_session(id, |session, now| session.ask(now, who, want));
+    /// The ticket is for [`Accounts::copy_failed`], if a copy is wanted.
+    pub fn ask(&mut self, id: &str, who: C, want: Want) -> Ticket {
+        self.ask_for(id, who, want, None)
     }
 
     /// Asks for a program whose end will be reported with the ticket.
     pub fn ask_for_program(&mut self, id: &str, who: C, want: Want, name: String) -> Ticket {
+        self.ask_for(id, who, want, Some(name))
+    }
+
+    fn ask_for(&mut self, id: &str, who: C, want: Want, program: Option<String>) -> Ticket {
         let ticket = self.tickets.issue();
-        let program = Some(Program { ticket, name });
-        self.with_session(id, |session, now| session.ask_for(now, who, want, program));
+        let asked = Asked {
+            want,
+            ticket,
+            program,
+        };
+        self.with_session(id, |session, now| session.ask(now, who, asked));
         ticket
     }
 
     pub fn program_ended(&mut self, id: &str, program: Ticket) {
-        self.with_session(id, |session, now| session.note_program_ended(now, program));
+        self.with_session(id, |session, now| session.program_ended(now, program));
     }
 
-    /// The copy that this token was last lent for did not reach the clipboard.
-    pub fn copy_failed(&mut self, id: &str, token: &Secret) {
-        if self.find(id).is_some_and(|it| it.has_token(token)) {
-            self.with_session(id, Session::note_copy_failed);
-        }
+    /// The copy did not reach the clipboard, so nobody was promised anything.
+    pub fn copy_failed(&mut self, id: &str, copy: Ticket) {
+        self.with_session(id, |session, now| session.copy_failed(now, copy));
+    }
+
+    /// The newest copy of this token that is not known to have failed.
+    pub(crate) fn last_copy_of(&self, id: &str, token: &Secret) -> Option<Ticket> {
+        let profile = self.find(id).filter(|it| it.has_token(token))?;
+        profile
+            .session
+            .situation()
+            .token()?
+            .promises()
+            .last_copy()
+            .0
     }
 
     /// Follows a [`Reply::HeldBack`] to a refresh of this token.
     pub fn slow_calls_ended(&mut self, id: &str, token: &Secret) {
         if self.find(id).is_some_and(|it| it.has_token(token)) {
-            self.with_session(id, Session::note_calls_ended);
+            self.with_session(id, Session::slow_calls_ended);
         }
     }
 
     /// Forgets callers that gave up, so that nothing is refreshed or signed in for them.
     pub fn drop_callers(&mut self, gone: impl Fn(&C) -> bool) {
         for profile in &mut self.profiles {
-            if profile.session.callers.iter().any(|it| gone(&it.who)) {
+            if profile.session.has_caller(&gone) {
                 profile.session.drop_callers(self.now, &gone);
             }
         }
@@ -257,29 +286,25 @@ impl<C: Clone> Accounts<C> {
 
     /// Ends in [`Effects::signed_in`], unless the profile is closed or opened first.
     pub fn sign_in(&mut self, id: &str, order: SignInOrder) -> Ticket {
-        self.order(id, Order::SignIn(Box::new(order)))
+        self.order(id, QueuedOrder::SignIn(Box::new(order)))
     }
 
     /// Ends in [`Effects::signed_out`], unless the profile is closed or opened first.
     pub fn sign_out(&mut self, id: &str) -> Ticket {
-        self.order(id, Order::SignOut)
+        self.order(id, QueuedOrder::SignOut)
     }
 
     /// A refresh has had its `patience`. `failure` is what its time-out would say.
     pub fn overdue(&mut self, id: &str, ticket: Ticket, failure: Failure) {
         self.with_session(id, |session, now| {
-            if session
-                .flight
-                .as_ref()
-                .is_some_and(|it| it.ticket == Some(ticket))
-            {
+            if session.situation().flights.is_current(ticket) {
                 session.stop_waiting(now, failure);
             }
         });
     }
 
-    /// Reports how a request ended; the first three values are its own. Returns whose token the
-    /// profile has, if the reply brought or confirmed it.
+    /// Reports how a request ended. `id`, `ticket` and `from` are those of its [`Request`]. Returns
+    /// whose token the profile has, if the reply brought or confirmed it.
     pub fn reply(&mut self, id: &str, ticket: Ticket, from: &Route, reply: Reply) -> Option<Whose> {
         let now = self.now;
         if self.turns.awaits(ticket) {
@@ -290,11 +315,10 @@ impl<C: Clone> Accounts<C> {
             return self.hear_about_page(at, &question, &reply);
         }
         let profile = &mut self.profiles[at];
-        let is_it = |flight: &&Flight| flight.ticket == Some(ticket);
-        let flight = profile.session.flight.as_ref();
-        let logging_out = flight.is_some_and(|flight| flight.call == Call::LogOut);
-        let in_flight = flight.filter(is_it).is_some();
-        let overdue = !logging_out && profile.session.overdue.iter().any(|it| is_it(&it));
+        let flights = profile.session.situation().flights;
+        let logging_out = flights.call() == Some(Call::LogOut);
+        let in_flight = flights.is_current(ticket);
+        let overdue = !logging_out && flights.is_overdue(ticket);
 
         let is_good = matches!(reply, Reply::Granted(_) | Reply::Confirmed { .. });
         if let Reply::Granted(granted) = &reply {
@@ -303,9 +327,7 @@ impl<C: Clone> Accounts<C> {
                 return None;
             }
             profile.take_token(granted);
-            self.turns
-                .tries
-                .learn_of(profile.stored().account(), granted);
+            self.turns.tries.learn_of(profile.profile(), granted);
         }
         if in_flight {
             if logging_out {
@@ -332,15 +354,18 @@ impl<C: Clone> Accounts<C> {
         }
         for other in (0..profiles.len()).filter(|other| *other != at && !question.renewed) {
             if profiles[other].is_twin_of(&profiles[at]) {
-                profiles[other].session.note_twin_sign_in();
+                profiles[other].note_twin_sign_in();
             }
         }
         Some(Whose::SameUser)
     }
 
-    fn order(&mut self, id: &str, order: Order) -> Ticket {
+    fn order(&mut self, id: &str, order: QueuedOrder) -> Ticket {
         let ticket = self.tickets.issue();
-        if let Some(profile) = self.find_mut(id).filter(|it| !it.session.closing) {
+        if let Some(profile) = self
+            .find_mut(id)
+            .filter(|it| !it.session.situation().closing)
+        {
             profile.orders.queue(ticket, order);
         }
         ticket

@@ -2,13 +2,13 @@
 
 use std::collections::VecDeque;
 
-use roomkey_protocol::{Failure, Profile};
+use roomkey_protocol::internal::{Failure, Profile};
 
 use super::effects::Effects;
 use super::sign_in::SignInOrder;
-use crate::Ticket;
+use crate::event::Ticket;
 
-pub(super) enum Order {
+pub(super) enum QueuedOrder {
     SignIn(Box<SignInOrder>),
     SignOut,
     FollowPageOut,
@@ -21,19 +21,19 @@ enum Ending {
 
 #[derive(Default)]
 pub(super) struct Orders {
-    waiting: VecDeque<(Ticket, Order)>,
+    waiting: VecDeque<(Ticket, QueuedOrder)>,
     /// The sign-out under way, and whether the server is then left with no session of ours.
     signing_out: Option<(Ticket, bool)>,
-    /// Over, and yet to be answered.
+    /// The orders that are over and have yet to be answered.
     ended: Vec<(Ticket, Ending)>,
 }
 
 impl Orders {
-    pub fn queue(&mut self, ticket: Ticket, order: Order) {
+    pub fn queue(&mut self, ticket: Ticket, order: QueuedOrder) {
         self.waiting.push_back((ticket, order));
     }
 
-    pub fn take_next(&mut self) -> Option<(Ticket, Order)> {
+    pub fn take_next(&mut self) -> Option<(Ticket, QueuedOrder)> {
         self.waiting.pop_front()
     }
 
@@ -51,7 +51,7 @@ impl Orders {
         }
     }
 
-    /// Returns whether one was under way.
+    /// Returns whether a sign-out was under way.
     pub fn end_sign_out(&mut self) -> bool {
         let Some((ticket, on_server)) = self.signing_out.take() else {
             return false;

@@ -1,11 +1,11 @@
 //! How a request ended.
 
-use roomkey_protocol::{Api, Delivery, Failure, Secret, UnixMs};
+use roomkey_protocol::internal::{Api, Delivery, Failure, Secret, UnixMs};
 
-use crate::{Life, Millis, Outcome};
+use crate::event::{Grant, Outcome};
+use crate::time::{Life, Millis};
 
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub enum Reply {
     Granted(Granted),
     /// The session stands, the log-out was heard, or the probe was answered.
@@ -14,7 +14,7 @@ pub enum Reply {
     },
     /// Control Room's own no.
     Refused(Failure),
-    /// A no to a sign-in that names its request for several sessions, and not its secret.
+    /// The sign-in was refused because it asked for several sessions, and not for its secret.
     SeveralSessionsRefused(Failure),
     Outage {
         failure: Failure,
@@ -32,10 +32,11 @@ pub enum Reply {
 pub struct Granted {
     pub token: Secret,
     pub life: Life,
-    /// None for a page's token, which was only checked.
+    /// It is None for a page's token, which was only checked.
     pub api: Option<Api>,
     pub server_time: Option<UnixMs>,
-    /// How long after the request was asked for the token was issued. A page's came before it.
+    /// How long after the request was asked for the token was issued. A page's token was issued
+    /// before the request, so for it this is negative.
     pub waited: Millis,
     /// The token's `sub`, or else the id in the reply.
     pub user_id: Option<String>,
@@ -70,12 +71,12 @@ impl Reply {
 
     pub(super) fn into_outcome(self) -> Outcome {
         match self {
-            Self::Granted(granted) => Outcome::Granted {
+            Self::Granted(granted) => Outcome::Granted(Grant {
                 life: granted.life,
                 server_time: granted.server_time,
                 multi_session: granted.multi_session,
                 waited: granted.waited,
-            },
+            }),
             Self::Confirmed { server_time } => Outcome::Confirmed { server_time },
             Self::Refused(_) => Outcome::Refused,
             Self::SeveralSessionsRefused(failure) => Outcome::Outage {
@@ -92,7 +93,7 @@ impl Reply {
                 retry_after,
                 delivery,
             },
-            Self::HeldBack => Outcome::HeldBack,
+            Self::HeldBack => Outcome::GaveWay { until: Millis::MAX },
         }
     }
 }

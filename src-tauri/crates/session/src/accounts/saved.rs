@@ -3,9 +3,9 @@
 //! The account keeps it from being sent to another server or for another user. The random stamp
 //! ties it to the state file that knows whether it was rejected.
 
-use roomkey_protocol::{Credentials, Method, Secret};
+use roomkey_protocol::internal::{Credentials, Method, Secret};
 
-use super::failed::Mark;
+use super::failed::Marks;
 
 const METHODS: [(Method, &str); 2] = [(Method::ApiKey, "api_key"), (Method::Password, "password")];
 
@@ -15,7 +15,7 @@ pub(super) struct Saved {
     pub stamp: String,
     pub method: Method,
     pub secret: Secret,
-    pub mark: Mark,
+    pub marks: Marks,
 }
 
 impl Saved {
@@ -23,7 +23,7 @@ impl Saved {
         Self {
             account: account.to_owned(),
             stamp: stamp.to_owned(),
-            mark: Mark::new(account, method, &secret, None),
+            marks: Marks::new(account, method, &secret, None),
             method,
             secret,
         }

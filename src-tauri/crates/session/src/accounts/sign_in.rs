@@ -1,26 +1,26 @@
 //! One sign-in, from the order to the reply.
 
-use roomkey_protocol::{Api, Credentials, Profile, Route, Secret};
+use roomkey_protocol::internal::{Api, Credentials, Profile, Route, Secret};
 
-use super::failed::Mark;
+use super::effects::{Effects, Request};
+use super::failed::Marks;
+use super::identity::account_of;
 use super::tries::Try;
-use super::{Effects, Request, account_of};
-use crate::time::LONGEST_REQUEST;
-use crate::{Attempt, Millis, Ticket};
+use crate::event::{Attempt, Ticket};
+use crate::time::{LONGEST_REQUEST, Millis};
 
 /// The user's request to sign in, with its values already checked.
 #[derive(Debug, Clone, Default)]
-#[non_exhaustive]
 pub struct SignInOrder {
     /// The profile as it will be if the sign-in succeeds.
     pub profile: Profile,
-    /// None to use the saved one.
+    /// With None, the saved secret is used.
     pub secret: Option<Secret>,
     pub remember: bool,
     /// Sends the secret although it has failed before.
     pub retry: bool,
     pub mfa_code: Option<Secret>,
-    /// None to keep the saved one, and empty to clear it.
+    /// With None the saved password is kept, and an empty one clears it.
     pub proxy_password: Option<Secret>,
 }
 
@@ -36,7 +36,7 @@ pub(super) struct ByUser {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Stage {
-    /// Behind the profile's request in flight, or another sign-in to the account.
+    /// It waits for the profile's request in flight, or another sign-in to the account.
     Queued,
     ToProbe,
     Probing,
@@ -47,13 +47,13 @@ pub(super) enum Stage {
 }
 
 pub(super) struct SignIn {
-    /// The profile's id. None once that profile is gone: the account must still hear the reply.
+    /// The profile's id, until that profile is gone. The account must still hear the reply then.
     pub id: Option<String>,
     pub account: String,
     pub route: Route,
     pub api: Option<Api>,
     pub credentials: Credentials,
-    /// None for a pasted token, which cannot fail a sign-in.
+    /// A pasted token has none, since it cannot fail a sign-in.
     pub counted_as: Option<Try>,
     pub by_user: Option<ByUser>,
     pub stage: Stage,
@@ -74,10 +74,10 @@ impl SignIn {
             mfa_code,
             ..
         } = &credentials;
-        let mark = || Mark::new(&account, *method, secret, mfa_code.as_ref());
+        let marks = || Marks::new(&account, *method, secret, mfa_code.as_ref());
         Self {
             id: Some(profile.id.clone()),
-            counted_as: (!method.takes_token()).then(|| Try::new(&account, mark())),
+            counted_as: (!method.takes_token()).then(|| Try::new(&profile.url, marks())),
             account,
             route,
             api,

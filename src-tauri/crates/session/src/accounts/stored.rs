@@ -1,13 +1,13 @@
 //! One profile's state file and keyring entries, and how far each can be believed.
 
-use roomkey_protocol::{Api, Code, Failure, Secret, Slot};
+use roomkey_protocol::internal::{Api, Code, Failure, Secret, Slot};
 use serde::{Deserialize, Serialize};
 
 use super::browser::BrowserRecord;
 use super::identity::fingerprint;
 use super::keyring::KeyringSecrets;
 use super::saved::Saved;
-use crate::Record;
+use crate::record::Record;
 
 /// A profile's state file. This is a stored format.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,7 +43,7 @@ enum Found {
 }
 
 pub(super) struct Stored {
-    /// Of the profile as it now is.
+    /// The account of the profile as it now is.
     account: String,
     /// Nothing is overwritten unless it is known to be this account's.
     found: Found,
@@ -51,6 +51,8 @@ pub(super) struct Stored {
     keyring: KeyringSecrets,
     /// The token is in a keyring that cannot be read yet. Nothing is overwritten meanwhile.
     awaits_keyring: bool,
+    /// `file` has come to doubt that token, and has yet to be written.
+    has_unwritten_doubt: bool,
     /// The stamp of the saved secret. While a new one waits for a keyring that cannot be read,
     /// the stamp of the one in that keyring stands before it.
     stamps: Vec<String>,
@@ -80,6 +82,7 @@ impl Stored {
                 ..KeyringSecrets::default()
             },
             awaits_keyring: false,
+            has_unwritten_doubt: false,
             stamps: file.iter().flat_map(|it| it.secrets.clone()).collect(),
             saved: None,
             to_keep: Vec::new(),
@@ -100,13 +103,23 @@ impl Stored {
         self.file.as_ref().map(|file| &file.record)
     }
 
-    /// The lost file may have said that the saved secret was rejected.
+    /// Whether the state file could not be read. It may have said that the saved secret was rejected.
     pub fn is_unreadable(&self) -> bool {
         self.found == Found::Unreadable
     }
 
+    /// Whether the state file speaks of a saved secret, which only a sign-in with it can have saved.
+    pub fn names_a_secret(&self) -> bool {
+        !self.stamps.is_empty()
+    }
+
     pub fn awaits_keyring(&self) -> bool {
         self.awaits_keyring
+    }
+
+    /// Whether the keyring that was awaited has been read, and has yet to be searched for the token.
+    pub fn token_may_be_back(&self) -> bool {
+        self.awaits_keyring && self.keyring_is_read()
     }
 
     /// Why the file is behind the session, if it is.
@@ -129,6 +142,10 @@ impl Stored {
         self.saved = saved.filter(|saved| {
             saved.account == self.account && (any_stamp || self.stamps.contains(&saved.stamp))
         });
+        // It is now known which of two stamps is the keyring's, and that one must stand first.
+        if let Some(saved) = self.saved.as_ref().filter(|_| self.keyring_is_read()) {
+            self.stamps.retain(|stamp| *stamp == saved.stamp);
+        }
     }
 
     pub fn keyring_is_read(&self) -> bool {
@@ -142,6 +159,15 @@ impl Stored {
         let token = token.filter(|token| fingerprint(token.expose()) == *named);
         self.awaits_keyring = token.is_none() && !self.keyring_is_read();
         token
+    }
+
+    /// The token that cannot be read yet is not to be handed out until the server has vouched for it.
+    pub fn doubt_unread_token(&mut self) {
+        if let Some(file) = self.file.as_mut().filter(|_| self.awaits_keyring) {
+            let before = file.record.clone();
+            file.record.doubt_token();
+            self.has_unwritten_doubt |= file.record != before;
+        }
     }
 
     /// From now on all that is stored is this account's, and is overwritten as needed.
@@ -188,6 +214,10 @@ impl Stored {
         write: impl FnOnce(&SessionFile, bool) -> Result<(), Failure>,
     ) {
         if self.awaits_keyring || self.found != Found::Ours {
+            if let Some(file) = self.file.as_ref().filter(|_| self.has_unwritten_doubt) {
+                self.problem = write(file, false).err();
+                self.has_unwritten_doubt = self.problem.is_some();
+            }
             return;
         }
         if self.token_print.as_ref().map(|(known, _)| known) != token {
@@ -200,7 +230,7 @@ impl Stored {
                 && (&file.user_id, &file.browser) == (&self.user_id, &self.browser)
         });
         self.problem = None;
-        if !is_current {
+        if !is_current || self.has_unwritten_doubt {
             let file = SessionFile {
                 account: self.account.clone(),
                 token: print.cloned(),
@@ -214,7 +244,7 @@ impl Stored {
                 before.secrets != file.secrets || file.record.guards_account_unlike(&before.record)
             });
             match write(&file, durable) {
-                Ok(()) => self.file = Some(file),
+                Ok(()) => (self.file, self.has_unwritten_doubt) = (Some(file), false),
                 Err(failure) => self.problem = Some(failure),
             }
         }
@@ -224,7 +254,7 @@ impl Stored {
         if self.keyring.token.as_ref() != token {
             self.keep(Slot::Token, token.cloned());
         }
-        // It turns up when a keyring that missed the sign-out is read again.
+        // A secret that no stamp names turns up when a keyring that missed the sign-out is read again.
         if self.stamps.is_empty() && self.keyring.sign_in.is_some() {
             self.keep(Slot::SignIn, None);
         }

@@ -1,16 +1,22 @@
 //! The sign-ins of all profiles. Those of one account take turns, and each is judged anew when
 //! its turn comes, since the one before may have used up a try or taken the account's one session.
 
-use roomkey_protocol::{Code, Delivery, Failure};
+use roomkey_protocol::internal::{Code, Delivery, Failure};
 
+use super::effects::Effects;
 use super::failed::Verdict;
-use super::identity::owner_of_pasted;
+use super::identity::{Whose, owner_of_pasted};
 use super::profile::ProfileState;
+use super::reply::{Granted, Reply};
+use super::saved::Saved;
 use super::sign_in::{SignIn, Stage};
 use super::tries::Tries;
 use super::twins::{self, may_displace, owner, users_of};
-use super::{Effects, Granted, Reply, Whose, words};
-use crate::{Attempt, Call, Now, Outcome, STRIKE_LIMIT, Ticket};
+use super::words;
+use crate::event::{Attempt, Call, Outcome, Ticket};
+use crate::sign_in::is_still_allowed;
+use crate::standing::{STRIKE_LIMIT, Standing};
+use crate::time::Now;
 
 pub(super) struct Turns {
     pub tries: Tries,
@@ -22,7 +28,7 @@ pub(super) struct Turns {
 enum Ruling {
     Wait,
     Proceed(Stage),
-    /// With what to tell the user, if it was their sign-in.
+    /// The failure is what to tell the user, if it was their sign-in.
     Withhold(Option<Failure>),
 }
 
@@ -68,26 +74,32 @@ impl Turns {
     ) -> bool {
         let profile = &profiles[index];
         let stored = profile.stored();
-        let mut account = self.tries.strikes.of(stored.account());
+        let (strikes, account) = (&self.tries.strikes, stored.account());
         // Until its reply comes, a try counts only in the file.
-        let ahead = |it: &&SignIn| it.is_counted_ahead() && it.account == stored.account();
-        let pending = self.sign_ins.iter().find(ahead).is_some();
-        account.strikes = account.strikes.saturating_sub(pending.into());
-        let verdict = stored
-            .saved()
-            .and_then(|saved| self.tries.failed.verdict_on(&saved.mark));
+        let is_pending = |it: &SignIn| {
+            it.is_counted_ahead() && strikes.aliases().may_be_same(account, &it.account)
+        };
+        let pending = self.sign_ins.iter().any(is_pending);
+        let verdict = (stored.saved()).and_then(|saved| self.tries.verdict_on(&saved.marks));
+        let standing = Standing {
+            rejected: verdict == Some(Verdict::Rejected),
+            strikes: strikes.count(account).saturating_sub(pending.into()),
+            multi_session: strikes.multi_session(account),
+        };
 
-        let twins = twins::news_for(index, is_alone, profiles, &self.sign_ins);
+        let twins = twins::news_for(index, is_alone, profiles, &self.sign_ins, strikes.aliases());
         let twin_shares = twins::another_shares(index, profiles);
         let profile = &mut profiles[index];
-        profile.learn(account, verdict == Some(Verdict::Rejected), twins)
-            | profile.follow_pages(now, twin_shares)
+        profile.learn(standing, twins) | profile.follow_pages(now, twin_shares)
     }
 
     /// Takes one step with one sign-in, if any can. Returns whether one did.
     pub fn advance<C: Clone>(&mut self, now: Now, profiles: &mut [ProfileState<C>]) -> bool {
         for profile in profiles.iter_mut() {
             if let Some(sign_in) = profile.begin_order(now) {
+                if let Some(by_user) = &sign_in.by_user {
+                    self.tries.strikes.introduce(&by_user.profile);
+                }
                 self.sign_ins.push(sign_in);
                 return true;
             }
@@ -97,7 +109,7 @@ impl Turns {
             {
                 match profile.automatic_sign_in() {
                     Some(sign_in) => self.sign_ins.push(sign_in),
-                    None => profile.session.finish(now, Outcome::HeldBack),
+                    None => profile.session.finish(now, Outcome::Withheld),
                 }
                 return true;
             }
@@ -115,7 +127,7 @@ impl Turns {
                 Ruling::Proceed(stage) => self.proceed(index, stage),
                 Ruling::Withhold(failure) => {
                     let sign_in = self.sign_ins.remove(index);
-                    fail(now, &sign_in, &mut profiles[at], failure, Outcome::HeldBack);
+                    fail(now, &sign_in, &mut profiles[at], failure, Outcome::Withheld);
                 }
             }
             return true;
@@ -124,7 +136,7 @@ impl Turns {
     }
 
     fn rule_on<C: Clone>(&self, sign_in: &SignIn, profile: &ProfileState<C>) -> Ruling {
-        let session = &profile.session;
+        let session = profile.session.situation();
         if sign_in.stage >= Stage::ToSend {
             return Ruling::Wait;
         }
@@ -132,7 +144,7 @@ impl Turns {
             return match sign_in.stage {
                 // Its reply may hold a `Retry-After`.
                 Stage::Probing if !session.closing => Ruling::Wait,
-                _ if !session.may_sign_in_now() => Ruling::Withhold(None),
+                _ if !is_still_allowed(&session) => Ruling::Withhold(None),
                 _ if self.must_wait(sign_in) || session.twins.signing_in.is_some() => Ruling::Wait,
                 _ if session.twins.being_checked => Ruling::Wait,
                 // What stands in for Control Room in an outage must not use up a try.
@@ -147,14 +159,14 @@ impl Turns {
             return Ruling::Proceed(Stage::ToSend);
         };
         let method = sign_in.credentials.method;
-        let objection = if by_user.uses_saved && session.withholds_secret() {
+        let objection = if by_user.uses_saved && session.standing.withholds_secret() {
             Some(words::saved_has_failed())
         } else if by_user.attempt == Attempt::Saved && profile.saved_is_rejected() {
             Some(words::was_rejected(method))
         } else {
             self.tries.objection(it, method)
         };
-        let wary = session.trouble.is_some() || self.tries.strikes.of(&sign_in.account).strikes > 0;
+        let wary = session.outage.is_some() || self.tries.strikes.count(&sign_in.account) > 0;
         match objection {
             Some(failure) => Ruling::Withhold(Some(failure)),
             None if wary && sign_in.stage == Stage::Queued => Ruling::Proceed(Stage::ToProbe),
@@ -162,10 +174,12 @@ impl Turns {
         }
     }
 
-    /// For its own probe, or for a request of another sign-in to its account.
+    /// Whether its own probe is under way, or a request of another sign-in to its account.
     fn must_wait(&self, sign_in: &SignIn) -> bool {
+        let aliases = self.tries.strikes.aliases();
         self.sign_ins.iter().any(|it| {
-            it.account == sign_in.account && !matches!(it.stage, Stage::Queued | Stage::Probed)
+            aliases.may_be_same(&sign_in.account, &it.account)
+                && !matches!(it.stage, Stage::Queued | Stage::Probed)
         })
     }
 
@@ -173,8 +187,7 @@ impl Turns {
         let sign_in = &mut self.sign_ins[index];
         sign_in.stage = stage;
         if stage == Stage::ToSend {
-            let account = self.tries.strikes.of(&sign_in.account);
-            sign_in.credentials.multi_session = account.multi_session;
+            sign_in.credentials.multi_session = self.tries.strikes.multi_session(&sign_in.account);
             if let Some(it) = &mut sign_in.counted_as {
                 self.tries.count_ahead(it);
             }
@@ -193,7 +206,8 @@ impl Turns {
                 return None;
             }
             let concerned = profiles.iter().filter(|profile| {
-                it.is_of(&profile.profile().id) || may_displace(it, profile, profiles)
+                it.is_of(&profile.profile().id)
+                    || may_displace(it, profile, profiles, self.tries.strikes.aliases())
             });
             let mut problems = concerned.filter_map(|profile| profile.stored().problem());
             let problem = self.tries.strikes.problem().or(problems.next())?;
@@ -224,7 +238,11 @@ impl Turns {
             {
                 let session = &mut profiles[at].session;
                 session.note_sent_now();
-                sign_in.send(tickets.issue(), session.life.patience(), effects);
+                sign_in.send(
+                    tickets.issue(),
+                    session.situation().life.patience(),
+                    effects,
+                );
             }
         }
     }
@@ -277,19 +295,19 @@ impl Turns {
             Reply::Outage { delivery, .. } => *delivery == Delivery::Unknown,
             other => matches!(other, Reply::Granted(_)),
         };
+        let aliases = self.tries.strikes.aliases();
         for at in 0..profiles.len() {
-            if may_have_worked && may_displace(sign_in, &profiles[at], profiles) {
-                profiles[at].session.note_twin_sign_in();
+            if may_have_worked && may_displace(sign_in, &profiles[at], profiles, aliases) {
+                profiles[at].note_twin_sign_in();
             }
         }
 
-        // Any other on its way to this server may turn out to be for the same user.
+        // Any other sign-in on its way to this server may turn out to be for the same user.
         for other in self.sign_ins.iter().filter(|_| may_have_worked) {
             if other.route.url == sign_in.route.url
-                && let Some(flight) =
-                    owner(other, profiles).and_then(|at| profiles[at].session.flight.as_mut())
+                && let Some(at) = owner(other, profiles)
             {
-                flight.twin_signed_in = true;
+                profiles[at].session.note_sign_in_to_server();
             }
         }
 
@@ -304,7 +322,7 @@ impl Turns {
                     sign_in,
                     &mut profiles[at],
                     Some(failure),
-                    Outcome::HeldBack,
+                    Outcome::Withheld,
                 );
                 return None;
             }
@@ -313,7 +331,7 @@ impl Turns {
             profiles[at].session.finish(now, reply.into_outcome());
             return Some(whose);
         }
-        let strikes = self.tries.strikes.of(&sign_in.account).strikes;
+        let strikes = self.tries.strikes.count(&sign_in.account);
         let failure = reply.failure().cloned().map(|mut failure| {
             if verdict.is_some() && strikes >= STRIKE_LIMIT && failure.code != Code::CodeNeeded {
                 failure.cause += &format!(" That makes {strikes} failed sign-ins in a row.");
@@ -321,7 +339,7 @@ impl Turns {
             failure
         });
         let outcome = match verdict {
-            Some(Verdict::WantsCode) => Outcome::HeldBack,
+            Some(Verdict::WantsCode) => Outcome::Withheld,
             _ => reply.into_outcome(),
         };
         self.inform_one(now, at, false, profiles);
@@ -355,17 +373,21 @@ impl Turns {
             profiles[at].adopt(sign_in, by_user, user, &stamp);
         }
         profiles[at].take_token(granted);
-        self.tries
-            .learn_of(profiles[at].stored().account(), granted);
+        self.tries.learn_of(profiles[at].profile(), granted);
 
-        let worked = sign_in.counted_as.as_ref().map(|it| it.mark());
+        let aliases = self.tries.strikes.aliases();
+        let has_worked = |saved: &Saved| {
+            sign_in.counted_as.as_ref().is_some_and(|it| {
+                it.marks().are_of_same_secret(&saved.marks)
+                    && aliases.may_be_same(&sign_in.account, &saved.account)
+            })
+        };
         for other in 0..profiles.len() {
             // Only now is it known whose a pasted token is.
             if other != at && profiles[other].is_twin_of(&profiles[at]) {
-                profiles[other].session.note_twin_sign_in();
+                profiles[other].note_twin_sign_in();
             }
-            let saved = profiles[other].stored().saved();
-            if saved.is_some_and(|saved| Some(&saved.mark) == worked) {
+            if profiles[other].stored().saved().is_some_and(has_worked) {
                 profiles[other].clear_rejection();
             }
         }
@@ -382,8 +404,8 @@ impl Turns {
     }
 }
 
-fn call_of<C>(profile: &ProfileState<C>) -> Option<Call> {
-    profile.session.flight.as_ref().map(|flight| flight.call)
+fn call_of<C: Clone>(profile: &ProfileState<C>) -> Option<Call> {
+    profile.session.situation().flights.call()
 }
 
 fn fail<C: Clone>(

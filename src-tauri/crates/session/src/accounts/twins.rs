@@ -2,14 +2,15 @@
 
 use std::collections::HashMap;
 
-use roomkey_protocol::{Failure, Method, Secret};
+use roomkey_protocol::internal::{Failure, Method, Secret};
 
 use super::identity::owner_of_pasted;
 use super::profile::ProfileState;
 use super::reply::Granted;
 use super::sign_in::{SignIn, Stage};
+use super::spellings::Aliases;
 use super::words;
-use crate::session::Twins;
+use crate::standing::Twins;
 
 /// For each profile, whether its account and its user's id are both unlike any other's. This spares
 /// every event a comparison of all pairs.
@@ -37,6 +38,7 @@ pub(super) fn news_for<C: Clone>(
     is_alone: bool,
     profiles: &[ProfileState<C>],
     sign_ins: &[SignIn],
+    aliases: &Aliases,
 ) -> Option<Twins> {
     let profile = &profiles[index];
     let (mut signed_in, mut being_checked) = (None, false);
@@ -44,17 +46,18 @@ pub(super) fn news_for<C: Clone>(
     for (_, twin) in (candidates.iter().enumerate())
         .filter(|(other, twin)| *other != index && twin.is_twin_of(profile))
     {
-        if twin.session.has_session_to_lose() {
+        let session = twin.session.situation();
+        if session.has_session_to_lose() {
             signed_in = Some(twin.profile().name.as_str());
         }
         being_checked |=
-            twin.session.is_being_checked() || (!twin.is_started() && twin.session.holds_token());
+            session.is_being_checked() || (!twin.is_started() && session.holds_token());
     }
     let signing_in = (sign_ins.iter())
-        .find(|it| it.stage >= Stage::ToSend && may_displace(it, profile, profiles))
+        .find(|it| it.stage >= Stage::ToSend && may_displace(it, profile, profiles, aliases))
         .map(|it| owner(it, profiles).map_or("", |at| profiles[at].profile().name.as_str()));
 
-    let known = &profile.session.twins;
+    let known = profile.session.situation().twins;
     let is_known = (known.signed_in.as_deref(), known.signing_in.as_deref())
         == (signed_in, signing_in)
         && known.being_checked == being_checked;
@@ -65,7 +68,7 @@ pub(super) fn news_for<C: Clone>(
     })
 }
 
-/// The place of the profile that is signing in.
+/// The index of the profile that is signing in.
 pub(super) fn owner<C: Clone>(sign_in: &SignIn, profiles: &[ProfileState<C>]) -> Option<usize> {
     (profiles.iter()).position(|profile| sign_in.is_of(&profile.profile().id))
 }
@@ -75,9 +78,11 @@ pub(super) fn may_displace<C: Clone>(
     sign_in: &SignIn,
     profile: &ProfileState<C>,
     profiles: &[ProfileState<C>],
+    aliases: &Aliases,
 ) -> bool {
     let is_for = |it: &ProfileState<C>| {
-        it.stored().account() == sign_in.account && !sign_in.credentials.user.is_empty()
+        aliases.may_be_same(&sign_in.account, it.stored().account())
+            && !sign_in.credentials.user.is_empty()
     };
     let signer = owner(sign_in, profiles).map(|at| &profiles[at]);
     // A token whose user nobody has named may be anyone's.
@@ -132,16 +137,19 @@ fn stranger_on_page<C: Clone>(
         .then(|| words::another_user(&ordered.user))
 }
 
-/// Whether a twin has the browser's session, and this profile has none.
+/// Whether a twin has the browser's session, if only in a locked keyring, and this profile has none.
 pub(super) fn another_shares<C: Clone>(index: usize, profiles: &[ProfileState<C>]) -> bool {
     let profile = &profiles[index];
-    let shares = |twin: &ProfileState<C>| twin.is_shared() && twin.session.holds_token();
+    let has_token =
+        |it: &ProfileState<C>| it.session.situation().holds_token() || it.stored().awaits_keyring();
+    let shares = |twin: &ProfileState<C>| twin.is_shared() && has_token(twin);
     profile.is_shared()
-        && !profile.session.holds_token()
+        && !has_token(profile)
         && (profiles.iter()).any(|twin| shares(twin) && twin.is_twin_of(profile))
 }
 
-/// The other profile that has a page's session. Each of two would refresh it under the other.
+/// The name of another profile that already has a page's session. If two profiles had it, each
+/// would end the other's token by refreshing.
 pub(super) fn rival<'a, C: Clone>(
     token: &Secret,
     user_id: Option<&String>,
@@ -152,7 +160,7 @@ pub(super) fn rival<'a, C: Clone>(
     let has_it = |other: &&ProfileState<C>| {
         let is_for_user = other.profile().url == url && other.stored().user_id.as_ref() == user_id;
         other.profile().id != taker.profile().id
-            && other.session.token().is_some()
+            && (other.session.situation().token().is_some() || other.stored().awaits_keyring())
             && (other.has_token(token) || (other.is_shared() && is_for_user))
     };
     let other = profiles.iter().find(has_it)?;

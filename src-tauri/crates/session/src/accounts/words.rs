@@ -1,6 +1,6 @@
 //! Why a secret was not sent.
 
-use roomkey_protocol::{Code, Failure, Method};
+use roomkey_protocol::internal::{Code, Failure, Method};
 
 const SEND_ANYWAY: &str =
     "Enter a current one, or send this one again if you know the cause is fixed.";
@@ -35,6 +35,15 @@ pub(super) fn may_have_failed(method: Method) -> Failure {
         name_of(method)
     );
     Failure::new(Code::SecretNeeded, cause, SEND_ANYWAY)
+}
+
+pub(super) fn cannot_tell(method: Method) -> Failure {
+    let cause = format!(
+        "This {} was not sent: one more failure could disable the account, and the keyring cannot tell Roomkey whether it is one that failed before.",
+        name_of(method)
+    );
+    let next = "Send it again if you are sure that it is current.";
+    Failure::new(Code::SecretNeeded, cause, next)
 }
 
 pub(super) fn wanted_code() -> Failure {

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::page::{field, page};
-use crate::reply::Reply;
+use crate::reply::HttpResponse;
 use crate::world::World;
 use crate::{Seen, token};
 
@@ -11,7 +11,7 @@ pub(super) const ASSERTION_PATH: &str = "/v1/authentication/saml/assertion";
 const SCRIPT: &str = include_str!("../../../../../ui/scripts/simulator-app.js");
 
 /// None for any other request, or with no web app.
-pub(crate) fn answer(world: &mut World, request: &Seen) -> Option<Reply> {
+pub(crate) fn answer(world: &mut World, request: &Seen) -> Option<HttpResponse> {
     let web = world.web.as_mut()?;
     let (settings, provider) = (web.settings, web.provider_url.clone());
     let dead_token = |world: &World| token::mint(0, &world.users[0], false, 0, &world.switches);

@@ -1,7 +1,7 @@
 //! What the two sites' pages share.
 
 use crate::Seen;
-use crate::reply::{self, Reply};
+use crate::reply::{self, HttpResponse};
 
 const STYLE: &str = "body{font:16px/1.5 system-ui,sans-serif;margin:0;background:#eef1f5;color:#1b2430}\
 main{max-width:340px;margin:48px auto;padding:12px 32px 28px;background:#fff;border-radius:10px;\
@@ -10,7 +10,13 @@ label,input{display:block;width:100%;box-sizing:border-box;font:inherit}\
 input{margin:4px 0 14px;padding:7px 10px}small{color:#5a6575}";
 
 /// The cookie stands for the session that a real site would keep, which must not reach a disk.
-pub(super) fn page(title: &str, colour: &str, body: &str, data: &str, script: &str) -> Reply {
+pub(super) fn page(
+    title: &str,
+    colour: &str,
+    body: &str,
+    data: &str,
+    script: &str,
+) -> HttpResponse {
     let html = format!(
         "<!doctype html><meta charset=utf-8><title>{title}</title><style>{STYLE}</style>\
          <body data-page=\"{}\"><main style=\"color:{colour}\"><h1>{title}</h1>{body}\

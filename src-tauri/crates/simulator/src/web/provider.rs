@@ -2,14 +2,14 @@
 
 use super::app::ASSERTION_PATH;
 use super::page::{field, page};
-use crate::reply::{self, Reply};
+use crate::reply::{self, HttpResponse};
 use crate::world::World;
 use crate::{Seen, USER, token};
 
 const TITLE: &str = "Company sign-in";
 const COLOUR: &str = "#1d63c4";
 
-pub(crate) fn answer(world: &mut World, request: &Seen) -> Reply {
+pub(crate) fn answer(world: &mut World, request: &Seen) -> HttpResponse {
     let user = field(request, "user").and_then(|name| world.user_named(&name));
     let decoy = token::mint(0, &world.users[0], false, 0, &world.switches);
     let Some(web) = world.web.as_mut().filter(|_| request.target == "/") else {
@@ -20,7 +20,8 @@ pub(crate) fn answer(world: &mut World, request: &Seen) -> Reply {
             "<form method=post><label>User name<input name=user value={USER} autofocus></label>\
              <input type=submit value='Sign in'></form>"
         );
-        // Its end shows where it came from, should it ever be sent to Control Room.
+        // The decoy token ends in `SimulatedDecoy`, so that it is recognised if it is ever sent to
+        // Control Room.
         let store = format!("localStorage.authToken = JSON.stringify('{decoy}SimulatedDecoy')");
         let script = if web.settings.decoy { &store } else { "" };
         return page(TITLE, COLOUR, &form, "", script);

@@ -11,8 +11,8 @@ use std::os::windows::fs::OpenOptionsExt;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use roomkey_protocol::Home;
-pub use roomkey_protocol::create_private_folder as prepare_folder;
+use roomkey_protocol::internal::Home;
+pub use roomkey_protocol::internal::create_private_folder as prepare_folder;
 use tokio::net::windows::named_pipe::{NamedPipeServer, ServerOptions};
 use windows_sys::Win32::Foundation::{
     ERROR_ACCESS_DENIED, ERROR_PIPE_BUSY, ERROR_PIPE_NOT_CONNECTED,
@@ -24,7 +24,7 @@ pub use stream::Stream;
 
 pub type Accepted = NamedPipeServer;
 
-/// Here `roomkey exec` itself holds the pipe until its program ends.
+/// Resolves at once: on Windows, `roomkey exec` itself holds the pipe until its program ends.
 pub fn process_ended(_: &Accepted) -> impl Future<Output = ()> + use<> {
     std::future::ready(())
 }

@@ -1,14 +1,16 @@
 //! The socket and the locks, with both ends in this process.
 
 mod exchange;
+#[cfg(unix)]
+mod first_protocol;
 mod locks;
 #[cfg(unix)]
 mod refusals;
 
 use std::path::Path;
 
-use roomkey_protocol::{Answer, Home, Reply, Request};
-use roomkey_socket::{Listener, Ownership, Responder};
+use roomkey_protocol::internal::{Answer, Home, Reply, Request};
+use roomkey_socket::internal::{Listener, Ownership, Responder};
 use tokio::runtime::Runtime;
 
 /// Serves until it is dropped.
@@ -21,10 +23,10 @@ struct Server {
 impl Server {
     fn start(folder: &Path, handle: impl Fn(Request, Responder) + Send + Sync + 'static) -> Self {
         let home = Home::at(folder);
-        let ownership = Ownership::take(&home).unwrap().unwrap();
+        let ownership = Ownership::try_take(&home).unwrap().unwrap();
         let runtime = Runtime::new().unwrap();
         let listener = runtime.block_on(async { Listener::bind(&home, &ownership).unwrap() });
-        runtime.spawn(listener.serve(handle));
+        runtime.spawn(listener.serve(handle, |_, _| {}));
         Self {
             home,
             _runtime: runtime,
@@ -50,7 +52,7 @@ impl Server {
 
 #[track_caller]
 fn assert_answers(home: &Home) {
-    let reply = roomkey_socket::ask(home, &Request::OpenWindow, |_| {});
+    let reply = roomkey_socket::internal::ask(home, &Request::OpenWindow);
     assert!(
         matches!(reply, Ok(Reply::Answer(Answer::Done))),
         "{reply:?}"

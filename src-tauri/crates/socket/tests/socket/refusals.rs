@@ -6,8 +6,8 @@ use std::os::unix::net::{UnixListener, UnixStream};
 use std::sync::mpsc;
 use std::time::Duration;
 
-use roomkey_protocol::{Code, Home, Request, VERSION};
-use roomkey_socket::ask;
+use roomkey_protocol::internal::{Code, Home, Request, VERSION};
+use roomkey_socket::internal::ask;
 use tempfile::tempdir;
 
 use crate::{Server, assert_answers};
@@ -20,14 +20,14 @@ fn send(home: &Home, message: &str) -> UnixStream {
     stream
 }
 
-fn reply_to(home: &Home, message: &str) -> String {
+pub fn reply_to(home: &Home, message: &str) -> String {
     let mut reply = Vec::new();
     // The keeper resets a connection whose bytes it left unread, after its reply.
     let _ = send(home, message).read_to_end(&mut reply);
     String::from_utf8(reply).unwrap()
 }
 
-fn frame(protocol: u32, release: &str, body: &str) -> String {
+pub fn frame(protocol: u32, release: &str, body: &str) -> String {
     format!("roomkey {protocol} {release} {}\n{body}", body.len())
 }
 
@@ -114,9 +114,9 @@ fn a_keeper_of_another_protocol_is_named_and_can_still_be_stopped() {
             stream.write_all(done.as_bytes()).unwrap();
         }
     });
-    let failure = ask(&home, &Request::OpenWindow, |_| {}).unwrap_err();
+    let failure = ask(&home, &Request::OpenWindow).unwrap_err();
     assert_eq!(failure.code, Code::VersionMismatch);
     assert!(failure.cause.contains("9.0.0") && failure.cause.contains(VERSION));
     assert!(failure.next.contains("roomkey quit"));
-    assert!(ask(&home, &Request::Quit, |_| {}).is_ok());
+    assert!(ask(&home, &Request::Quit).is_ok());
 }

@@ -1,6 +1,6 @@
 //! Writes the difference between two configurations into the user's text, and nothing else.
 
-use roomkey_protocol::{Profile, Proxy, Settings};
+use roomkey_protocol::internal::{Profile, Settings};
 use serde::Serialize;
 use toml_edit::{
     ArrayOfTables, Decor, DocumentMut, Item, RawString, Table, TableLike, Value,
@@ -48,7 +48,7 @@ pub(super) fn apply(source: &str, old: &Config, new: &Config) -> String {
 fn patch_profiles(document: &mut DocumentMut, old: &[Profile], new: &[Profile]) {
     let item = std::mem::take(document.entry("profiles").or_insert(Item::None));
     let mut tables = ArrayOfTables::new();
-    // Comments that lost the header they were attached to, on their way to the next.
+    // Comments from above a removed profile's header, which move to the next header.
     let mut loose = String::new();
     for (mut table, before) in item
         .into_array_of_tables()
@@ -58,7 +58,8 @@ fn patch_profiles(document: &mut DocumentMut, old: &[Profile], new: &[Profile]) 
     {
         let above = table.decor().prefix().map_or("", raw).replace('\r', "");
         let Some(after) = new.iter().find(|after| after.id == before.id) else {
-            // What touches the header describes this profile; anything further up does not.
+            // Comments directly above the header describe the removed profile, and go with it.
+            // Those above a blank line are kept.
             loose += above.rfind("\n\n").map_or("", |end| &above[..=end]);
             continue;
         };
@@ -106,7 +107,8 @@ fn patch(table: &mut dyn TableLike, old: Entries, new: Entries) {
         let unset =
             after.as_str() == Some("") || (key == "gateway_port" && after.as_integer() == Some(0));
         match table.get_mut(key).and_then(Item::as_value_mut) {
-            // Comments hang on their key, so an unset key with one stays, empty.
+            // Removing a key would remove its comments, so an unset key that has a comment stays,
+            // with an empty value.
             Some(value) if !unset || comment_above || has_comment(value.decor()) => {
                 *after.decor_mut() = value.decor().clone();
                 *value = after;
@@ -162,11 +164,7 @@ fn profile(profile: &Profile) -> Entries {
         gateway,
         gateway_port,
     } = profile;
-    let (proxy, proxy_user) = match &connection.proxy {
-        Proxy::System => ("system", &None),
-        Proxy::None => ("none", &None),
-        Proxy::Manual { url, user } => (url.as_str(), user),
-    };
+    let proxy = &connection.proxy;
     vec![
         ("id", id.into()),
         ("name", name.into()),
@@ -178,8 +176,8 @@ fn profile(profile: &Profile) -> Entries {
         ("allow_http", connection.allow_http.into()),
         ("ca_file", optional(&connection.ca_file)),
         ("pin", optional(&connection.pin)),
-        ("proxy", proxy.into()),
-        ("proxy_user", optional(proxy_user)),
+        ("proxy", proxy.setting().into()),
+        ("proxy_user", proxy.user().unwrap_or_default().into()),
         ("api_key_expires", optional(api_key_expires)),
         ("gateway", (*gateway).into()),
         ("gateway_port", i64::from(gateway_port.unwrap_or(0)).into()),

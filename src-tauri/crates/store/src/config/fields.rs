@@ -7,19 +7,19 @@ use serde::de::{DeserializeOwned, IntoDeserializer, value};
 use toml_edit::{Item, TableLike};
 
 use super::Mistake;
-use crate::text::line_at;
+use crate::text::Lines;
 
 pub(super) struct Fields<'a> {
-    source: &'a str,
+    lines: &'a Lines,
     table: &'a dyn TableLike,
     header: Option<Range<usize>>,
     asked: Vec<&'static str>,
 }
 
 impl<'a> Fields<'a> {
-    pub fn new(source: &'a str, table: &'a dyn TableLike, header: Option<Range<usize>>) -> Self {
+    pub fn new(lines: &'a Lines, table: &'a dyn TableLike, header: Option<Range<usize>>) -> Self {
         Self {
-            source,
+            lines,
             table,
             header,
             asked: Vec::new(),
@@ -37,10 +37,8 @@ impl<'a> Fields<'a> {
 
     fn line(&self, key: &str) -> usize {
         let span = self.table.key(key).and_then(|key| key.span());
-        line_at(
-            self.source,
-            span.or(self.header.clone()).map_or(0, |span| span.start),
-        )
+        let span = span.or(self.header.clone());
+        self.lines.number_at(span.map_or(0, |span| span.start))
     }
 
     /// `None` if the key is missing; a mistake if `convert` cannot take its value.
@@ -104,19 +102,19 @@ impl<'a> Fields<'a> {
     pub fn finish(self) -> Result<(), Mistake> {
         let letters = |key: &str| key.to_lowercase().replace(['_', '-'], "");
         let stem = |key: &str| letters(key).trim_end_matches('s').to_owned();
-        for (key, _) in self
-            .table
-            .iter()
-            .filter(|(key, _)| !self.asked.contains(key))
-        {
-            if let Some(meant) = self.asked.iter().find(|known| stem(known) == stem(key)) {
+        let known: Vec<_> = self.asked.iter().map(|key| (stem(key), key)).collect();
+        let mut unknown: Vec<&str> = self.table.iter().map(|(key, _)| key).collect();
+        unknown.retain(|key| !self.asked.contains(key));
+        for key in &unknown {
+            let own = stem(key);
+            if let Some((_, meant)) = known.iter().find(|(stem, _)| *stem == own) {
                 let cause = format!("`{key}` is not a key that Roomkey knows.");
                 return Err(self.mistake(key, cause, format!("Spell it `{meant}`.")));
             }
-            tracing::warn!(
-                line = self.line(key),
-                "config.toml has a key that is not used"
-            );
+        }
+        if let Some(first) = unknown.first() {
+            let (first_line, count) = (self.line(first), unknown.len());
+            tracing::warn!(first_line, count, "config.toml has keys that are not used");
         }
         Ok(())
     }

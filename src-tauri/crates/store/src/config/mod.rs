@@ -8,8 +8,9 @@ mod stamp;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
-use roomkey_protocol::{Code, Failure, Home, Profile, Settings};
+use roomkey_protocol::internal::{Code, Failure, Home, Profile, Remedy, Settings};
 
 use crate::files::{self, if_present};
 use crate::text::{BadLine, Encoding};
@@ -17,6 +18,12 @@ use stamp::{Stamp, Watch};
 
 const VERSION: i64 = 1;
 const LARGEST: u64 = 4 << 20;
+/// An editor may save in several steps, and half a file can be valid. So an edit counts only once the
+/// file has stayed the same for this long.
+const REST: Duration = Duration::from_millis(500);
+/// Replaces `REST` for a file that is empty or gone, which is far more often the first step of a
+/// save than its last.
+const REST_WHEN_EMPTY: Duration = Duration::from_secs(3);
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Config {
@@ -28,6 +35,15 @@ pub struct Config {
     pub profiles: Vec<Profile>,
 }
 
+/// What has become of the file since it was last read or written.
+#[derive(Debug, PartialEq)]
+pub enum Edit {
+    None,
+    /// It has changed, and whoever saves it may not have finished.
+    UnderWay,
+    Finished(Result<Config, Failure>),
+}
+
 /// What is wrong with the file, and where.
 struct Mistake {
     line: usize,
@@ -37,8 +53,11 @@ struct Mistake {
 
 pub struct ConfigFile {
     path: PathBuf,
-    /// None until it has been read, so that a read that failed is tried again.
+    /// The file's stamp when it was last read or written, or `Some(None)` if it was missing. None
+    /// until a read succeeds, so that a read that failed is tried again.
     seen: Option<Option<Stamp>>,
+    /// The edit that is under way, and since when the file has looked so.
+    unsettled: Option<(Option<Stamp>, Instant)>,
     was_there: bool,
     ignored: Option<Failure>,
     watch: Watch,
@@ -49,6 +68,7 @@ impl ConfigFile {
         Self {
             path: home.config_file(),
             seen: None,
+            unsettled: None,
             was_there: false,
             ignored: None,
             watch: Watch::default(),
@@ -71,11 +91,45 @@ impl ConfigFile {
         self.ignored.as_ref()
     }
 
-    /// Whether the file was edited since the last `load` or `update`. One `stat`. While that gets no
-    /// answer, it was not.
+    /// Whether the file was edited since the last `load` or `update`. Costs one `stat`, and is
+    /// false while that `stat` has not returned, as when a file server is down.
     pub fn changed(&self) -> bool {
         let stamp = self.watch.stamp(&self.path);
         stamp.is_some_and(|stamp| Some(stamp) != self.seen)
+    }
+
+    /// Reads the file if an edit of it has finished. With no edit, it costs what [`Self::changed`] does.
+    pub fn follow(&mut self, now: Instant) -> Edit {
+        let Some(stamp) = self
+            .watch
+            .stamp(&self.path)
+            .filter(|it| Some(*it) != self.seen)
+        else {
+            self.unsettled = None;
+            return Edit::None;
+        };
+        let since = self.unsettled.filter(|(earlier, _)| *earlier == stamp);
+        let since = since.map_or(now, |(_, since)| since);
+        self.unsettled = Some((stamp, since));
+        let rest = if stamp.is_none_or(Stamp::is_empty) {
+            REST_WHEN_EMPTY
+        } else {
+            REST
+        };
+        if now.duration_since(since) < rest {
+            return Edit::UnderWay;
+        }
+        let config = self.load();
+        if Stamp::of(&self.path) != stamp {
+            self.seen = None;
+            return Edit::UnderWay;
+        }
+        Edit::Finished(config)
+    }
+
+    /// Whether the file is there with nothing in it, as it is in the middle of some saves.
+    pub fn is_empty(&self) -> bool {
+        Stamp::of(&self.path).is_some_and(Stamp::is_empty)
     }
 
     fn read(&mut self, text: &str) -> Result<Config, Failure> {
@@ -86,7 +140,7 @@ impl ConfigFile {
                 mistake.next,
                 roomkey_protocol::words::IGNORED_SETTING
             );
-            self.report(mistake)
+            self.report(mistake).with(Remedy::CorrectIgnoredSetting)
         });
         Ok(config)
     }

@@ -1,23 +1,26 @@
 //! From the text of `config.toml` to a [`Config`].
 
+use std::collections::HashSet;
 use std::ops::Range;
 
-use roomkey_protocol::{Connection, Profile, Proxy, Settings, digest, words::printable};
+use roomkey_protocol::internal::{Connection, Profile, Proxy, Settings, digest, words::printable};
 use toml_edit::{Document, Item, TableLike, TomlError, Value};
 
 use super::fields::{BACKSLASH_ADVICE, Fields};
 use super::{Config, Mistake, VERSION};
 use crate::day::read_day;
 use crate::names::{check_profile_name, is_id};
-use crate::text::line_at;
+use crate::text::{Lines, line_at};
 
 type Section<'a> = (&'a dyn TableLike, Option<Range<usize>>);
 
-/// With the mistakes in settings that cannot affect safety, which are read as if left out.
+/// Also returns the mistakes in settings that cannot affect safety. Those settings are read as if
+/// they were left out.
 pub(super) fn config(source: &str) -> Result<(Config, Vec<Mistake>), Mistake> {
     let mut ignored = Ignored::default();
     let document = Document::parse(source).map_err(|error| syntax_mistake(source, &error))?;
-    let mut root = Fields::new(source, document.as_table(), None);
+    let lines = &Lines::of(source);
+    let mut root = Fields::new(lines, document.as_table(), None);
     let version = root.get("version", "1", |item| item.as_integer().filter(|n| *n > 0))?;
     if let Some(version) = version.filter(|version| *version > VERSION) {
         return Err(root.mistake(
@@ -28,27 +31,34 @@ pub(super) fn config(source: &str) -> Result<(Config, Vec<Mistake>), Mistake> {
     }
     let default_profile = root.text("default_profile")?;
     let settings = match root.get("settings", "a [settings] section", Item::as_table_like)? {
-        Some(table) => settings(Fields::new(source, table, None), &mut ignored),
+        Some(table) => settings(Fields::new(lines, table, None), &mut ignored),
         None => Settings::default(),
     };
     let sections = root.get("profiles", "sections headed [[profiles]]", profile_sections)?;
     root.finish()?;
 
-    let mut profiles = Vec::new();
+    let (mut profiles, mut taken) = (Vec::new(), Taken::default());
     for (table, header) in sections.unwrap_or_default() {
         profiles.push(profile(
-            Fields::new(source, table, header),
-            &profiles,
+            Fields::new(lines, table, header),
+            &mut taken,
             &mut ignored,
         )?);
     }
-    give_missing_ids(&mut profiles);
+    give_missing_ids(&mut profiles, taken.ids);
     let config = Config {
         default_profile,
         settings,
         profiles,
     };
     Ok((config, ignored.0))
+}
+
+/// What the profiles read so far are called. Names are in lower case.
+#[derive(Default)]
+struct Taken {
+    names: HashSet<String>,
+    ids: HashSet<String>,
 }
 
 #[derive(Default)]
@@ -114,12 +124,12 @@ fn settings(mut fields: Fields, ignored: &mut Ignored) -> Settings {
 
 fn profile(
     mut fields: Fields,
-    earlier: &[Profile],
+    taken: &mut Taken,
     ignored: &mut Ignored,
 ) -> Result<Profile, Mistake> {
     let profile = Profile {
-        name: name(&mut fields, earlier)?,
-        id: id(&mut fields, earlier)?,
+        name: name(&mut fields, taken)?,
+        id: id(&mut fields, taken)?,
         url: required(&mut fields, "url")?,
         user: fields.text("user")?.unwrap_or_default(),
         method: fields.choice(
@@ -153,14 +163,10 @@ fn required(fields: &mut Fields, key: &'static str) -> Result<String, Mistake> {
     })
 }
 
-fn name(fields: &mut Fields, earlier: &[Profile]) -> Result<String, Mistake> {
+fn name(fields: &mut Fields, taken: &mut Taken) -> Result<String, Mistake> {
     let name = check_profile_name(&required(fields, "name")?)
         .map_err(|failure| fields.mistake("name", failure.cause, failure.next))?;
-    let folded = name.to_lowercase();
-    if earlier
-        .iter()
-        .any(|other| other.name.to_lowercase() == folded)
-    {
+    if !taken.names.insert(name.to_lowercase()) {
         let cause = format!("two profiles are named {name}.");
         return Err(fields.mistake("name", cause, "Give each its own name."));
     }
@@ -168,10 +174,10 @@ fn name(fields: &mut Fields, earlier: &[Profile]) -> Result<String, Mistake> {
 }
 
 /// Empty if the profile has none yet.
-fn id(fields: &mut Fields, earlier: &[Profile]) -> Result<String, Mistake> {
+fn id(fields: &mut Fields, taken: &mut Taken) -> Result<String, Mistake> {
     let cause = match fields.text("id")? {
         Some(id) if !is_id(&id) => "`id` may hold up to 64 of a-z, 0-9, - and _.",
-        Some(id) if earlier.iter().any(|other| other.id == id) => {
+        Some(id) if !taken.ids.insert(id.clone()) => {
             "two profiles have this `id`, and would share their secrets."
         }
         id => return Ok(id.unwrap_or_default()),
@@ -181,22 +187,16 @@ fn id(fields: &mut Fields, earlier: &[Profile]) -> Result<String, Mistake> {
 
 /// The address and user go into a derived id, so that a hand-written profile pointed at another
 /// server does not inherit the secrets of the last.
-fn give_missing_ids(profiles: &mut [Profile]) {
-    for index in 0..profiles.len() {
+fn give_missing_ids(profiles: &mut [Profile], mut taken: HashSet<String>) {
+    for profile in profiles.iter_mut().filter(|it| it.id.is_empty()) {
         let Profile {
-            id,
-            name,
-            url,
-            user,
-            ..
-        } = &profiles[index];
-        if id.is_empty() {
-            let mut id = digest(&format!("{name}\n{url}\n{user}"));
-            while profiles.iter().any(|other| other.id == id) {
-                id = digest(&id);
-            }
-            profiles[index].id = id;
+            name, url, user, ..
+        } = &profile;
+        let mut id = digest(&format!("{name}\n{url}\n{user}"));
+        while !taken.insert(id.clone()) {
+            id = digest(&id);
         }
+        profile.id = id;
     }
 }
 
@@ -204,8 +204,6 @@ fn proxy(fields: &mut Fields) -> Result<Proxy, Mistake> {
     let user = fields.text("proxy_user")?;
     Ok(match fields.text("proxy")? {
         None => Proxy::System,
-        Some(word) if word.trim().eq_ignore_ascii_case("system") => Proxy::System,
-        Some(word) if word.trim().eq_ignore_ascii_case("none") => Proxy::None,
         // The address is shown in the window and in `status`, where no password may go.
         Some(url) if url.contains('@') => {
             return Err(fields.mistake(
@@ -214,11 +212,11 @@ fn proxy(fields: &mut Fields) -> Result<Proxy, Mistake> {
                 "Put the name in `proxy_user`, and enter the password in Roomkey, which keeps it in the keyring.",
             ));
         }
-        Some(url) => Proxy::Manual { url, user },
+        Some(text) => Proxy::from_setting(&text, user),
     })
 }
 
-/// Quoted or not. The inner `None` is an empty string.
+/// Reads a date, with or without quotes. An empty string gives `Some(None)`.
 fn day(item: &Item) -> Option<Option<String>> {
     match item.as_value()? {
         Value::String(text) if text.value().is_empty() => Some(None),

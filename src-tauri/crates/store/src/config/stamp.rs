@@ -7,13 +7,17 @@ use std::time::{Duration, SystemTime};
 /// A file server that is down keeps a `stat` waiting for up to a minute.
 const PATIENCE: Duration = Duration::from_millis(250);
 
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Stamp {
     modified: Option<SystemTime>,
     length: u64,
 }
 
 impl Stamp {
+    pub fn is_empty(self) -> bool {
+        self.length == 0
+    }
+
     pub fn of(path: &Path) -> Option<Self> {
         let metadata = std::fs::metadata(path).ok()?;
         Some(Self {
@@ -23,7 +27,8 @@ impl Stamp {
     }
 }
 
-/// A look that is still waiting holds a copy of this.
+/// Gets a file's stamp without blocking for long. A thread that is still waiting for its `stat`
+/// holds a clone of the `Arc`, so that no second thread is started.
 #[derive(Default)]
 pub(super) struct Watch(Arc<()>);
 

@@ -5,7 +5,7 @@
 //! that the head does not name, so the single write of the head switches from old to new.
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use roomkey_protocol::{Secret, digest};
+use roomkey_protocol::internal::{Secret, digest};
 
 use super::keyring::{Keyring, Trouble};
 
@@ -90,7 +90,8 @@ pub(super) fn write(
     sweep(keyring, account, old, 0)
 }
 
-/// The head goes last, so that no part is left with nothing to show that it is there.
+/// Deletes the head entry last, so that a crash leaves no parts behind without a head to show that
+/// they are there.
 pub(super) fn erase(keyring: &mut dyn Keyring, account: &str) -> Result<(), Trouble> {
     SIDES
         .iter()

@@ -1,6 +1,6 @@
 //! What the vault needs of a keyring, and the ways one can let it down.
 
-use roomkey_protocol::{Code, Failure};
+use roomkey_protocol::internal::{Code, Failure};
 
 /// The OS's keyring, or a test's. Every call may block for as long as it likes.
 pub trait Keyring: Send + 'static {

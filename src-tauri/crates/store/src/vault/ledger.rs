@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use roomkey_protocol::{HeldSecret, Secret, Slot, Storage};
+use roomkey_protocol::internal::{HeldSecret, Secret, Slot, Storage};
 
 use super::keyring::Trouble;
 
@@ -137,7 +137,8 @@ impl Ledger {
             (secrets.wanted && !secrets.loaded).then(|| Job::Load(id.clone()))
         };
         let save = |(id, secrets): (&String, &Secrets)| {
-            // Backwards, so that the token, which a sign-in can replace, is the one to wait.
+            // Slots are saved in reverse order, so the token is saved last: a sign-in can replace
+            // it if it is lost.
             let (slot, (value, _)) = secrets
                 .slots
                 .iter()

@@ -9,7 +9,7 @@ mod worker;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use roomkey_protocol::{Failure, HeldSecret, Home, Secret, Slot, Storage};
+use roomkey_protocol::internal::{Failure, HeldSecret, Home, Secret, Slot, Storage};
 use tokio::sync::watch;
 
 use keyring::Absence;
@@ -100,7 +100,7 @@ impl Vault {
     }
 
     /// Asks for a profile's secrets. Ends when they are read, or when there is a
-    /// [`problem`](Self::problem); they may then still arrive later.
+    /// [`failure`](Self::problem); they may then still arrive later.
     pub async fn load(&self, id: &str) {
         self.shared.edit(|ledger| ledger.want(id));
         self.wait_until(|ledger| ledger.is_loaded(id)).await;
@@ -127,12 +127,13 @@ impl Vault {
         }
     }
 
-    pub fn problem(&self) -> Option<Failure> {
+    #[doc(hidden)]
+    pub fn failure(&self) -> Option<Failure> {
         let trouble = self.shared.ledger().problem()?;
         Some(trouble.failure(*self.absence.lock().unwrap_or_else(PoisonError::into_inner)))
     }
 
-    /// Fires when `storage`, `is_loaded` or `problem` changes, as when secrets arrive late.
+    /// Fires when `storage`, `is_loaded` or `failure` changes, as when secrets arrive late.
     pub fn changes(&self) -> watch::Receiver<()> {
         self.shared.changes.subscribe()
     }

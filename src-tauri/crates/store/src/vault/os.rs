@@ -126,7 +126,8 @@ impl Keyring for OsKeyring {
         }
     }
 
-    /// Only a change counts: KeePassXC can be open and still ask about each entry.
+    /// True only if the keyring was seen locked before. Being unlocked is not enough, since
+    /// KeePassXC can be open and still prompt for each entry.
     fn was_unlocked(&mut self) -> bool {
         self.seen_locked && self.is_locked() == Some(false)
     }
@@ -199,7 +200,7 @@ mod platform {
     }
 }
 
-/// Elsewhere a locked keyring says so itself.
+/// Outside Linux a locked keyring reports an error, so its lock needs no separate check.
 #[cfg(not(target_os = "linux"))]
 mod unlocked {
     use super::Absence;

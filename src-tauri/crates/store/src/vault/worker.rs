@@ -6,7 +6,7 @@ use std::sync::{Arc, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use roomkey_protocol::{Secret, Slot};
+use roomkey_protocol::internal::{Secret, Slot};
 
 use super::keyring::{Keyring, Trouble};
 use super::ledger::Job;
@@ -15,7 +15,7 @@ use super::{Shared, entries};
 pub(super) struct Worker<K> {
     pub shared: Arc<Shared>,
     pub keyring: K,
-    /// Starts every account name.
+    /// The prefix of every keyring account name: the tag of a moved home, or else empty.
     pub prefix: String,
     pub patience: Duration,
 }

@@ -1,6 +1,6 @@
 use proptest::prelude::*;
-use roomkey_protocol::{AutoSignIn, Code, Connection, Method, Profile, Proxy, Theme};
-use roomkey_store::{Config, new_profile_id};
+use roomkey_protocol::internal::{AutoSignIn, Code, Connection, Method, Profile, Proxy, Theme};
+use roomkey_store::internal::{Config, new_profile_id};
 use roomkey_tests::text::saved_forms;
 
 use crate::scratch::Scratch;

@@ -1,5 +1,5 @@
-use roomkey_protocol::{AutoSignIn, Code, Method};
-use roomkey_store::{Config, ConfigFile};
+use roomkey_protocol::internal::{AutoSignIn, Code, Method};
+use roomkey_store::internal::{Config, ConfigFile};
 use roomkey_tests::text::saved_forms;
 
 use crate::scratch::Scratch;
@@ -232,7 +232,7 @@ fn a_file_that_is_out_of_reach_is_not_a_missing_one_and_is_tried_again() {
     std::fs::write(folder.join("config.toml"), DEV).unwrap();
     std::os::unix::fs::symlink(&folder, &link).unwrap();
     let [mut running, mut starting] =
-        [&folder, &link].map(|it| ConfigFile::new(&roomkey_protocol::Home::at(it)));
+        [&folder, &link].map(|it| ConfigFile::new(&roomkey_protocol::internal::Home::at(it)));
     running.load().unwrap();
 
     std::fs::rename(&folder, &away).unwrap();

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard};
 use std::time::Duration;
 
-use roomkey_protocol::{Home, Secret, Slot};
-use roomkey_store::{Keyring, Trouble, Vault};
+use roomkey_protocol::internal::{Home, Secret, Slot};
+use roomkey_store::internal::{Keyring, Trouble, Vault};
 
 pub const ID: &str = "one";
 

@@ -1,5 +1,5 @@
-use roomkey_protocol::{Home, Secret, Slot, Storage};
-use roomkey_store::Vault;
+use roomkey_protocol::internal::{Home, Secret, Slot, Storage};
+use roomkey_store::internal::Vault;
 
 use crate::fake_keyring::{FakeKeyring, ID};
 
@@ -63,7 +63,7 @@ async fn crashes(start: &FakeKeyring, value: Option<&str>) -> Vec<FakeKeyring> {
         vault.set(ID, Slot::Token, value.map(Secret::new));
         vault.flush().await;
         outcomes.push(keyring.copy());
-        if vault.problem().is_none() {
+        if vault.failure().is_none() {
             return outcomes;
         }
     }
@@ -146,7 +146,7 @@ async fn a_value_too_large_stays_in_memory_and_its_forerunner_does_not_return() 
 
         assert_eq!(vault.get(ID, Slot::Token), large);
         assert_eq!(vault.storage(ID), Storage::Memory);
-        assert!(vault.problem().unwrap().cause.contains("too large"));
+        assert!(vault.failure().unwrap().cause.contains("too large"));
         assert_eq!(keyring.after_restart(Slot::Token).await, None);
         assert_eq!(keyring.after_restart(Slot::SignIn).await.unwrap(), "key");
     }
@@ -180,7 +180,7 @@ async fn secrets_held_only_in_memory_can_be_handed_to_another_vault() {
     agent.flush().await;
     assert!(agent.is_loaded(ID));
     assert_eq!(
-        (agent.storage(ID), agent.problem()),
+        (agent.storage(ID), agent.failure()),
         (Storage::Memory, None)
     );
 

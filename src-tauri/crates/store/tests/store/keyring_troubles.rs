@@ -1,7 +1,7 @@
 use std::time::Duration;
 
-use roomkey_protocol::{Secret, Slot, Storage};
-use roomkey_store::{Trouble, Vault};
+use roomkey_protocol::internal::{Secret, Slot, Storage};
+use roomkey_store::internal::{Trouble, Vault};
 use tokio::time::{sleep, timeout};
 
 use crate::fake_keyring::{FakeKeyring, ID};
@@ -54,7 +54,7 @@ async fn each_trouble_has_its_own_words_and_memory_carries_on() {
             !vault.is_loaded(ID),
             "a failed read is not an empty keyring"
         );
-        assert!(causes.insert(vault.problem().unwrap().cause));
+        assert!(causes.insert(vault.failure().unwrap().cause));
     }
 }
 
@@ -63,7 +63,7 @@ async fn an_absent_keyring_is_reported_before_there_is_any_profile() {
     let keyring = FakeKeyring::default();
     keyring.inside().trouble = Some(Trouble::Absent);
     let vault = keyring.vault();
-    announced(&vault, || vault.problem().is_some()).await;
+    announced(&vault, || vault.failure().is_some()).await;
 }
 
 #[tokio::test]
@@ -77,10 +77,10 @@ async fn a_keyring_that_appears_later_gives_what_it_has_and_takes_what_is_newer(
     vault.load(ID).await;
     vault.set(ID, Slot::Token, secret("new"));
     vault.set(ID, Slot::GatewayKey, None);
-    announced(&vault, || vault.problem().is_some()).await;
+    announced(&vault, || vault.failure().is_some()).await;
 
     keyring.inside().trouble = None;
-    announced(&vault, || vault.problem().is_none()).await;
+    announced(&vault, || vault.failure().is_none()).await;
     assert_eq!(vault.storage(ID), Storage::Keyring);
     for (slot, value) in [
         (Slot::Token, Some("new")),
@@ -134,11 +134,11 @@ async fn a_hung_keyring_delays_nobody_and_gets_the_newest_value_when_it_wakes() 
     }
     vault.flush().await;
     assert_eq!(vault.storage(ID), Storage::Memory);
-    assert!(vault.problem().unwrap().cause.contains("not answering"));
+    assert!(vault.failure().unwrap().cause.contains("not answering"));
 
     let calls = keyring.inside().calls;
     keyring.answer_again();
-    announced(&vault, || vault.problem().is_none()).await;
+    announced(&vault, || vault.failure().is_none()).await;
     assert_eq!(vault.get(ID, Slot::Token), secret("100"));
     assert_eq!(keyring.after_restart(Slot::Token).await.unwrap(), "100");
     assert!(
@@ -170,12 +170,12 @@ async fn a_keyring_that_reads_but_does_not_write_is_reported_once() {
     vault.load("two").await;
     keyring.inside().write_trouble = Some(Trouble::Faulty);
     vault.set(ID, Slot::Token, secret("t"));
-    announced(&vault, || vault.problem().is_some()).await;
-    let problem = vault.problem();
+    announced(&vault, || vault.failure().is_some()).await;
+    let problem = vault.failure();
     vault.load("three").await;
     vault.flush().await;
     assert!(vault.is_loaded("three"));
-    assert_eq!(vault.problem(), problem);
+    assert_eq!(vault.failure(), problem);
     assert_eq!(
         (vault.storage(ID), vault.storage("two")),
         (Storage::Memory, Storage::Keyring)

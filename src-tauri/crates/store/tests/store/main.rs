@@ -1,6 +1,7 @@
 //! The store, through its public interface.
 
 mod config_editing;
+mod config_following;
 mod config_reading;
 mod fake_keyring;
 mod keyring_entries;

@@ -1,7 +1,7 @@
 //! A home in a folder that goes with the test.
 
-use roomkey_protocol::{Failure, Home};
-use roomkey_store::{Config, ConfigFile};
+use roomkey_protocol::internal::{Failure, Home};
+use roomkey_store::internal::{Config, ConfigFile};
 use tempfile::TempDir;
 
 pub struct Scratch {

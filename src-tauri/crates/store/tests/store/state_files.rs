@@ -1,8 +1,8 @@
 use std::fs;
 use std::path::PathBuf;
 
-use roomkey_protocol::Code;
-use roomkey_store::StateFiles;
+use roomkey_protocol::internal::Code;
+use roomkey_store::internal::StateFiles;
 
 use crate::scratch::Scratch;
 

@@ -1,5 +1,5 @@
-use roomkey_protocol::Code;
-use roomkey_store::{check_profile_name, decode_text};
+use roomkey_protocol::internal::Code;
+use roomkey_store::internal::{check_profile_name, decode_text};
 use roomkey_tests::text::saved_forms;
 
 #[test]

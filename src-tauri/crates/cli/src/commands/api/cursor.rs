@@ -6,15 +6,16 @@
 use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
 
-use roomkey_control_room::ListPage;
-use roomkey_protocol::{Code, Failure};
+use roomkey_control_room::internal::ListPage;
+use roomkey_protocol::internal::{Code, Failure};
 use serde_json::value::RawValue;
 
 use crate::problem::Result;
 
 /// Pages in a row that may bring nothing new.
 const MOST_MISSES: u64 = 30;
-/// Of those, how many are spent on where the counts say that the place has moved to.
+/// How many of the `MOST_MISSES` are spent on guessing, from the list's row count, where the last
+/// row taken has moved to.
 const GUESSES: u64 = 3;
 
 pub struct Cursor {
@@ -154,7 +155,8 @@ impl Cursor {
         self.hasher.hash_one(id.as_deref().unwrap_or(row.get()))
     }
 
-    /// Half a page before where the last row will be, if all change is ahead of it and goes on.
+    /// The offset half a page before where the last row taken will be, if all rows come and go
+    /// ahead of it, and go on doing so at the same rate.
     fn guess(&self, count: u64, growth: i64, first: First) -> u64 {
         let Place {
             offset,

@@ -4,8 +4,8 @@ use std::io::{Read, stdin};
 use std::path::Path;
 
 use http::header::CONTENT_TYPE;
-use roomkey_control_room::Call;
-use roomkey_protocol::Failure;
+use roomkey_control_room::internal::Call;
+use roomkey_protocol::internal::Failure;
 
 use super::upload;
 use crate::problem::{Result, usage};
@@ -34,7 +34,7 @@ pub fn attach(call: &mut Call, path: &Path) -> Result<u64> {
 /// Windows PowerShell writes files as UTF-16, and JSON must travel as UTF-8.
 pub fn read_text(path: &Path) -> Result<String> {
     let bytes = read(path)?;
-    roomkey_store::decode_text(&bytes).map_err(|_| not_text(&bytes))
+    roomkey_store::internal::decode_text(&bytes).map_err(|_| not_text(&bytes))
 }
 
 /// Where `text` stops being JSON. It quotes nothing, since a body may hold a secret.

@@ -4,11 +4,11 @@ use jaq_core::data::JustLut;
 use jaq_core::load::{self, Arena, File, Loader};
 use jaq_core::{Compiler, Ctx, Vars};
 use jaq_json::Val;
-use roomkey_protocol::{Code, Failure};
+use roomkey_protocol::internal::{Code, Failure};
 
 use crate::problem::{Result, usage};
 
-/// jq has these two, and jaq's libraries do not.
+/// Defines `@csv` and `@tsv`, which jq has and jaq's libraries do not.
 const TABLES: &str = r#"
 def _cell(text): if isstring then text elif isarray or isobject then error("a cell cannot hold a list or an object") elif . == null then "" else tojson end;
 def @csv: map(_cell("\"" + (split("\"") | join("\"\"")) + "\"")) | join(",");

@@ -14,9 +14,9 @@ use std::process::ExitCode;
 use std::sync::atomic::Ordering::Relaxed;
 
 use indicatif::DecimalBytes;
-use roomkey_control_room::Call;
+use roomkey_control_room::internal::Call;
 
-use super::caller::{Caller, block_on};
+use super::caller::{ApiClient, block_on};
 use crate::arguments::Api;
 use crate::link::Link;
 use crate::problem::Result;
@@ -37,7 +37,7 @@ pub fn run(link: &Link, options: &Api) -> Result {
     if options.paginate {
         let search = options.input.as_deref().map(input::read_text).transpose()?;
         let list = pages::List::new(call, search.as_deref())?;
-        return block_on(list.fetch(Caller::new(link)?, output));
+        return block_on(list.fetch(ApiClient::new(link)?, output));
     }
     let upload_size = match &options.input {
         Some(path) => input::attach(&mut call, path)?,
@@ -45,7 +45,7 @@ pub fn run(link: &Link, options: &Api) -> Result {
         None => upload::attach_form(&mut call, &options.fields)?,
     };
     block_on(once(
-        Caller::new(link)?,
+        ApiClient::new(link)?,
         &call,
         upload_size,
         options.include,
@@ -54,7 +54,7 @@ pub fn run(link: &Link, options: &Api) -> Result {
 }
 
 async fn once(
-    mut caller: Caller<'_>,
+    mut caller: ApiClient<'_>,
     call: &Call,
     upload_size: u64,
     include: bool,
@@ -71,7 +71,7 @@ async fn once(
     };
     let mut may_repeat = true;
     let response = loop {
-        let send = async |client: &roomkey_control_room::Client, token: &_| {
+        let send = async |client: &roomkey_control_room::internal::Client, token: &_| {
             let _spinner = Spinner::showing(progress.clone());
             client.make(call, token).await
         };

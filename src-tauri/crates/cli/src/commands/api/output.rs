@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, IsTerminal, stdout};
 use std::path::{Path, PathBuf};
 
-use roomkey_protocol::{Code, Failure};
+use roomkey_protocol::internal::{Code, Failure};
 use tempfile::NamedTempFile;
 
 use super::jq::Filter;
@@ -17,7 +17,7 @@ const MOST_SHOWN: usize = 8 * 1024 * 1024;
 /// Dropped unfinished, it leaves a file as it was.
 pub struct Output {
     place: Place,
-    /// With the whole reply, which the filter needs.
+    /// The `--jq` filter, and the reply so far: the filter needs the whole reply.
     filter: Option<(Filter, Vec<u8>)>,
 }
 

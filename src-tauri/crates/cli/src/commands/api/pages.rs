@@ -7,14 +7,14 @@ use std::time::Duration;
 
 use indicatif::HumanCount;
 use reqwest::Response;
-use roomkey_control_room::{Call, Client, ListPage};
-use roomkey_protocol::{Code, Failure};
+use roomkey_control_room::internal::{Call, Client, ListPage};
+use roomkey_protocol::internal::{Code, Failure};
 use serde_json::{Map, Value, json};
 
 use super::cursor::Cursor;
 use super::output::Output;
 use super::{input, refusal, reply};
-use crate::commands::caller::Caller;
+use crate::commands::caller::ApiClient;
 use crate::problem::{Result, usage};
 use crate::terminal::{Spinner, caution};
 
@@ -34,7 +34,7 @@ pub struct List {
 }
 
 enum Fetched {
-    Page(String),
+    Printout(String),
     Refusal(Response),
 }
 
@@ -80,7 +80,7 @@ impl List {
     }
 
     /// `page` is written last, so that what a failure leaves in a pipe is not JSON.
-    pub async fn fetch(mut self, mut caller: Caller<'_>, mut output: Output) -> Result {
+    pub async fn fetch(mut self, mut caller: ApiClient<'_>, mut output: Output) -> Result {
         let counts = Arc::new([AtomicU64::new(0), AtomicU64::new(0)]);
         let shown = counts.clone();
         let spinner = Spinner::showing(move || match shown.each_ref().map(|it| it.load(Relaxed)) {
@@ -111,7 +111,7 @@ impl List {
     /// Returns the reply that refused a page, if one did.
     async fn write_rows(
         &mut self,
-        caller: &mut Caller<'_>,
+        caller: &mut ApiClient<'_>,
         cursor: &mut Cursor,
         output: &mut Output,
         counts: &[AtomicU64; 2],
@@ -119,7 +119,7 @@ impl List {
         let (mut text, mut separator, mut total) = (String::from("{\"list\":["), "", None);
         while let Some(offset) = cursor.next_offset() {
             let body = match self.page_at(offset, caller).await? {
-                Fetched::Page(body) => body,
+                Fetched::Printout(body) => body,
                 Fetched::Refusal(response) => return Ok(Some(response)),
             };
             let page = ListPage::read(&body).ok_or_else(no_list)?;
@@ -144,7 +144,7 @@ impl List {
     }
 
     /// A list only reads, so asking again is safe.
-    async fn page_at(&mut self, offset: u64, caller: &mut Caller<'_>) -> Result<Fetched> {
+    async fn page_at(&mut self, offset: u64, caller: &mut ApiClient<'_>) -> Result<Fetched> {
         if let Some(page) = self.search.pointer_mut(self.pointer) {
             page["offset"] = offset.into();
         }
@@ -176,7 +176,7 @@ impl List {
         }
     }
 
-    async fn try_once(&self, caller: &mut Caller<'_>) -> Result<Fetched> {
+    async fn try_once(&self, caller: &mut ApiClient<'_>) -> Result<Fetched> {
         let send = async |client: &Client, token: &_| client.make(&self.call, token).await;
         let response = caller.with_token(send).await?;
         if !response.status().is_success() {
@@ -184,7 +184,7 @@ impl List {
         }
         let body = reply::read(response, &self.call, LARGEST_PAGE).await?;
         String::from_utf8(body)
-            .map(Fetched::Page)
+            .map(Fetched::Printout)
             .map_err(|_| no_list())
     }
 }

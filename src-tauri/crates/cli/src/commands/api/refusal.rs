@@ -3,22 +3,27 @@
 use std::process::ExitCode;
 
 use reqwest::Response;
-use roomkey_control_room::Call;
+use roomkey_control_room::internal::Call;
+use roomkey_protocol::internal::{Answer, Code, Command, Failure, Remedy};
 use roomkey_protocol::words::command_line;
-use roomkey_protocol::{Answer, Code, Command, Failure};
 
 use super::layout::for_reading;
 use super::output::Output;
 use super::reply;
-use crate::commands::caller::Caller;
+use crate::commands::caller::ApiClient;
 use crate::commands::rights;
 use crate::problem::Result;
-use crate::terminal::{Page, bold, dim, failed};
+use crate::terminal::{Printout, bold, dim, failed};
 
 const MOST_TOLD: usize = 2000;
 
 /// The server's own words go to stdout, unless the caller expects something else there.
-pub async fn report(caller: Caller<'_>, call: &Call, response: Response, output: Output) -> Result {
+pub async fn report(
+    caller: ApiClient<'_>,
+    call: &Call,
+    response: Response,
+    output: Output,
+) -> Result {
     if !output.is_plain() {
         return report_on_stderr(caller, call, response).await;
     }
@@ -27,14 +32,14 @@ pub async fn report(caller: Caller<'_>, call: &Call, response: Response, output:
     conclude(caller, call, status, is_page)
 }
 
-pub async fn report_on_stderr(caller: Caller<'_>, call: &Call, response: Response) -> Result {
+pub async fn report_on_stderr(caller: ApiClient<'_>, call: &Call, response: Response) -> Result {
     let (status, is_page) = (response.status(), reply::is_page(&response));
     let body = reply::read(response, call, MOST_TOLD)
         .await
         .unwrap_or_default();
     if !is_page && body.len() <= MOST_TOLD {
         let words = String::from_utf8_lossy(&body).replace(caller.token().expose(), "(your token)");
-        let mut page = Page::default();
+        let mut page = Printout::default();
         for line in for_reading(&words).lines() {
             page.line([dim(line)]);
         }
@@ -43,7 +48,7 @@ pub async fn report_on_stderr(caller: Caller<'_>, call: &Call, response: Respons
     conclude(caller, call, status, is_page)
 }
 
-fn conclude(mut caller: Caller, call: &Call, status: http::StatusCode, is_page: bool) -> Result {
+fn conclude(mut caller: ApiClient, call: &Call, status: http::StatusCode, is_page: bool) -> Result {
     let cause = format!("The server answered {status}.");
     let (code, next) = match status.as_u16() {
         401 | 403 if is_page => (
@@ -55,7 +60,8 @@ fn conclude(mut caller: Caller, call: &Call, status: http::StatusCode, is_page: 
                 Code::Dropped,
                 "The server answered 401, to a token that has been replaced since the call began.",
                 "The session is fine. Run the same `roomkey api` command again.",
-            ));
+            )
+            .with(Remedy::RunNamedCommand));
         }
         // Some routes say 401 for a missing right, which is no reason to sign in again.
         401 => {
@@ -82,7 +88,7 @@ fn conclude(mut caller: Caller, call: &Call, status: http::StatusCode, is_page: 
 }
 
 /// A 403 says nothing about the session, so the keeper is only asked what the call needs.
-fn explain(caller: &Caller, call: &Call, cause: &str) -> Result {
+fn explain(caller: &ApiClient, call: &Call, cause: &str) -> Result {
     let question = Command::Explain {
         profile: caller.profile(),
         method: call.method().to_string(),
@@ -94,7 +100,7 @@ fn explain(caller: &Caller, call: &Call, cause: &str) -> Result {
     };
     let mut page = failed(cause);
     if verdicts.is_empty() {
-        let known = roomkey_access::describe_route(call.method().as_str(), call.path());
+        let known = roomkey_access::internal::describe_route(call.method().as_str(), call.path());
         let unknown = "Your account lacks a right for this call, and Roomkey does not know which.";
         page.line(["  ", known.as_deref().unwrap_or(unknown)]);
     }

@@ -7,12 +7,12 @@ use std::time::Duration;
 use hyper::body::Bytes;
 use indicatif::DecimalBytes;
 use reqwest::Response;
-use roomkey_control_room::Call;
-use roomkey_protocol::{Code, Failure, Secret};
+use roomkey_control_room::internal::Call;
+use roomkey_protocol::internal::{Code, Failure, Secret};
 
 use super::output::Output;
 use crate::problem::Result;
-use crate::terminal::{Page, Spinner, bold, plain};
+use crate::terminal::{Printout, Spinner, bold, plain};
 
 const LONGEST_SILENCE: Duration = Duration::from_secs(600);
 
@@ -26,7 +26,7 @@ pub fn refuses_token(response: &Response) -> bool {
 }
 
 pub fn print_head(response: &Response, token: &Secret) -> Result<()> {
-    let mut page = Page::default();
+    let mut page = Printout::default();
     page.line([format!("{:?} {}", response.version(), response.status())]);
     for (name, value) in response.headers() {
         let value =

@@ -12,7 +12,7 @@ use http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use hyper::body::{Body, Bytes, Frame};
 use reqwest::RequestBuilder;
 use reqwest::multipart::{Form, Part};
-use roomkey_control_room::Call;
+use roomkey_control_room::internal::Call;
 
 use crate::problem::{Result, usage};
 
@@ -74,7 +74,8 @@ pub fn attach_form(call: &mut Call, typed: &[String]) -> Result<u64> {
         }
         // Only the form knows its boundary.
         request.headers_mut().remove(CONTENT_TYPE);
-        // reqwest frames a form only for a client. This one sends nothing.
+        // reqwest encodes a form only through a client, so this client exists just for that and
+        // sends nothing.
         let framer = reqwest::Client::builder()
             .no_proxy()
             .tls_certs_only([])
@@ -136,7 +137,7 @@ impl Upload {
     }
 }
 
-/// It reads in place, since the runtime has nothing else to do meanwhile.
+/// A file as a request body. Its reads block, since the runtime has nothing else to do meanwhile.
 struct Chunks {
     rest: Take<File>,
     sent: Arc<AtomicU64>,

@@ -1,11 +1,13 @@
 //! The options that say how the server is reached. One that is left out keeps its saved value.
 
-use roomkey_control_room::{clean_connection, clean_user};
-use roomkey_protocol::{Code, Connection, Failure, Profile, Proxy, Secret, SignIn};
+use roomkey_control_room::internal::{clean_connection, clean_user};
+use roomkey_protocol::internal::{
+    Code, Connection, Failure, Profile, Proxy, Remedy, Secret, SignIn,
+};
 
 use crate::arguments::Login;
 use crate::problem::Result;
-use crate::terminal::{Page, bold, dim, plain, prompt, warn};
+use crate::terminal::{Printout, bold, dim, plain, prompt, warn};
 
 pub fn from_options(options: &Login, known: Option<&Profile>) -> Result<Connection> {
     let mut connection = known
@@ -15,17 +17,12 @@ pub fn from_options(options: &Login, known: Option<&Profile>) -> Result<Connecti
     connection.ca_file = options.ca_file.clone().or(connection.ca_file);
     connection.pin = options.pin.clone().or(connection.pin);
     if let Some(proxy) = &options.proxy {
-        connection.proxy = match proxy.trim().to_lowercase().as_str() {
-            "system" => Proxy::System,
-            "none" => Proxy::None,
-            _ => Proxy::Manual {
-                url: proxy.clone(),
-                user: None,
-            },
-        };
+        connection.proxy = Proxy::from_setting(proxy, None);
     }
     match (&mut connection.proxy, &options.proxy_user) {
-        (Proxy::Manual { user, .. }, Some(name)) => *user = Some(name.clone()),
+        (Proxy::Manual { user, .. } | Proxy::Approved { user, .. }, Some(name)) => {
+            *user = Some(name.clone())
+        }
         (_, Some(_)) => {
             return Err(incomplete(
                 "--proxy-user needs a proxy's address.",
@@ -34,7 +31,8 @@ pub fn from_options(options: &Login, known: Option<&Profile>) -> Result<Connecti
         }
         (_, None) => {}
     }
-    // Here, not only in the keeper, since a relative path means this working folder.
+    // Cleaned here as well as in the keeper, since a relative path is relative to this process's
+    // working folder.
     clean_connection(&connection)
 }
 
@@ -45,10 +43,7 @@ pub fn proxy_password(
     connection: &Connection,
     piped: Option<Secret>,
 ) -> Result<Option<Secret>> {
-    let Proxy::Manual {
-        user: Some(user), ..
-    } = &connection.proxy
-    else {
+    let Some(user) = connection.proxy.user() else {
         if options.proxy_password_stdin {
             return Err(incomplete(
                 "A proxy password needs a user name.",
@@ -79,10 +74,14 @@ fn ask_for_password(user: &str) -> Result<Secret> {
 
 /// The proxy has been sent nothing. If the user vouches for it, `sign_in` says so from now on.
 pub fn offer_approval(failure: &Failure, sign_in: &mut SignIn) -> Result<bool> {
-    let Some(url) = failure.proxy_to_approve().map(str::to_owned) else {
+    let Some(Remedy::ApproveProxy {
+        url,
+        needs_password,
+    }) = failure.remedy.clone()
+    else {
         return Ok(false);
     };
-    Page::default()
+    Printout::default()
         .line([warn("! "), plain(&failure.cause)])
         .line(["  A stranger's proxy could learn your password this way."])
         .tell();
@@ -90,12 +89,12 @@ pub fn offer_approval(failure: &Failure, sign_in: &mut SignIn) -> Result<bool> {
         return Ok(false);
     }
     let mut user = None;
-    if failure.cause.contains("user name and password") {
+    if needs_password {
         let name = prompt::text("Proxy user:", None, clean_user)?;
         sign_in.proxy_password = Some(ask_for_password(&name)?);
         user = Some(name);
     }
-    sign_in.connection.get_or_insert_default().proxy = Proxy::Manual { url, user };
+    sign_in.connection.get_or_insert_default().proxy = Proxy::Approved { url, user };
     Ok(true)
 }
 
@@ -105,7 +104,7 @@ fn incomplete(cause: &str, option: &str) -> Failure {
 
 /// The handshake failed, so nothing has been sent and it is safe to try again.
 pub fn offer_pin(failure: &Failure, fingerprint: &str) -> Result<bool> {
-    Page::default()
+    Printout::default()
         .line([warn("! "), plain(&failure.cause)])
         .line([dim("  SHA-256  "), bold(fingerprint)])
         .line([

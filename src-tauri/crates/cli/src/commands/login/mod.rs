@@ -4,18 +4,18 @@ mod connection;
 mod piped;
 mod web;
 
-use roomkey_control_room::{clean_address, clean_code, clean_secret, clean_user};
-use roomkey_protocol::words::{command_line, shell_word};
-use roomkey_protocol::{
-    Answer, Code, Command, Failure, Method, Profile, ProfileView, SavedSecret, Secret, SignIn,
-    Snapshot, Storage,
+use roomkey_control_room::internal::{clean_address, clean_code, clean_secret, clean_user};
+use roomkey_protocol::internal::{
+    Answer, Code, Command, Failure, Method, Profile, ProfileView, Remedy, SavedSecret, Secret,
+    SignIn, Snapshot, Storage,
 };
+use roomkey_protocol::words::{command_line, shell_word};
 
 use super::lookup;
 use crate::arguments::Login;
 use crate::link::{Link, unexpected};
 use crate::problem::{Result, usage};
-use crate::terminal::{Page, caution, dim, done, prompt};
+use crate::terminal::{Printout, caution, dim, done, prompt};
 
 const METHODS: [(Method, (&str, &str)); 4] = [
     (
@@ -44,7 +44,7 @@ pub fn run(link: &Link, options: &Login) -> Result<()> {
         ));
     }
     if let Some(name) = &link.profile {
-        roomkey_store::check_profile_name(name)?;
+        roomkey_store::internal::check_profile_name(name)?;
     }
     let piped = piped::read(options)?;
     let snapshot = link.snapshot()?;
@@ -58,7 +58,8 @@ pub fn run(link: &Link, options: &Login) -> Result<()> {
     )
 }
 
-/// None for a new one. What the keeper would refuse is refused before any question is asked.
+/// The profile that the sign-in updates, or None for a new profile. What the keeper would refuse is
+/// refused here, before any question is asked.
 fn profile_to_update<'a>(link: &Link, snapshot: &'a Snapshot) -> Result<Option<&'a ProfileView>> {
     let mut conditions = snapshot.conditions.iter();
     if let Some(broken) = conditions.find(|condition| condition.is_broken_config()) {
@@ -147,7 +148,7 @@ fn send(
     {
         let warning =
             "Most accounts may hold one session, so signing in can sign your browser out.";
-        Page::default().line([dim(warning)]).tell();
+        Printout::default().line([dim(warning)]).tell();
     }
     let has_page = |sign_in: &SignIn| sign_in.method.is_some_and(Method::has_page);
     let is_typed = known.is_none() || sign_in.method.is_some();
@@ -160,7 +161,8 @@ fn send(
     }
     loop {
         if let Some(method) = sign_in.method.filter(|it| it.has_page()) {
-            // The keeper knows whom to expect, and expects nobody on another server.
+            // Unless `--user` was given, the user is left to the keeper. It expects the profile's
+            // own user, or no particular user if the profile moves to another server.
             sign_in.user.take_if(|_| options.user.is_none());
             web::prepare(link, method)?;
         }
@@ -168,7 +170,7 @@ fn send(
             Err(failure) if can_ask => failure,
             answer => return answer,
         };
-        match (failure.code, &failure.fingerprint) {
+        match (failure.code, failure.fingerprint()) {
             (Code::SecretNeeded, _) if has_page(sign_in) => return Err(failure),
             (Code::SecretNeeded, _) if sign_in.secret.is_none() && !options.retry_saved => {
                 if is_withheld(known) {
@@ -189,7 +191,7 @@ fn send(
                 sign_in.mfa_code = Some(prompt::secret("One-time code:", clean_code)?);
             }
             (_, Some(fingerprint)) if connection::offer_pin(&failure, fingerprint)? => {
-                sign_in.connection.get_or_insert_default().pin = Some(fingerprint.clone());
+                sign_in.connection.get_or_insert_default().pin = Some(fingerprint.to_owned());
             }
             (Code::Proxy, _) if connection::offer_approval(&failure, sign_in)? => {}
             _ => return Err(failure),
@@ -251,7 +253,7 @@ fn with_next_command(
     known: Option<&ProfileView>,
 ) -> Failure {
     let repeat = |option: &str| format!("Repeat `roomkey login` with {option}.");
-    let addition = match (failure.code, &failure.fingerprint) {
+    let addition = match (failure.code, failure.fingerprint()) {
         (_, Some(fingerprint)) => {
             format!("If the fingerprint is right, repeat `roomkey login` with --pin {fingerprint}")
         }
@@ -284,7 +286,7 @@ fn with_next_command(
         _ => return failure,
     };
     failure.next = format!("{}\n{addition}", failure.next);
-    failure
+    failure.with(Remedy::RunNamedCommand)
 }
 
 fn is_withheld(known: Option<&ProfileView>) -> bool {
@@ -318,7 +320,7 @@ fn congratulate(link: &Link, answer: Answer) -> Result<()> {
             "  Roomkey keeps the session alive. `{}` prints a token.",
             command_line("token", name)
         );
-        Page::default().line([dim(next)]).tell();
+        Printout::default().line([dim(next)]).tell();
     }
     Ok(())
 }

@@ -2,8 +2,8 @@
 
 use std::io::{Read, stdin};
 
-use roomkey_control_room::clean_secret;
-use roomkey_protocol::{Code, Failure, Method, Secret};
+use roomkey_control_room::internal::clean_secret;
+use roomkey_protocol::internal::{Code, Failure, Method, Secret};
 
 use crate::arguments::Login;
 use crate::problem::Result;
@@ -66,7 +66,7 @@ fn read_text() -> Result<Secret> {
             "More than 64 KB was piped in, which is too much for a secret.",
         ));
     }
-    let text = roomkey_store::decode_text(&bytes);
+    let text = roomkey_store::internal::decode_text(&bytes);
     text.map(Secret::new)
         .map_err(|_| unusable("What was piped in is not UTF-8 or UTF-16 text."))
 }

@@ -1,12 +1,12 @@
 //! `login --web` and `login --browser`, which wait while the user signs in on a page.
 
-use roomkey_protocol::{Code, Failure, Method, Owner, ProfileView, SavedSecret};
+use roomkey_protocol::internal::{Code, Failure, Method, Owner, ProfileView, Remedy, SavedSecret};
 
 use crate::arguments::Login;
 use crate::link::Link;
 use crate::problem::Result;
 use crate::start;
-use crate::terminal::{Page, caution};
+use crate::terminal::{Printout, caution};
 
 /// What the options ask for, or else the page if the profile has no other way to sign in.
 pub fn method(options: &Login, known: Option<&ProfileView>) -> Option<Method> {
@@ -24,7 +24,7 @@ pub fn method(options: &Login, known: Option<&ProfileView>) -> Option<Method> {
 /// Readies what shows the page, and says what the user is to do.
 pub fn prepare(link: &Link, method: Method) -> Result<()> {
     let note = if method == Method::Browser {
-        if roomkey_extension::folders(&link.home).is_none() {
+        if roomkey_extension::internal::folders(&link.home).is_none() {
             caution(
                 "This release's extension is not installed. Run `roomkey extension install` in another terminal.",
             );
@@ -34,7 +34,7 @@ pub fn prepare(link: &Link, method: Method) -> Result<()> {
         require_tray(link)?;
         "Sign in on the page that opens. Ctrl+C closes it."
     };
-    Page::default().line([note]).tell();
+    Printout::default().line([note]).tell();
     Ok(())
 }
 
@@ -48,5 +48,5 @@ fn require_tray(link: &Link) -> Result<()> {
         Code::NoDesktop,
         "The sign-in page needs the tray app on a desktop, and none could be used here.",
         "Use `roomkey login --api-key-stdin` or `--password-stdin`. Or sign in with a browser, and give its token to `roomkey login --token-stdin`.",
-    ))
+    ).with(Remedy::RunNamedCommand))
 }

@@ -2,34 +2,22 @@
 
 use std::process::ExitCode;
 
-use roomkey_access::BotTask;
-use roomkey_control_room::Client;
-use roomkey_protocol::{Answer, BotSearch, BotVerdict, Code, Command, StepAnswer, Verdict};
+use roomkey_access::internal::BotTask;
+use roomkey_protocol::internal::{Answer, BotVerdict, Command, StepAnswer, Verdict};
 
 use super::json;
-use crate::commands::caller::{Caller, block_on};
 use crate::link::{Link, unexpected};
 use crate::problem::{Result, usage};
-use crate::terminal::{Page, Spinner, bad, bold, dim, good, plain, warn};
+use crate::terminal::{Printout, bad, bold, dim, good, plain, warn};
 
 const MOST_LISTED: usize = 20;
 
-pub fn can_with_bot(link: &Link, task: String, asked: &str, json: bool) -> Result {
-    let mut caller = Caller::new(link)?;
-    let ask = |command| link.command("Asking Roomkey", command);
-    let by_role = ask(Command::Can {
-        profile: caller.profile(),
-        question: Some(task),
-    })?;
-    let access = ask(Command::Access {
-        profile: caller.profile(),
-    })?;
-    let (Answer::Verdicts(mut by_role), Answer::Access(access)) = (by_role, access) else {
+pub fn can_with_bot(link: &Link, task: String, bot: &str, json: bool) -> Result {
+    let (profile, bot) = (link.profile.clone(), bot.to_owned());
+    let question = Command::CanWithBot { profile, task, bot };
+    let Answer::Bot(verdict) = link.command("Looking for the bot", question)? else {
         return Err(unexpected());
     };
-    let task = BotTask::new(by_role.pop().ok_or_else(unexpected)?)?;
-    let found = block_on(search(&mut caller, asked, task.needs_runner()))?;
-    let verdict = task.judge(&access.username, asked, &found);
 
     if json {
         json::can_with_bot(&verdict)?;
@@ -47,11 +35,11 @@ pub fn can_with_bot(link: &Link, task: String, asked: &str, json: bool) -> Resul
 
 /// The command that checks what a task's caveats leave open, if there is one.
 pub fn question_about_bot(verdict: &Verdict) -> Option<String> {
-    BotTask::new(verdict.clone()).ok()?;
+    BotTask::of(verdict.clone()).ok()?;
     Some(format!("can {} --bot NAME", verdict.task))
 }
 
-pub(super) fn request(page: &mut Page, request: Option<&str>) {
+pub(super) fn request(page: &mut Printout, request: Option<&str>) {
     if let Some(request) = request {
         page.gap().line([bold("To send to your administrator")]);
         for line in request.lines() {
@@ -60,21 +48,8 @@ pub(super) fn request(page: &mut Page, request: Option<&str>) {
     }
 }
 
-async fn search(caller: &mut Caller<'_>, asked: &str, with_runners: bool) -> Result<BotSearch> {
-    let find = async |client: &Client, token: &_| {
-        let _spinner = Spinner::start("Looking for the bot");
-        client.find_bot(token, asked, with_runners).await
-    };
-    match caller.with_token(find).await {
-        Err(failure) if failure.code == Code::Expired && caller.was_replaced()? => {
-            caller.with_token(find).await
-        }
-        outcome => outcome,
-    }
-}
-
-fn page_of(verdict: &BotVerdict) -> Page {
-    let mut page = Page::default();
+fn page_of(verdict: &BotVerdict) -> Printout {
+    let mut page = Printout::default();
     let what = match &verdict.bot {
         Some(bot) => format!("{} {} (id {})", verdict.task, bot.path, bot.id),
         None => format!("{} a bot that you cannot see", verdict.task),

@@ -1,6 +1,6 @@
 //! What `whoami`, `can` and `diff` print with `--json`. Scripts depend on every field.
 
-use roomkey_protocol::{Bot, BotVerdict, Difference, Holdings, Right, Verdict};
+use roomkey_protocol::internal::{Bot, BotVerdict, Difference, Holdings, Right, Verdict};
 use serde::Serialize;
 use serde_json::json;
 
@@ -70,7 +70,7 @@ struct HoldingsJson<'a> {
 #[derive(Serialize)]
 struct RightJson<'a> {
     #[serde(flatten)]
-    permission: &'a roomkey_protocol::Permission,
+    permission: &'a roomkey_protocol::internal::Permission,
     description: Option<&'a str>,
 }
 

@@ -5,12 +5,14 @@ mod json;
 
 use std::process::ExitCode;
 
+use roomkey_protocol::internal::{
+    AccessView, Answer, Command, Holdings, Right, UnixMs, Verdict, now,
+};
 use roomkey_protocol::words::{command_line, span};
-use roomkey_protocol::{AccessView, Answer, Command, Holdings, Right, UnixMs, Verdict, now};
 
 use crate::link::{Link, unexpected};
 use crate::problem::Result;
-use crate::terminal::{Page, Text, bad, bold, dim, good, plain};
+use crate::terminal::{Printout, Text, bad, bold, dim, good, plain};
 pub use bot::{can_with_bot, question_about_bot};
 
 pub fn whoami(link: &Link, json: bool) -> Result<()> {
@@ -27,7 +29,7 @@ pub fn whoami(link: &Link, json: bool) -> Result<()> {
     if json {
         return json::whoami(username, held);
     }
-    let mut page = Page::default();
+    let mut page = Printout::default();
     let age = ago(*confirmed_at);
     page.line([
         bold(username),
@@ -59,7 +61,7 @@ pub fn diff(link: &Link, left: &str, right: &str, json: bool) -> Result<()> {
     if json {
         return json::diff(left, right, &difference);
     }
-    let mut page = Page::default();
+    let mut page = Printout::default();
     if difference == Default::default() {
         page.line([format!(
             "{left} and {right} hold the same roles, licences and permissions."
@@ -85,7 +87,7 @@ pub fn can(link: &Link, question: Option<String>, json: bool) -> Result {
     else {
         return Err(unexpected());
     };
-    let mut page = Page::default();
+    let mut page = Printout::default();
     if json {
         json::can(&verdicts)?;
     } else if is_question {
@@ -112,7 +114,7 @@ pub fn can(link: &Link, question: Option<String>, json: bool) -> Result {
     Ok(ExitCode::from(u8::from(is_no)))
 }
 
-fn answer(page: &mut Page, verdict: &Verdict) {
+fn answer(page: &mut Printout, verdict: &Verdict) {
     if verdict.held {
         page.line([good("Yes"), plain(format!(", you can {}.", verdict.title))]);
     } else {
@@ -123,7 +125,7 @@ fn answer(page: &mut Page, verdict: &Verdict) {
 }
 
 /// What is missing, what would do instead, and what Roomkey cannot see.
-pub fn details(page: &mut Page, verdict: &Verdict) {
+pub fn details(page: &mut Printout, verdict: &Verdict) {
     let missing = verdict
         .missing
         .iter()
@@ -140,7 +142,7 @@ pub fn details(page: &mut Page, verdict: &Verdict) {
     }
 }
 
-fn list(page: &mut Page, held: &Holdings) {
+fn list(page: &mut Printout, held: &Holdings) {
     let mut section = |heading: &str, rows: Vec<[Text; 2]>| {
         if !rows.is_empty() {
             page.line([plain("  "), bold(heading)]).table("    ", rows);

@@ -8,8 +8,8 @@ use url::Url;
 
 use super::line::{Answer, Line};
 use super::os_sign_in::{Exchange, Package};
-use super::{Hop, Origin, ProxyAccount, Scheme, Verdict, Wanted, authorization};
-use crate::link::tcp::{Trouble, connect};
+use super::{Hop, Origin, ProxyAccount, Scheme, Turn, Verdict, Wanted, authorization};
+use crate::link::tcp::{ConnectError, connect};
 
 const MOST_LEGS: usize = 4;
 
@@ -18,10 +18,17 @@ pub(super) async fn ask(
     socket: TcpStream,
     server: &Url,
     account: &ProxyAccount,
-) -> Result<Verdict, Trouble> {
+    turn: &Turn,
+) -> Result<Verdict, ConnectError> {
+    if hop.login.is_some()
+        && let Err(scheme) = turn.take().await
+    {
+        return Ok(Verdict::Resting(scheme));
+    }
     let mut asking = Asking {
         hop,
         server,
+        turn,
         unused: Some(socket),
         lack: None,
     };
@@ -74,14 +81,16 @@ pub(super) async fn ask(
 struct Asking<'a> {
     hop: &'a Hop,
     server: &'a Url,
+    turn: &'a Turn,
     unused: Option<TcpStream>,
     /// Why no sign-in as the OS's user came about.
     lack: Option<Wanted>,
 }
 
 impl Asking<'_> {
-    /// Each scheme starts on a new one, since proxies may close after a first 407, unannounced.
-    async fn line(&mut self) -> Result<Line, Trouble> {
+    /// A connection to the proxy. Each scheme starts on a new connection, since proxies may close
+    /// one after a first 407, unannounced.
+    async fn line(&mut self) -> Result<Line, ConnectError> {
         let socket = match self.unused.take() {
             Some(socket) => socket,
             None => connect(&self.hop.address).await?,
@@ -89,8 +98,9 @@ impl Asking<'_> {
         Line::on(socket).await
     }
 
-    /// None if it ended before the proxy had anything to judge.
-    async fn sign_in(&mut self, package: Package) -> Result<Option<Verdict>, Trouble> {
+    /// Signs in with `package`. None if the attempt ended before the proxy had any credentials to
+    /// judge.
+    async fn sign_in(&mut self, package: Package) -> Result<Option<Verdict>, ConnectError> {
         let (mut exchange, mut token) = match Exchange::start(package, self.hop).await {
             Ok(started) => started,
             Err(why) => {
@@ -104,6 +114,9 @@ impl Asking<'_> {
                 return Ok(None);
             }
         };
+        if let Err(scheme) = self.turn.take().await {
+            return Ok(Some(Verdict::Resting(scheme)));
+        }
         let (mut line, name) = (self.line().await?, package.scheme());
         let mut judged = None;
         for _ in 0..MOST_LEGS {
@@ -155,8 +168,14 @@ impl Asking<'_> {
             status @ 500.. if is_tunnel => {
                 Verdict::Failed(format!("cannot reach {name} (HTTP {status})"))
             }
+            // Some proxies close after each plain request, unannounced. This connection has no
+            // sign-in of its own, so a new one does as well.
+            _ if !is_tunnel && !signed_in_with.is_some_and(Scheme::is_the_os) => Verdict::Through {
+                socket: None,
+                signed_in_with,
+            },
             _ => match line.into_socket(self.server, answer).await {
-                None if is_tunnel || signed_in_with.is_some_and(Scheme::is_the_os) => closed(),
+                None => closed(),
                 socket => Verdict::Through {
                     socket,
                     signed_in_with,

@@ -14,7 +14,7 @@ use tokio::task::JoinHandle;
 use url::Url;
 
 use super::host_and_port;
-use crate::link::tcp::Trouble;
+use crate::link::tcp::ConnectError;
 
 const PROXY_CONNECTION: HeaderName = HeaderName::from_static("proxy-connection");
 const LONGEST_PAGE: usize = 1 << 20;
@@ -27,7 +27,7 @@ pub(super) struct Line {
 pub(super) struct Answer(Response<Incoming>);
 
 impl Line {
-    pub async fn on(socket: TcpStream) -> Result<Self, Trouble> {
+    pub async fn on(socket: TcpStream) -> Result<Self, ConnectError> {
         let mut builder = Builder::new();
         let opening = builder
             .title_case_headers(true)
@@ -43,7 +43,7 @@ impl Line {
         &mut self,
         server: &Url,
         authorization: Option<HeaderValue>,
-    ) -> Result<Answer, Trouble> {
+    ) -> Result<Answer, ConnectError> {
         let address = host_and_port(server);
         let mut request = match server.scheme() {
             "https" => Request::connect(&address),
@@ -58,7 +58,7 @@ impl Line {
         Ok(Answer(self.sender.send_request(request).await?))
     }
 
-    /// None if the proxy will take nothing more on it.
+    /// Takes the socket back. None if the proxy will accept no more requests on it.
     pub async fn into_socket(self, server: &Url, last: Answer) -> Option<TcpStream> {
         if server.scheme() != "https" && last.closes() {
             return None;
@@ -83,8 +83,8 @@ impl Answer {
         token.filter(|token| !token.is_empty())
     }
 
-    /// Reads the page that came with it, so that the line can carry the next request.
-    pub async fn drain(self) -> Result<(), Trouble> {
+    /// Reads and discards the answer's body, so that the connection can carry the next request.
+    pub async fn drain(self) -> Result<(), ConnectError> {
         Limited::new(self.0.into_body(), LONGEST_PAGE)
             .collect()
             .await?;

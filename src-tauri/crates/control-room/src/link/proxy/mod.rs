@@ -7,20 +7,21 @@ mod os_sign_in;
 mod socks;
 mod verdict;
 
-use std::fmt;
+use std::sync::Arc;
 
 use ::http::HeaderValue;
 use base64::prelude::{BASE64_STANDARD, Engine};
-use roomkey_protocol::{Failure, Secret};
+use roomkey_protocol::internal::{Failure, ProxyOrigin as Origin, Secret};
 use tokio::net::TcpStream;
+use tokio::sync::oneshot;
 use url::Url;
 
 pub(super) use account::ProxyAccount;
-pub(super) use socks::is_refusal as is_socks_refusal;
+use account::{REST, Turn};
 pub(crate) use verdict::Scheme;
 pub(super) use verdict::{Verdict, Wanted};
 
-use super::tcp::Trouble;
+use super::tcp::{ConnectError, timed_out};
 use crate::input::clean_proxy_address;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -38,24 +39,13 @@ pub(crate) struct Login {
     pub password: Secret,
 }
 
-/// Who named a proxy.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Origin {
-    Profile,
-    Environment,
-    Settings,
-    /// The network did, and it may be anybody's.
-    Detected,
-}
-
-impl fmt::Display for Origin {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Profile => "set in this profile",
-            Self::Environment => "set in the environment",
-            Self::Settings => "named by the system's settings",
-            Self::Detected => "found by automatic detection",
-        })
+/// Completes "The proxy, …".
+pub(crate) fn named_by(origin: Origin) -> &'static str {
+    match origin {
+        Origin::Profile => "set in this profile",
+        Origin::Environment => "set in the environment",
+        Origin::Settings => "named by the system's settings",
+        Origin::Detected => "found by automatic detection",
     }
 }
 
@@ -85,35 +75,57 @@ impl Hop {
         Some(authorization("Basic", pair.expose().as_bytes()))
     }
 
-    /// The same proxy, for the HTTP library.
+    /// This proxy as reqwest takes it. reqwest is never given credentials, since it would hide the
+    /// proxy's refusal of them.
     pub fn for_reqwest(&self) -> reqwest::Result<reqwest::Proxy> {
-        if self.is_socks {
-            let proxy = reqwest::Proxy::all(format!("socks5h://{}", self.address))?;
-            // The library keeps them in a URL, and leaves a `%` as it is.
-            let escaped = |text: &str| text.replace('%', "%25");
-            return Ok(match &self.login {
-                Some(it) => proxy.basic_auth(&escaped(&it.user), &escaped(it.password.expose())),
-                None => proxy,
-            });
+        match self.is_socks {
+            true => reqwest::Proxy::all(format!("socks5h://{}", self.address)),
+            false => reqwest::Proxy::all(self.url()),
         }
-        let proxy = reqwest::Proxy::all(self.url())?;
-        Ok(match self.basic() {
-            Some(authorization) => proxy.custom_http_auth(authorization),
-            None => proxy,
-        })
     }
 
-    /// Asks, on `socket`, to be let through to `server`.
+    /// Asks, on `socket`, to be let through to `server`, and notes the verdict in `account`.
+    ///
+    /// A sign-in that has been sent is seen to its end even if the caller gives up. Otherwise a proxy
+    /// that refuses more slowly than the caller waits would never be counted.
     pub(super) async fn ask(
         &self,
         socket: TcpStream,
         server: &Url,
-        account: &ProxyAccount,
-    ) -> Result<Verdict, Trouble> {
-        match self.is_socks {
-            true => socks::ask(self, socket, server).await,
-            false => http::ask(self, socket, server, account).await,
-        }
+        account: &Arc<ProxyAccount>,
+    ) -> Result<Verdict, ConnectError> {
+        let turn = account.turn_for(server.authority());
+        let (hop, server, account) = (self.clone(), server.clone(), account.clone());
+        let (mut caller, verdict) = oneshot::channel();
+        tokio::spawn(async move {
+            let nobody_waits = async {
+                caller.closed().await;
+                if turn.is_awaited() {
+                    tokio::time::sleep(REST).await;
+                }
+            };
+            let asking = async {
+                match hop.is_socks {
+                    true => socks::ask(&hop, socket, &server, &turn).await,
+                    false => http::ask(&hop, socket, &server, &account, &turn).await,
+                }
+            };
+            let verdict = tokio::select! {
+                biased;
+                () = nobody_waits => return,
+                verdict = asking => verdict,
+            };
+            match verdict {
+                Ok(Verdict::Through { signed_in_with, .. }) => {
+                    account.note_accepted(signed_in_with)
+                }
+                Ok(Verdict::Refused(scheme)) => account.note_refused(scheme),
+                _ => {}
+            }
+            drop(turn);
+            let _ = caller.send(verdict);
+        });
+        verdict.await.unwrap_or_else(|_| Err(timed_out()))
     }
 }
 

@@ -11,10 +11,20 @@ use tokio::net::TcpStream;
 use tower_service::Service;
 use url::Url;
 
-use super::{Hop, Scheme, Verdict, Wanted, host_and_port};
-use crate::link::tcp::{Trouble, uri};
+use super::{Hop, Scheme, Turn, Verdict, Wanted, host_and_port};
+use crate::link::tcp::{ConnectError, uri};
 
-pub(super) async fn ask(hop: &Hop, socket: TcpStream, server: &Url) -> Result<Verdict, Trouble> {
+pub(super) async fn ask(
+    hop: &Hop,
+    socket: TcpStream,
+    server: &Url,
+    turn: &Turn,
+) -> Result<Verdict, ConnectError> {
+    if hop.login.is_some()
+        && let Err(scheme) = turn.take().await
+    {
+        return Ok(Verdict::Resting(scheme));
+    }
     let mut socks = SocksV5::new(uri(&hop.address)?, Connected(Some(socket)));
     if let Some(login) = &hop.login {
         socks = socks.with_auth(login.user.clone(), login.password.expose().to_owned());
@@ -30,7 +40,7 @@ pub(super) async fn ask(hop: &Hop, socket: TcpStream, server: &Url) -> Result<Ve
         }
         Err(error) => error.to_string(),
     };
-    Ok(if is_refusal(&error) {
+    Ok(if error.ends_with("credentials not accepted") {
         Verdict::Refused(Scheme::Password)
     } else if error.contains("authentication") {
         match hop.login {
@@ -45,10 +55,6 @@ pub(super) async fn ask(hop: &Hop, socket: TcpStream, server: &Url) -> Result<Ve
             server.authority()
         ))
     })
-}
-
-pub(in crate::link) fn is_refusal(error: &str) -> bool {
-    error.ends_with("credentials not accepted")
 }
 
 /// Gives the library a socket that is open already.

@@ -6,12 +6,14 @@ use tokio::net::TcpStream;
 
 pub(in crate::link) enum Verdict {
     Through {
-        /// None if the proxy closed it after a request for a plain `http` server.
+        /// None if the proxy closed the connection after a request for a plain `http` server.
         socket: Option<TcpStream>,
         signed_in_with: Option<Scheme>,
     },
     /// It judged the credentials, which may count against the account.
     Refused(Scheme),
+    /// It has refused these credentials too often, so they were not sent.
+    Resting(Scheme),
     /// Nothing was sent that it could judge.
     Wants(Wanted),
     /// Completes a sentence about the proxy.
@@ -20,7 +22,7 @@ pub(in crate::link) enum Verdict {
 
 pub(in crate::link) enum Wanted {
     Password,
-    /// NTLM, from a proxy that the network named.
+    /// The user's approval, without which a proxy that the network named is not given NTLM.
     Approval,
     /// A sign-in for which the OS gave no token, and why not.
     OsSignIn(String),
@@ -34,7 +36,8 @@ pub(crate) enum Scheme {
 }
 
 impl Scheme {
-    /// Such a sign-in holds for its own connection alone.
+    /// Whether the OS makes the sign-in (Kerberos or NTLM). Such a sign-in holds for one connection
+    /// only.
     pub fn is_the_os(self) -> bool {
         self != Self::Password
     }

@@ -2,7 +2,7 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use hyper_util::client::proxy::matcher::{Intercept, Matcher};
-use roomkey_protocol::Secret;
+use roomkey_protocol::internal::Secret;
 use url::Url;
 
 use crate::link::proxy::Login;

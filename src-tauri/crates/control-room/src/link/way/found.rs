@@ -19,7 +19,8 @@ pub(super) struct Found {
 pub(crate) struct Script {
     /// None if it was detected, or the OS does not say.
     address: Option<String>,
-    /// Completes a sentence about it. None if it answered.
+    /// What went wrong, as the rest of a sentence that starts with the script's name. None if the
+    /// script answered.
     pub trouble: Option<&'static str>,
 }
 
@@ -28,7 +29,8 @@ impl Script {
     pub(super) const BROKEN: &str = "has an error in it";
     #[cfg(not(target_os = "linux"))]
     pub(super) const OUT_OF_REACH: &str = "could not be fetched";
-    /// Linux's portal gives the same answer for both, and the first is no fault.
+    /// Linux's portal gives the same answer for a script that names no proxy, which is no fault,
+    /// and for one that could not be fetched.
     pub const SILENT: &str = "names no proxy for this server, or could not be fetched";
 
     pub(super) fn new(address: Option<&str>, trouble: Option<&'static str>) -> Self {

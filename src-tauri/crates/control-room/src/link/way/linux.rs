@@ -13,7 +13,7 @@ use super::found::{Found, Script};
 const GIVE_UP: Duration = Duration::from_secs(25);
 const DIRECT: &str = "direct://";
 
-/// The portal does not say when its settings change.
+/// Always empty, since the portal does not say when its settings change.
 pub(super) fn stamp() -> String {
     String::new()
 }
@@ -56,7 +56,8 @@ fn entry(url: &str) -> Option<String> {
     (url != DIRECT).then(|| url.replacen("socks://", "socks5://", 1))
 }
 
-/// Only so that messages can name it. Empty if the script is detected, None if there is none.
+/// The proxy script's address, which is only used in messages. Empty if the script is detected
+/// automatically, None if there is no script.
 fn script_address() -> Option<String> {
     let desktop = std::env::var("XDG_CURRENT_DESKTOP").ok()?;
     if desktop.contains("KDE") {

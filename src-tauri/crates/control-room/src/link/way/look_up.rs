@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use roomkey_protocol::{UnixMs, now};
+use roomkey_protocol::internal::{UnixMs, now};
 use tokio::sync::watch;
 use tokio::time::{Instant, timeout_at};
 use url::Url;
@@ -15,7 +15,8 @@ use super::found::Found;
 const PATIENCE: Duration = Duration::from_secs(4);
 const KEEP_MS: u64 = 30_000;
 
-/// Blocks. Before it runs a script, it passes on what to do if that never ends.
+/// Asks the OS for a server's proxies, and blocks. Before it runs a proxy script, it gives the
+/// callback the answer to use if the script never ends.
 type Resolver = fn(&Url, &dyn Fn(Found)) -> Found;
 
 /// By the server's origin.
@@ -54,7 +55,8 @@ pub(super) async fn ask(server: &Url, stamp: String, resolver: Resolver) -> Foun
     look_up.progress.borrow().found.clone()
 }
 
-/// The network may have changed. A look-up that is still running stays, so that they do not pile up.
+/// Drops the kept answer for `server`, since the network may have changed. A look-up that is still
+/// running stays, so that look-ups do not pile up.
 pub(in crate::link) fn forget(server: &Url) {
     look_ups()
         .retain(|origin, it| origin != server.as_str() || it.progress.borrow().ended_at.is_none());

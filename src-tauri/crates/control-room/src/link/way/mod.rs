@@ -11,22 +11,15 @@ mod look_up;
 #[cfg_attr(windows, path = "windows.rs")]
 mod os;
 
-use roomkey_protocol::{Code, Failure, Proxy, Route, Secret};
+use roomkey_protocol::internal::{Code, Failure, Proxy, ProxyOrigin as Origin, Route, Secret};
 use url::Url;
 
 pub(crate) use found::Script;
 pub(super) use look_up::forget;
 
-use super::proxy::{Hop, Login, Origin, Scheme};
+use super::proxy::{Hop, Login, Scheme, named_by};
 use crate::input::is_loopback;
 use found::Found;
-
-/// How the keeper names the system's choice to a command that connects for itself.
-const SETTLED: [(&str, Origin); 3] = [
-    ("environment+", Origin::Environment),
-    ("settings+", Origin::Settings),
-    ("detected+", Origin::Detected),
-];
 
 /// The ways to the server, and what became of them.
 #[derive(Debug, Clone, Default)]
@@ -56,9 +49,9 @@ impl Way {
             (route.connection.proxy, route.proxy_password) = (Proxy::None, None);
             return route;
         };
-        let prefix = SETTLED.iter().find(|(_, origin)| *origin == hop.origin);
+        route.proxy_origin = hop.origin;
         route.connection.proxy = Proxy::Manual {
-            url: format!("{}{}", prefix.map_or("", |it| it.0), hop.url()),
+            url: hop.url(),
             user: hop.login.as_ref().map(|login| login.user.clone()),
         };
         route.proxy_password = hop.login.as_ref().map(|login| login.password.clone());
@@ -67,27 +60,25 @@ impl Way {
 }
 
 pub(super) async fn find(route: &Route, server: &Url) -> Result<Way, Failure> {
-    let (url, user) = match &route.connection.proxy {
-        Proxy::None => return Ok(Way::only(None)),
-        Proxy::System => return from_system(server).await,
-        Proxy::Manual { url, user } => (url, user),
-    };
-    let login = login(user.as_deref(), route.proxy_password.as_ref());
-    if let Some(approved) = url.strip_prefix(Proxy::APPROVED) {
-        let approved = Hop::parse(approved, login, Origin::Settings)?;
-        let mut way = from_system(server).await?;
-        for hop in way.list.iter_mut().flatten() {
-            if hop.url() == approved.url() {
-                *hop = approved.clone();
-            }
+    let proxy = &route.connection.proxy;
+    let login = login(proxy.user(), route.proxy_password.as_ref());
+    match proxy {
+        Proxy::None => Ok(Way::only(None)),
+        Proxy::System => from_system(server).await,
+        Proxy::Manual { url, .. } => {
+            Ok(Way::only(Some(Hop::parse(url, login, route.proxy_origin)?)))
         }
-        return Ok(way);
+        Proxy::Approved { url, .. } => {
+            let approved = Hop::parse(url, login, Origin::Settings)?;
+            let mut way = from_system(server).await?;
+            for hop in way.list.iter_mut().flatten() {
+                if hop.url() == approved.url() {
+                    *hop = approved.clone();
+                }
+            }
+            Ok(way)
+        }
     }
-    let (url, origin) = SETTLED
-        .iter()
-        .find_map(|(prefix, origin)| Some((url.strip_prefix(prefix)?, *origin)))
-        .unwrap_or((url, Origin::Profile));
-    Ok(Way::only(Some(Hop::parse(url, login, origin)?)))
 }
 
 /// A name with no password (the keyring is locked) could only count against the account.
@@ -140,7 +131,11 @@ fn way_of(found: Found) -> Result<Way, Failure> {
 fn unusable(origin: Origin, flaw: &Failure) -> Failure {
     Failure::new(
         Code::Proxy,
-        format!("The proxy {origin} cannot be used. {}", flaw.cause),
+        format!(
+            "The proxy {} cannot be used. {}",
+            named_by(origin),
+            flaw.cause
+        ),
         "Set this profile's proxy to http://host:port, or to none.",
     )
 }

@@ -14,10 +14,11 @@ use super::found::{Found, Script};
 use super::internet_settings::InternetSettings;
 use crate::link::wide;
 
-/// It holds the scripts that were fetched.
+/// The shared WinHTTP session, which caches the proxy scripts that it has fetched.
 static SESSION: Mutex<Option<Arc<Session>>> = Mutex::new(None);
 
-/// A VPN client changes the settings when it connects.
+/// The current settings as text, so that a kept answer is dropped when they change. A VPN client
+/// changes them when it connects.
 pub(super) fn stamp() -> String {
     format!("{:?}", settings())
 }
@@ -32,7 +33,8 @@ pub(super) fn look_up(server: &Url, meanwhile: &dyn Fn(Found)) -> Found {
         script,
     };
     let answered = |address: Option<&str>, given: InternetSettings| Found {
-        // WinHTTP cuts a list at DIRECT, so there may have been one.
+        // WinHTTP cuts a script's list off at DIRECT, so a direct connection is added in case the
+        // list had one.
         entries: given
             .proxies_for(server)
             .map(|it| Some(it.to_owned()))

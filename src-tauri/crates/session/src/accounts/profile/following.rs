@@ -1,20 +1,22 @@
 //! A profile that shares the browser's session.
 
-use roomkey_protocol::{Credentials, Method, Secret, Sharing, Swap};
+use roomkey_protocol::internal::{Credentials, Method, Secret, Sharing, Swap};
 
 use super::ProfileState;
 use crate::accounts::browser::{Browser, OpenPage, Ours, Question};
-use crate::accounts::orders::Order;
-use crate::accounts::{Effects, Granted, Reply, Request};
-use crate::sharing::Pages;
+use crate::accounts::effects::{Effects, Request};
+use crate::accounts::orders::QueuedOrder;
+use crate::accounts::reply::{Granted, Reply};
+use crate::event::Ticket;
+use crate::sharing::PageReport;
+use crate::time::{Millis, Now};
 use crate::token::{Token, Trust};
-use crate::{Millis, Now, Ticket};
 
 /// Borrows only what [`Ours`] needs, so that the pages can be changed meanwhile.
 macro_rules! ours {
     ($profile:expr) => {
         Ours {
-            token: ($profile.token.as_ref()).filter(|_| $profile.session.holds_token()),
+            token: ($profile.token.as_ref()).filter(|_| $profile.session.situation().holds_token()),
             user_id: $profile.stored.user_id.as_ref(),
             record: &$profile.stored.browser,
         }
@@ -28,28 +30,28 @@ impl<C: Clone> ProfileState<C> {
 
     /// After a sign-out in Roomkey, only the user starts sharing again.
     fn takes_pages_token(&self) -> bool {
-        let stopped = self.session.is_signed_out() && !self.stored.browser.page_signed_out;
+        let stopped =
+            self.session.situation().is_signed_out() && !self.stored.browser.page_signed_out;
         self.started && self.is_shared() && !stopped && !self.twin_shares
     }
 
     fn may_follow_now(&self) -> bool {
-        self.takes_pages_token() && self.session.can_follow_page()
+        self.takes_pages_token() && self.session.situation().can_follow_page()
     }
 
     pub fn see_pages(&mut self, now: Now, all: &[OpenPage], tickets: &mut Ticket) {
         let is_ours = |page: &&OpenPage| page.origin == self.profile.url;
         let seen = all.iter().filter(is_ours).cloned().collect();
         let signs = self.browser.see(now.steady, seen, ours!(self));
-        if let Some(token) = self.session.token_mut() {
-            if signs.replaced {
-                token.distrust(Trust::Withheld);
-            } else if signs.dropped {
-                token.distrust(Trust::CheckFirst);
-            }
+        if signs.replaced {
+            self.session.distrust(Trust::Withheld);
+        } else if signs.dropped {
+            self.session.distrust(Trust::CheckFirst);
         }
         self.stored.browser.page_signed_out |= signs.erased;
         if signs.signed_out {
-            self.orders.queue(tickets.issue(), Order::FollowPageOut);
+            self.orders
+                .queue(tickets.issue(), QueuedOrder::FollowPageOut);
         }
         self.follow_pages(now, self.twin_shares);
         if self.started {
@@ -62,9 +64,13 @@ impl<C: Clone> ProfileState<C> {
         self.twin_shares = twin_shares;
         if !self.is_shared() {
             self.browser = Browser::default();
-            return self.session.see_pages(Pages::default());
+            return self.session.see_pages(PageReport::default());
         }
-        if let Some(token) = self.token.as_ref().filter(|_| self.session.holds_token()) {
+        if let Some(token) = self
+            .token
+            .as_ref()
+            .filter(|_| self.session.situation().holds_token())
+        {
             let stored = &mut self.stored;
             (self.browser).remember(token, stored.user_id.as_ref(), &mut stored.browser);
         }
@@ -82,7 +88,7 @@ impl<C: Clone> ProfileState<C> {
             token: self.token.as_ref(),
             ..ours!(self)
         };
-        self.session.see_pages(Pages {
+        self.session.see_pages(PageReport {
             is_shared: true,
             hold_token: self.browser.has_session(ours),
             have_news,
@@ -100,13 +106,13 @@ impl<C: Clone> ProfileState<C> {
         let Some(question) = unsent.filter(|it| it.ticket.is_none()) else {
             return;
         };
-        question.twin_sign_ins = self.session.twin_sign_ins;
+        question.twin_signed_in = false;
         let request = Request {
             ticket: *question.ticket.insert(tickets.issue()),
             id: &self.profile.id,
             route: &self.route,
             api: self.stored.api,
-            limit: self.session.life.patience(),
+            limit: self.session.situation().life.patience(),
             by_user: false,
         };
         let credentials = Credentials {
@@ -159,11 +165,11 @@ impl<C: Clone> ProfileState<C> {
         );
         let (passed, by_wall) = (now.steady - sent.steady, now.wall - sent.wall);
         // After a sleep the server's word is old news.
-        if by_wall.max(passed) > self.session.life.patience() {
+        if by_wall.max(passed) > self.session.situation().life.patience() {
             token.note_gap(by_wall - passed);
             token.distrust(Trust::CheckFirst);
         }
-        if question.twin_sign_ins != self.session.twin_sign_ins {
+        if question.twin_signed_in {
             token.note_twin_sign_in();
         }
         self.stored.browser.page_signed_out = false;
@@ -175,21 +181,22 @@ impl<C: Clone> ProfileState<C> {
         self.session.follow_page(now, token, granted.life);
     }
 
-    /// No page that holds a token of the last session is given one of this.
+    /// No page that holds a token of the last session is given a token of the new one.
     pub fn begin_another_session(&mut self, token: &Secret) {
         self.browser.note_new_session(token, ours!(self));
         self.stored.browser.forget_session();
         self.stored.browser.page_signed_out = false;
     }
 
-    /// Like a sign-out in Roomkey, but the saved secret stays.
+    /// This is like a sign-out in Roomkey, but the saved secret stays.
     pub(super) fn sign_out_with_page(&mut self, now: Now, ticket: Ticket) {
         self.orders.begin_sign_out(ticket, true);
         self.session.sign_out(now);
     }
 
     pub(super) fn sharing(&self) -> Option<Sharing> {
-        let is_unsure = self.session.token_may_change() || self.session.is_being_checked();
+        let session = self.session.situation();
+        let is_unsure = session.token_may_change() || session.is_being_checked();
         self.is_shared().then(|| match () {
             _ if !self.started || is_unsure => Sharing::Checking,
             _ if !self.takes_pages_token() => Sharing::Stopped,
@@ -197,13 +204,12 @@ impl<C: Clone> ProfileState<C> {
         })
     }
 
-    /// Only a token that would be handed to a caller as it is.
+    /// Pages are given only a token that would be handed to a caller as it is.
     pub fn swaps(&self) -> Vec<Swap> {
-        let is_good = self.session.token().is_some_and(|token| {
-            token.trust == Trust::Full && !token.refused && self.session.lost_because().is_none()
-        });
+        let session = self.session.situation();
+        let is_good = session.trusted_token().is_some() && session.lost_because().is_none();
         let live = ours!(self).token;
-        live.filter(|_| is_good && self.is_shared() && !self.session.token_may_change())
+        live.filter(|_| is_good && self.is_shared())
             .map(|live| self.browser.swaps(live, &self.stored.browser))
             .unwrap_or_default()
     }

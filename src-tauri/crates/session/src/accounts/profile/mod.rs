@@ -2,25 +2,30 @@
 
 mod following;
 
-use roomkey_protocol::{
-    Api, Credentials, Failure, Handout, Method, Profile, Reason, Route, Secret, Sharing, Slot, Wait,
+use fastrand::Rng;
+use roomkey_protocol::internal::{
+    Api, Credentials, Failure, Handout, Method, Profile, Route, Secret, Sharing, Slot,
 };
 
 use super::browser::Browser;
-use super::orders::{Order, Orders};
+use super::effects::{Effects, Request};
+use super::identity::account_of;
+use super::keyring::KeyringSecrets;
+use super::orders::{Orders, QueuedOrder};
+use super::reply::Granted;
 use super::saved::Saved;
-use super::sign_in::{ByUser, SignIn};
-use super::stored::Stored;
-use super::strikes::Account;
-use super::{Effects, Granted, KeyringSecrets, Request, SessionFile, SignInOrder};
-use super::{account_of, words};
-use crate::session::{Phase, Twins};
-use crate::{
-    Attempt, Call, Effect, Millis, Now, Policy, Record, STRIKE_LIMIT, Session, Ticket, View,
-};
+use super::sign_in::{ByUser, SignIn, SignInOrder};
+use super::stored::{SessionFile, Stored};
+use super::words;
+use crate::event::{Attempt, Call, Effect, Policy, Ticket};
+use crate::record::Record;
+use crate::schedule;
+use crate::session::Session;
+use crate::standing::{STRIKE_LIMIT, Standing, Twins};
+use crate::time::{Millis, Now};
+use crate::view::View;
 
 /// How a profile stands, for showing it and for letting gateway calls through.
-#[non_exhaustive]
 pub struct Status<'a> {
     pub profile: &'a Profile,
     pub account: &'a str,
@@ -31,7 +36,7 @@ pub struct Status<'a> {
     pub token: Option<&'a Secret>,
     /// The steady time up to which calls may use the token without asking.
     pub open_to_calls_until: Option<Millis>,
-    /// None unless it shares the browser's session.
+    /// It is set only for a profile that shares the browser's session.
     pub sharing: Option<Sharing>,
     pub saved_method: Option<Method>,
 }
@@ -44,7 +49,8 @@ pub(super) struct ProfileState<C> {
     route: Route,
     token: Option<Secret>,
     stored: Stored,
-    /// Kept in the state file too, for a keyring that missed the news.
+    /// The server rejected the saved secret. The state file says so too, in case the keyring's list
+    /// of failed secrets missed it.
     saved_rejected: bool,
     /// False until the keyring has been read or has failed. The session is a forecast until then.
     started: bool,
@@ -71,7 +77,7 @@ impl<C: Clone> ProfileState<C> {
         Self {
             session: session_from(now, policy, 0, &stored, true),
             route: route_to(&profile, None),
-            saved_rejected: stored.record().is_some_and(Record::is_rejected),
+            saved_rejected: stored.record().is_some_and(|it| it.standing().rejected),
             profile,
             check_every,
             token: None,
@@ -108,16 +114,23 @@ impl<C: Clone> ProfileState<C> {
         same_name || (same_id() && self.profile.url == other.profile.url)
     }
 
-    /// Whether stopping now could lose a token, or leave a session open.
-    pub fn is_busy(&self) -> bool {
-        let flight = self.session.flight.as_ref();
-        flight.is_some_and(|flight| flight.call != Call::Check)
-            || !self.session.overdue.is_empty()
-            || self.session.has_order()
+    /// Whether it has been closed, and has nothing left to wait for.
+    pub fn is_finished(&self) -> bool {
+        let session = self.session.situation();
+        session.closing && !session.is_busy()
+    }
+
+    pub fn note_twin_sign_in(&mut self) {
+        self.session.note_twin_sign_in();
+        self.stored.doubt_unread_token();
+        if let Some(question) = &mut self.browser.question {
+            question.twin_signed_in = true;
+        }
     }
 
     pub fn status(&self) -> Status<'_> {
-        let mut view = self.session.view();
+        let session = self.session.situation();
+        let mut view = View::of(&session);
         view.problem = view.problem.map(|it| self.stored.blame_keyring(it));
         Status {
             profile: &self.profile,
@@ -125,32 +138,42 @@ impl<C: Clone> ProfileState<C> {
             route: &self.route,
             view,
             api: self.stored.api,
-            token: self.token.as_ref().filter(|_| self.session.holds_token()),
-            open_to_calls_until: self.session.open_to_calls_until(),
+            token: self.token.as_ref().filter(|_| session.holds_token()),
+            open_to_calls_until: session.open_to_calls_until(),
             sharing: self.sharing(),
             saved_method: self.stored.saved().map(|saved| saved.method),
         }
     }
 
-    pub fn read_keyring(&mut self, now: Now, secrets: KeyringSecrets, seed: u64) {
+    pub fn read_keyring(&mut self, now: Now, secrets: KeyringSecrets, seeds: &mut Rng) {
         self.stored.read_keyring(secrets);
-        let token_may_be_back = self.stored.awaits_keyring()
-            && self.stored.keyring_is_read()
-            && self.session.flight.is_none();
-        if !self.started || token_may_be_back {
-            self.token = self.stored.recall_token();
-            let closing = self.session.closing;
-            self.session =
-                session_from(now, self.policy(), seed, &self.stored, self.token.is_some());
-            (self.session.closing, self.started) = (closing, true);
-            self.follow_pages(now, self.twin_shares);
+        if !self.started {
+            self.start(now, seeds);
         }
+        self.take_token_back(now, seeds);
         self.follow_route();
+    }
+
+    /// Takes up a token that the keyring could not give at first, once no sign-in is under way.
+    pub fn take_token_back(&mut self, now: Now, seeds: &mut Rng) {
+        if self.stored.token_may_be_back() && self.session.situation().flights.call().is_none() {
+            self.start(now, seeds);
+        }
+    }
+
+    fn start(&mut self, now: Now, seeds: &mut Rng) {
+        self.token = self.stored.recall_token();
+        let (seed, has_token) = (seeds.u64(..), self.token.is_some());
+        let recalled = session_from(now, self.policy(), seed, &self.stored, has_token);
+        let replaced = std::mem::replace(&mut self.session, recalled);
+        self.session.take_over_from(replaced);
+        self.started = true;
+        self.follow_pages(now, self.twin_shares);
     }
 
     pub fn configure(&mut self, profile: Profile, check_every: Option<Millis>) {
         (self.profile, self.check_every) = (profile, check_every);
-        self.session.closing = false;
+        self.session.set_closing(false);
         self.follow_route();
     }
 
@@ -192,46 +215,25 @@ impl<C: Clone> ProfileState<C> {
         Policy {
             auto_sign_in: self.profile.auto_sign_in,
             check_every: self.check_every,
-            has_secret: self.stored.saved().is_some(),
+            // An automatic sign-in would end a token that is about to be taken back.
+            has_secret: self.stored.saved().is_some() && !self.stored.token_may_be_back(),
         }
     }
 
     /// Tells the session how its account stands. Returns whether that is news to it.
-    pub fn learn(&mut self, account: Account, saved_rejected: bool, twins: Option<Twins>) -> bool {
-        self.saved_rejected |= saved_rejected;
-        let strikes = if self.stored.is_unreadable() {
-            account.strikes.max(STRIKE_LIMIT)
-        } else {
-            account.strikes
-        };
-        let (policy, session) = (self.policy(), &mut self.session);
-        let news = (strikes, self.saved_rejected, account.multi_session, policy);
-        let tries = &mut session.tries;
-        let known = (
-            tries.strikes,
-            tries.rejected,
-            session.multi_session,
-            session.policy,
-        );
-        (
-            tries.strikes,
-            tries.rejected,
-            session.multi_session,
-            session.policy,
-        ) = news;
-        let changed = twins.is_some() || news != known;
-        if let Some(twins) = twins {
-            session.twins = twins;
+    pub fn learn(&mut self, mut standing: Standing, twins: Option<Twins>) -> bool {
+        self.saved_rejected |= standing.rejected;
+        standing.rejected = self.saved_rejected;
+        if self.stored.is_unreadable() {
+            standing.strikes = standing.strikes.max(STRIKE_LIMIT);
         }
-        changed
+        self.session.learn(standing, self.policy(), twins)
     }
 
     /// The saved secret has worked for another profile.
     pub fn clear_rejection(&mut self) {
         self.saved_rejected = false;
-        if let Phase::Lost(reason @ Reason::Rejected) = &mut self.session.phase {
-            *reason = Reason::Expired;
-        }
+        self.session.forget_rejection();
     }
 
     pub fn saved_is_rejected(&self) -> bool {
@@ -239,24 +241,26 @@ impl<C: Clone> ProfileState<C> {
     }
 
     pub fn close(&mut self, now: Now) {
-        self.session.closing = true;
+        self.session.set_closing(true);
         self.orders.drop_waiting();
         self.session.drop_callers(now, |_| true);
     }
 
     /// Begins the user's next order if the last is done. Returns it if it is a sign-in.
     pub fn begin_order(&mut self, now: Now) -> Option<SignIn> {
-        while self.started && !self.session.has_order() {
+        while self.started && self.session.situation().order.is_none() {
             if self.orders.end_sign_out() {
                 self.token = None;
             }
             match self.orders.take_next()? {
-                (ticket, Order::SignOut) => self.begin_sign_out(now, ticket),
-                (ticket, Order::FollowPageOut) => self.sign_out_with_page(now, ticket),
-                (ticket, Order::SignIn(order)) => match self.prepare_sign_in(now, ticket, *order) {
-                    Ok(sign_in) => return Some(sign_in),
-                    Err(failure) => self.orders.end_sign_in(ticket, Err(failure)),
-                },
+                (ticket, QueuedOrder::SignOut) => self.begin_sign_out(now, ticket),
+                (ticket, QueuedOrder::FollowPageOut) => self.sign_out_with_page(now, ticket),
+                (ticket, QueuedOrder::SignIn(order)) => {
+                    match self.prepare_sign_in(now, ticket, *order) {
+                        Ok(sign_in) => return Some(sign_in),
+                        Err(failure) => self.orders.end_sign_in(ticket, Err(failure)),
+                    }
+                }
             }
         }
         None
@@ -363,7 +367,7 @@ impl<C: Clone> ProfileState<C> {
         };
         let is_pasted = credentials.method.takes_token();
         if let Some(old) = self.token.clone()
-            && self.session.holds_token()
+            && self.session.situation().holds_token()
             && !same_account
             && !is_pasted
         {
@@ -395,7 +399,7 @@ impl<C: Clone> ProfileState<C> {
 
     /// A refresh that nobody listened for any more has brought a token.
     pub fn discard_token(&mut self, now: Now, token: Secret, from: &Route) {
-        if self.session.is_signed_out() {
+        if self.session.situation().is_signed_out() {
             self.end_session(token, from);
         } else if self.started {
             // It may have replaced ours, on a server that had just given us one for the same token.
@@ -410,8 +414,16 @@ impl<C: Clone> ProfileState<C> {
 
     pub fn store(&mut self, effects: &mut impl Effects<C>) {
         let id = &self.profile.id;
+        let session = self.session.situation();
+        // Once the clock has been set back, the record makes an expired token look young.
+        if session.token_may_change() || session.clock.was_set_back() {
+            self.stored.doubt_unread_token();
+        }
         if self.started {
-            let token = self.token.as_ref().filter(|_| self.session.holds_token());
+            let token = self
+                .token
+                .as_ref()
+                .filter(|_| self.session.situation().holds_token());
             let write = |file: &SessionFile, durable| effects.write_session(id, file, durable);
             self.stored.store(self.session.record(), token, write);
         }
@@ -425,13 +437,12 @@ impl<C: Clone> ProfileState<C> {
         let id = &self.profile.id;
         while let Some(effect) = self.session.next_effect() {
             match effect {
-                Effect::Send(_) => {}
                 Effect::Answer(caller, answer) => {
                     let handout = answer.and_then(|promise| {
                         Ok(Handout {
                             profile: self.profile.name.clone(),
                             url: self.profile.url.clone(),
-                            token: self.token.clone().ok_or_else(crate::signed_out)?,
+                            token: self.token.clone().ok_or_else(crate::words::signed_out)?,
                             good_until: promise.good_until,
                             expires_at: promise.expires_at,
                         })
@@ -439,16 +450,13 @@ impl<C: Clone> ProfileState<C> {
                     let handout = handout.map_err(|it| self.stored.blame_keyring(it));
                     effects.answer(id, caller, handout, &self.route);
                 }
-                Effect::Waiting(caller, until) => {
-                    let obstacle = self.session.obstacles.pop_front();
-                    let yields = obstacle.as_ref().is_some_and(|it| it.yields_to_refresh());
-                    let wait = Wait::new(until, obstacle.map(|it| it.sentence()), yields);
-                    effects.explain_wait(caller, wait);
-                }
+                Effect::Waiting(caller, wait) => effects.explain_wait(caller, wait),
                 // The keyring has a notice of its own, and the session may yet come back with it.
                 Effect::Notify(_) if self.stored.awaits_keyring() => {}
                 Effect::Notify(news) => {
-                    let expires_at = self.session.view().token.map(|times| times.expires_at);
+                    let expires_at = View::of(&self.session.situation())
+                        .token
+                        .map(|times| times.expires_at);
                     effects.notify(&self.profile, &news, expires_at);
                 }
             }
@@ -464,22 +472,19 @@ impl<C: Clone> ProfileState<C> {
             id: &self.profile.id,
             route,
             api: self.stored.api,
-            limit: self.session.life.patience(),
+            limit: self.session.situation().life.patience(),
             by_user: false,
         };
         for (route, token) in &self.to_end {
             effects.log_out(request(tickets.issue(), route), token);
         }
-        let unsent = self
-            .session
-            .flight
-            .as_ref()
-            .filter(|it| it.ticket.is_none());
-        let ticket = unsent.zip(self.token.as_ref()).and_then(|(flight, token)| {
+        let session = self.session.situation();
+        let unsent = session.flights.unsent_call().zip(self.token.as_ref());
+        let ticket = unsent.and_then(|(call, token)| {
             let request = request(tickets.issue(), &self.route);
-            match flight.call {
+            match call {
                 Call::Refresh { may_wait } => {
-                    let (patience, limit) = self.session.refresh_limits();
+                    let (patience, limit) = schedule::refresh_limits(&session);
                     effects.refresh(Request { limit, ..request }, token, may_wait, patience);
                 }
                 Call::Check => effects.check(request, token),
@@ -489,8 +494,8 @@ impl<C: Clone> ProfileState<C> {
             Some(request.ticket)
         });
         self.to_end.clear();
-        if let Some(flight) = &mut self.session.flight {
-            flight.ticket = flight.ticket.or(ticket);
+        if let Some(ticket) = ticket {
+            self.session.note_handed_over(ticket);
         }
     }
 }
@@ -503,12 +508,10 @@ fn session_from<C: Clone>(
     has_token: bool,
 ) -> Session<C> {
     let unreadable = stored.is_unreadable().then(Record::unreadable);
-    let mut session = match stored.record().or(unreadable.as_ref()) {
+    match stored.record().or(unreadable.as_ref()) {
         Some(record) => Session::recall(now, policy, seed, record, has_token),
         None => Session::new(now, policy, seed),
-    };
-    session.in_account = true;
-    session
+    }
 }
 
 pub(super) fn route_to(profile: &Profile, proxy_password: Option<Secret>) -> Route {
@@ -516,5 +519,6 @@ pub(super) fn route_to(profile: &Profile, proxy_password: Option<Secret>) -> Rou
         url: profile.url.clone(),
         connection: profile.connection.clone(),
         proxy_password,
+        ..Route::default()
     }
 }

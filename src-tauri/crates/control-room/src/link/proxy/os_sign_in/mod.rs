@@ -10,7 +10,8 @@ use std::time::Duration;
 use super::{Hop, Origin, Scheme};
 use crate::link::aside::on_a_thread;
 
-/// A domain controller that is out of reach is asked for longer than a connection may take.
+/// How long to wait for the OS to make a token. The OS would keep trying an unreachable domain
+/// controller for longer than a connection may take.
 const PATIENCE: Duration = Duration::from_secs(8);
 const NTLM_SIGNATURE: &[u8] = b"NTLMSSP\0";
 
@@ -42,7 +43,7 @@ impl Token {
         self.ntlm_kind().map_or(Scheme::Kerberos, |_| Scheme::Ntlm)
     }
 
-    /// NTLM's opening message does not.
+    /// Whether the token holds proof of who the user is. NTLM's opening message holds none.
     pub fn proves_the_user(&self) -> bool {
         self.ntlm_kind() != Some(1)
     }
@@ -60,9 +61,10 @@ pub(super) struct Exchange {
 }
 
 impl Exchange {
-    /// The error completes a sentence.
+    /// Makes the first token. The error is a clause that says why none could be made, for use in a
+    /// longer sentence.
     pub async fn start(package: Package, hop: &Hop) -> Result<(Self, Token), String> {
-        // An NTLM answer can be cracked or relayed, so a stranger gets none.
+        // An NTLM answer can be cracked or relayed, so a proxy that the network named gets none.
         let kerberos_only = !cfg!(windows) || hop.origin == Origin::Detected;
         if kerberos_only && package == Package::Ntlm {
             return Err("Roomkey speaks NTLM only on Windows".into());

@@ -2,10 +2,10 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use roomkey_protocol::Destination;
+use roomkey_protocol::internal::Destination;
 
 #[derive(Default)]
-pub struct Page(Mutex<State>);
+pub struct Navigation(Mutex<State>);
 
 #[derive(Default)]
 struct State {
@@ -13,8 +13,8 @@ struct State {
     waiting: Option<Destination>,
 }
 
-impl Page {
-    /// For a new window.
+impl Navigation {
+    /// Starts afresh for a new window, whose page has not loaded yet.
     pub fn reset(&self) {
         *self.state() = State::default();
     }
@@ -26,7 +26,7 @@ impl Page {
         state.waiting.take()
     }
 
-    /// Returns the destination if the page listens already.
+    /// Keeps `destination` until the page has loaded, or gives it back if the page listens already.
     pub fn hold(&self, destination: Destination) -> Option<Destination> {
         let mut state = self.state();
         if state.loaded {

@@ -52,9 +52,9 @@ pub fn bad(text: impl AsRef<str>) -> Text {
 }
 
 #[derive(Default)]
-pub struct Page(String);
+pub struct Printout(String);
 
-impl Page {
+impl Printout {
     /// With no line end, for a question.
     pub fn words(&mut self, parts: impl IntoIterator<Item = impl Into<Text>>) -> &mut Self {
         for part in parts {
