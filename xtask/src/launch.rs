@@ -12,6 +12,8 @@ use crate::shell::{Run, WORKSPACE, built, cargo, command};
 pub enum Build {
     /// Takes a fraction of the time, which matters most at a first look.
     Debug,
+    /// Optimised a little, for real use. Only packages and benchmarks wait for a release build.
+    Quick,
     Release,
 }
 
@@ -20,6 +22,7 @@ impl Build {
         setup::system(&[BUILD])?;
         let profile = match self {
             Self::Debug => "dev",
+            Self::Quick => "quick",
             Self::Release => "release",
         };
         cargo(&format!(
@@ -31,6 +34,7 @@ impl Build {
     fn program(self, name: &str) -> PathBuf {
         match self {
             Self::Debug => built("debug", name),
+            Self::Quick => built("quick", name),
             Self::Release => built("release", name),
         }
     }

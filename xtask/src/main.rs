@@ -8,6 +8,7 @@ mod installed;
 mod launch;
 mod networks;
 mod package;
+mod released;
 mod setup;
 mod shell;
 mod undo;
@@ -43,6 +44,8 @@ enum Task {
     TestDesktops,
     /// Undo each safeguard of the rules in turn, and see that the model notices
     TestModel,
+    /// See that the last release's tests, command line and public Rust items still work
+    TestReleased,
     /// Lint the code for another system, from Linux
     Check { platform: Platform },
     /// Run every benchmark, or one
@@ -72,12 +75,13 @@ fn perform(task: Task) -> anyhow::Result<()> {
     std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))?;
     match task {
         Task::Demo => launch::tray(Build::Debug, &["--demo".into()]),
-        Task::Run { arguments } => launch::tray(Build::Release, &arguments),
+        Task::Run { arguments } => launch::tray(Build::Quick, &arguments),
         Task::Test => check::everything(),
         Task::TestFirefox => check::in_firefox(),
         Task::TestNetworks => networks::test(),
         Task::TestDesktops => desktops::test(),
         Task::TestModel => undo::each_in_turn(),
+        Task::TestReleased => released::test(),
         Task::Check { platform } => cross::lint(platform),
         Task::Bench { name } => bench::run(name.as_deref()),
         Task::Screenshots => launch::screenshots(),

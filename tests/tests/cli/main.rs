@@ -12,6 +12,7 @@ mod profiles;
 mod promises;
 #[cfg(unix)]
 mod recipes;
+mod released;
 mod rights;
 mod session;
 #[cfg(target_os = "linux")]
