@@ -120,12 +120,25 @@ fn its_public_items(release: &Path) -> Result<()> {
         .arg(&tools)
         .run()?;
     let checks: PathBuf = built("released/tools/bin", "cargo-semver-checks");
-    command(checks, "semver-checks --workspace --release-type minor")
-        .args(["--exclude", "roomkey-tests", "--exclude", "roomkey-bench"])
-        .arg("--baseline-root")
-        .arg(release)
-        .env("ROOMKEY_UI_PREBUILT", "1")
-        .run()
+    // Named one by one, since `--workspace` skips all that is not published and then succeeds.
+    let mut packages = vec!["--package=roomkey-tray".to_owned()];
+    for entry in fs::read_dir(release.join("src-tauri/crates"))? {
+        let entry = entry?;
+        if entry.path().join("src/lib.rs").exists() {
+            packages.push(format!("--package=roomkey-{}", entry.file_name().display()));
+        }
+    }
+    command(
+        checks,
+        "semver-checks --release-type minor --default-features",
+    )
+    .args(packages)
+    .arg("--baseline-root")
+    .arg(release)
+    // Otherwise it compiles the dependencies afresh for each crate of each release.
+    .env("CARGO_BUILD_BUILD_DIR", target("released/documentation"))
+    .env("ROOMKEY_UI_PREBUILT", "1")
+    .run()
 }
 
 /// With no `paths`, all of it.

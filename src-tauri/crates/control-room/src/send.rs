@@ -61,7 +61,10 @@ pub(crate) async fn once(
         Ok(response) if response.status() == StatusCode::PROXY_AUTHENTICATION_REQUIRED => {
             Err(Outage::unsent(link.proxy_refused()))
         }
-        Ok(response) => Ok(response),
+        Ok(response) => {
+            link.note_answered(plan);
+            Ok(response)
+        }
         Err(error) => Err(link
             .lacked_certificate(plan, &*error)
             .map_or_else(|| dropped(plan), Outage::unsent)),

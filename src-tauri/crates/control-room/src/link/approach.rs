@@ -169,6 +169,13 @@ impl Link {
         }
     }
 
+    /// Notes that a request was answered, and not by a proxy's demand for credentials.
+    pub(crate) fn note_answered(&self, plan: &Plan) {
+        if let Some(hop) = plan.way.proxy.as_ref().filter(|_| plan.names_whole_url()) {
+            ProxyAccount::of(hop).note_accepted(plan.way.signed_in_with);
+        }
+    }
+
     /// Notes that the proxy asked for credentials after it had let us in, and says so in words.
     pub fn proxy_refused(&self) -> Failure {
         self.memory().welcome_at = None;

@@ -1,6 +1,7 @@
 use roomkey_control_room::internal::Client;
-use roomkey_protocol::internal::{Code, Connection, Delivery, Level, Proxy};
+use roomkey_protocol::internal::{Code, Connection, Delivery, Level, Proxy, Route, Secret};
 use roomkey_simulator::{Certificate, Endpoint, Fault, Simulator, Switches};
+use roomkey_tests::network::{Response, StandIn};
 use roomkey_tests::tinyproxy::Tinyproxy;
 
 use crate::rig::*;
@@ -183,4 +184,34 @@ async fn certificates_are_checked_through_a_proxy_too() {
         outage(sign_in(&client).await).failure.code,
         Code::UntrustedCertificate
     );
+}
+
+#[tokio::test]
+async fn a_plain_http_greeting_that_passes_unjudged_does_not_clear_the_count() {
+    let proxy = StandIn::start(|asked| match asked.target.ends_with(":9/") {
+        true => Response::NotFound,
+        false => Response::demand(&["Basic"]),
+    });
+    let (url, user) = (
+        format!("http://127.0.0.1:{}", proxy.port()),
+        Some("me".into()),
+    );
+    let client = Client::new(&Route {
+        url: "http://127.0.0.1:9".into(),
+        connection: Connection {
+            proxy: Proxy::Manual { url, user },
+            ..Connection::default()
+        },
+        proxy_password: Some(Secret::new("old")),
+        ..Route::default()
+    });
+    for _ in 0..5 {
+        let outage = client.probe(PATIENCE).await.unwrap_err();
+        says(&outage.failure, "refused the user name and password");
+    }
+    let judged = proxy
+        .asked()
+        .into_iter()
+        .filter(|it| !it.target.ends_with(":9/"));
+    assert_eq!(judged.count(), 2);
 }

@@ -1,6 +1,6 @@
 //! Which secrets have failed, and how much of that Roomkey can know.
 
-use roomkey_protocol::internal::{Credentials, Delivery, Secret};
+use roomkey_protocol::internal::{Credentials, Delivery, Method, Secret};
 use roomkey_session::internal::Reply;
 
 /// A secret, with the spelling of the user name that it was sent with.
@@ -43,6 +43,10 @@ pub struct Failures {
     has_unseen_gap: bool,
     /// Secrets of which the keyring may have missed a failure or a success.
     uncertain: Vec<Secret>,
+    /// Keys whose last try did not work.
+    failing_keys: Vec<Secret>,
+    /// Failing keys after which a different key has worked. The manual counts them as rejected.
+    cancelled_keys: Vec<Secret>,
 }
 
 impl Failures {
@@ -56,7 +60,9 @@ impl Failures {
     }
 
     pub fn may_be_rejected(&self, secret: &Secret) -> bool {
-        self.rejected.iter().any(|it| it.secret == *secret) || self.uncertain.contains(secret)
+        self.rejected.iter().any(|it| it.secret == *secret)
+            || self.uncertain.contains(secret)
+            || self.cancelled_keys.contains(secret)
     }
 
     /// Whether the manual lets Roomkey ask for the user's word before it sends this secret.
@@ -82,10 +88,18 @@ impl Failures {
 
     pub fn sending(&mut self, credentials: &Credentials) {
         self.maybe_failed.push(Sent::of(credentials));
+        if credentials.method == Method::ApiKey && !self.failing_keys.contains(&credentials.secret)
+        {
+            self.failing_keys.push(credentials.secret.clone());
+        }
     }
 
     pub fn heard(&mut self, credentials: &Credentials, reply: &Reply) {
         let sent = Sent::of(credentials);
+        if credentials.method == Method::ApiKey && matches!(reply, Reply::Granted(_)) {
+            self.cancelled_keys.append(&mut self.failing_keys);
+            self.cancelled_keys.retain(|key| *key != sent.secret);
+        }
         match reply {
             Reply::Granted(_) => self.note_success(sent),
             Reply::Outage {

@@ -82,3 +82,26 @@ fn a_first_sign_in_under_a_new_spelling_holds_back_the_token_that_it_ends() {
     story.choose(0);
     assert!(story.ask(Want::Token).result.is_err());
 }
+
+#[test]
+fn a_new_key_in_one_profile_does_not_set_another_trying_the_old_one_again() {
+    for spellings in [&LOOK_ALIKES[..2], &["dev", "dev"]] {
+        let mut story = Story::with_spellings(spellings, |switches| {
+            (switches.multi_session, switches.failed_sign_in) = (true, FailedSignIn::ServerError)
+        });
+        story.signs_in_to(1);
+        story.happen(Event::RegenerateKey);
+        story.happen(NIGHT);
+        story.pass(HOUR);
+        assert_eq!(story.failed_sign_ins(), 2);
+
+        story.signs_in_to(0);
+        for _ in 0..2 {
+            story.pass(HOUR);
+            assert_eq!(story.failed_sign_ins(), 0, "{spellings:?}");
+            story.happen(RESTART);
+        }
+        story.happen(NIGHT);
+        story.promise(Want::Token);
+    }
+}

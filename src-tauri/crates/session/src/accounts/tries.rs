@@ -7,6 +7,8 @@ use super::failed::{FAILED_SECRETS, FailedSecrets, Marks, Verdict};
 use super::identity::{account_of, user_on_server};
 use super::keyring::KeyringSecrets;
 use super::reply::{Granted, Reply};
+use super::saved::Saved;
+use super::spellings::Likeness;
 use super::strikes::{AccountsFile, Strikes};
 use super::words;
 use crate::standing::STRIKE_LIMIT;
@@ -113,6 +115,20 @@ impl Tries {
         it.doubted_ahead = at_limit && self.failed.verdict_on(&it.marks, account).is_none();
         if it.doubted_ahead {
             self.failed.note_failure(&it.marks, Verdict::Doubted);
+        }
+    }
+
+    /// A new API key cancels the old one. So once a key has worked, a saved one that may have failed
+    /// did fail. Call this before [`Self::settle`], which would end the doubt about it.
+    pub fn note_key_worked<'a>(&mut self, it: &Try, saved: impl Iterator<Item = &'a Saved>) {
+        for saved in saved.filter(|saved| saved.method == Method::ApiKey) {
+            let same_account = (&*saved.account, Likeness::SameAccount);
+            if (self.strikes.aliases().of(it.marks.account())).any(|it| it == same_account)
+                && !saved.marks.are_of_same_secret(&it.marks)
+                && self.verdict_on(&saved.marks) == Some(Verdict::Doubted)
+            {
+                self.failed.note_failure(&saved.marks, Verdict::Rejected);
+            }
         }
     }
 

@@ -1,7 +1,7 @@
 //! The sign-ins of all profiles. Those of one account take turns, and each is judged anew when
 //! its turn comes, since the one before may have used up a try or taken the account's one session.
 
-use roomkey_protocol::internal::{Code, Delivery, Failure};
+use roomkey_protocol::internal::{Code, Credentials, Delivery, Failure, Method};
 
 use super::effects::Effects;
 use super::failed::Verdict;
@@ -290,6 +290,16 @@ impl Turns {
     ) -> Option<Whose> {
         let by_user = sign_in.by_user.is_some();
         let counted = sign_in.counted_as.as_ref();
+        let Credentials {
+            method, mfa_code, ..
+        } = &sign_in.credentials;
+        // With a one-time code, the saved key would look like another.
+        if let (Some(it), Reply::Granted(_), Method::ApiKey, None) =
+            (counted, &reply, method, mfa_code)
+        {
+            let saved = profiles.iter().filter_map(|it| it.stored().saved());
+            self.tries.note_key_worked(it, saved);
+        }
         let verdict = counted.and_then(|it| self.tries.settle(it, &reply, by_user));
         let may_have_worked = match &reply {
             Reply::Outage { delivery, .. } => *delivery == Delivery::Unknown,

@@ -181,9 +181,19 @@ impl ProxyAccount {
         self.record().package = Some(package);
     }
 
-    pub(super) fn note_accepted(&self, scheme: Option<Scheme>) {
+    pub fn note_accepted(&self, scheme: Option<Scheme>) {
+        let mut record = self.record();
+        (record.refusals, record.resting) = (0, None);
+        drop(record);
+        self.note_let_through(scheme);
+    }
+
+    /// The proxy may have let the request through without judging it, so earlier refusals stand.
+    pub(super) fn note_let_through(&self, scheme: Option<Scheme>) {
         let mut record = self.record();
         *record = Record {
+            refusals: record.refusals,
+            resting: record.resting,
             accepted_at: Some(now()),
             acceptances: record.acceptances + 1,
             scheme,

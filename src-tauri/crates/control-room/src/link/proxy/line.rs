@@ -47,6 +47,14 @@ impl Line {
         let address = host_and_port(server);
         let mut request = match server.scheme() {
             "https" => Request::connect(&address),
+            // Some proxies turn HEAD away before they look at the password. That connection is not
+            // used again, so the body does no harm.
+            _ if authorization
+                .as_ref()
+                .is_some_and(|it| it.as_bytes().starts_with(b"Basic ")) =>
+            {
+                Request::get(server.as_str())
+            }
             _ => Request::head(server.as_str()),
         }
         .header(HOST, &address)

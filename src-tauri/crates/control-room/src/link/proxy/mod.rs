@@ -115,7 +115,14 @@ impl Hop {
                 () = nobody_waits => return,
                 verdict = asking => verdict,
             };
+            // By plain http the greeting is another request than the one that follows it, and a
+            // proxy may judge only the second.
+            let only_greeted = !hop.is_socks && server.scheme() == "http";
             match verdict {
+                Ok(Verdict::Through {
+                    signed_in_with: scheme @ Some(Scheme::Password),
+                    ..
+                }) if only_greeted => account.note_let_through(scheme),
                 Ok(Verdict::Through { signed_in_with, .. }) => {
                     account.note_accepted(signed_in_with)
                 }
