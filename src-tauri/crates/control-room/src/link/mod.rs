@@ -145,7 +145,8 @@ impl Link {
         plan: &Plan,
         error: &(dyn Error + 'static),
     ) -> Option<Failure> {
-        let is_refusal = self.handshakes.asked_for_certificate() && trouble::is_alert(error);
+        let is_refusal = self.handshakes.asked_for_certificate()
+            && (trouble::is_alert(error) || trouble::ended_before_the_request(error));
         is_refusal.then(|| trouble::client_certificate(plan.name()))
     }
 

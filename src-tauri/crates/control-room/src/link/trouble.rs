@@ -93,6 +93,12 @@ pub(super) fn is_alert(error: &(dyn Error + 'static)) -> bool {
     matches!(tls_error(error), Some(rustls::Error::AlertReceived(_)))
 }
 
+/// An alert that comes before hyper has the request is lost, and only this shows.
+pub(super) fn ended_before_the_request(error: &(dyn Error + 'static)) -> bool {
+    let mut from_hyper = causes(error).filter_map(|it| it.downcast_ref::<hyper::Error>());
+    from_hyper.any(|it| it.is_canceled() || it.is_closed())
+}
+
 pub(crate) fn client_certificate(name: &str) -> Failure {
     Failure::new(
         Code::Tls,

@@ -120,7 +120,7 @@ async fn an_untrusted_certificate_is_shown_and_can_be_pinned() {
             shown.replace(':', "").to_lowercase(),
             certificate.fingerprint()
         );
-        sign_in(&client(&server.url(), pinned(&shown)))
+        sign_in(&client(&server.url(), pinned(shown)))
             .await
             .unwrap();
     }

@@ -208,12 +208,13 @@ fn order(before: &Profile, request: SignIn) -> Result<SignInOrder, Failure> {
     let typed_code = request
         .mfa_code
         .filter(|code| !code.expose().trim().is_empty());
-    let mut order = SignInOrder::default();
-    order.mfa_code = typed_code.as_ref().map(clean_code).transpose()?;
     let secret = request.secret.map(|it| clean_secret(profile.method, &it));
-    order.secret = secret.transpose()?;
-    order.remember = request.remember.unwrap_or(profile.method == Method::ApiKey);
-    order.retry = request.retry_saved.unwrap_or(false);
-    (order.proxy_password, order.profile) = (request.proxy_password, profile);
-    Ok(order)
+    Ok(SignInOrder {
+        mfa_code: typed_code.as_ref().map(clean_code).transpose()?,
+        secret: secret.transpose()?,
+        remember: request.remember.unwrap_or(profile.method == Method::ApiKey),
+        retry: request.retry_saved.unwrap_or(false),
+        proxy_password: request.proxy_password,
+        profile,
+    })
 }
