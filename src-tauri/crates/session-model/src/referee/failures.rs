@@ -43,7 +43,7 @@ pub struct Failures {
     has_unseen_gap: bool,
     /// Secrets of which the keyring may have missed a failure or a success.
     uncertain: Vec<Secret>,
-    /// Keys whose last try did not work.
+    /// Keys that may have failed, as far as Roomkey can know.
     failing_keys: Vec<Secret>,
     /// Failing keys after which a different key has worked. The manual counts them as rejected.
     cancelled_keys: Vec<Secret>,
@@ -101,7 +101,14 @@ impl Failures {
             self.cancelled_keys.retain(|key| *key != sent.secret);
         }
         match reply {
-            Reply::Granted(_) => self.note_success(sent),
+            Reply::Granted(_) => {
+                self.note_success(sent.clone());
+                // Under a name that has never worked, the key stays in doubt.
+                let stays_in_doubt = self.all_secrets().contains(&sent.secret);
+                if credentials.method == Method::ApiKey && stays_in_doubt {
+                    self.failing_keys.push(sent.secret);
+                }
+            }
             Reply::Outage {
                 delivery: Delivery::NotActedOn,
                 ..
