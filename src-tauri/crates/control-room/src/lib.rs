@@ -29,7 +29,7 @@ pub mod internal {
     pub use crate::call::{Call, is_api_method, only_reads};
     pub use crate::client::Client;
     pub use crate::input::{clean_address, clean_code, clean_connection, clean_secret, clean_user};
-    pub use crate::link::{Channel, Link, Stream};
+    pub use crate::link::{Channel, Link};
     pub use crate::list::ListPage;
     pub use crate::outcome::{Fault, Grant, Outage, Standing};
     pub use crate::path::{AuthenticationRoute, authentication_route};
@@ -41,6 +41,8 @@ pub mod internal {
 #[allow(deprecated)]
 pub use compat::*;
 pub use internal::{
-    AuthenticationRoute, Channel, Credentials, Grant, ListPage, REPLY_LIMIT, Standing, Stream,
+    AuthenticationRoute, Channel, Credentials, Grant, ListPage, REPLY_LIMIT, Standing,
     authentication_route, claims, is_api_method, issue_and_expiry, only_reads, user_id,
 };
+// A trait stays out of `internal`, or cargo-semver-checks takes it for sealed.
+pub use link::Stream;

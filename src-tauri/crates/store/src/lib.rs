@@ -19,9 +19,11 @@ pub mod internal {
     pub use crate::names::{check_profile_name, new_profile_id};
     pub use crate::state::StateFiles;
     pub use crate::text::decode_text;
-    pub use crate::vault::{Keyring, Trouble, Vault};
+    pub use crate::vault::{Trouble, Vault};
 }
 
 #[allow(deprecated)]
 pub use compat::*;
-pub use internal::{Keyring, Trouble, Vault, new_profile_id, read_day};
+pub use internal::{Trouble, Vault, new_profile_id, read_day};
+// A trait stays out of `internal`, or cargo-semver-checks takes it for sealed.
+pub use vault::Keyring;

@@ -5,7 +5,8 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard};
 use std::time::Duration;
 
 use roomkey_protocol::internal::{Home, Secret, Slot};
-use roomkey_store::internal::{Keyring, Trouble, Vault};
+use roomkey_store::Keyring;
+use roomkey_store::internal::{Trouble, Vault};
 
 pub const ID: &str = "one";
 
