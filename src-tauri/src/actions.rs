@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use roomkey_keeper::internal::Notice;
+use roomkey_keeper::Notice;
 use roomkey_protocol::internal::{
     Answer, Code, Command, CopyWhat, Destination, Failure, Level, Method, Page, Profile, SignIn,
     State, now,

@@ -4,7 +4,7 @@
 use std::ffi::OsStr;
 use std::sync::Arc;
 
-use roomkey_keeper::internal::Notice;
+use roomkey_keeper::Notice;
 use roomkey_protocol::internal::{
     Answer, Code, Command, Destination, Failure, Level, Page, ShellInfo, ShellRequest, Site,
 };

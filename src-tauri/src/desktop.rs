@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use roomkey_keeper::internal::{Notice, SignInPage};
+use roomkey_keeper::Notice;
+use roomkey_keeper::internal::SignInPage;
 use roomkey_protocol::internal::{
     Answer, Code, CopyWhat, Destination, Failure, Finding, Home, Level, PageRequest, Secret,
 };

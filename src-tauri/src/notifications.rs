@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use notify_rust::{Notification, NotificationResponse};
-use roomkey_keeper::internal::Notice;
+use roomkey_keeper::Notice;
 use roomkey_protocol::internal::{Code, Failure};
 use roomkey_protocol::words::printable;
 use tokio::sync::mpsc::UnboundedReceiver;

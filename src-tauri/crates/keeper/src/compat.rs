@@ -7,7 +7,7 @@ use std::sync::Arc;
 use roomkey_protocol::{internal as new, *};
 use tokio::sync::watch;
 
-use crate::internal::{self, Notice};
+use crate::{Notice, internal};
 
 pub trait Desktop: Send + Sync {
     fn notify(&self, notice: Notice);

@@ -19,11 +19,13 @@ mod sessions;
 /// What the product runs on. It is outside the compatibility promise, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::machine::desktop::{Desktop, Notice, SignInPage};
+    pub use crate::machine::desktop::{Desktop, SignInPage};
     pub use crate::machine::logging::start_logging;
     pub use crate::process::{Keeper, Options, StartError};
 }
 
 #[allow(deprecated)]
 pub use compat::*;
-pub use internal::{Notice, start_logging};
+pub use internal::start_logging;
+// If `internal` had it too, cargo-semver-checks would take the released `Desktop` for sealed.
+pub use machine::desktop::Notice;
