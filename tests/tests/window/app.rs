@@ -1,5 +1,8 @@
 //! The app on a desktop of its own, with a server to sign in to.
 
+use std::panic::Location;
+use std::path::Path;
+
 use roomkey_protocol::internal::{Command, ProfileView};
 use roomkey_simulator::{API_KEY, PASSWORD, Simulator, Switches, USER};
 use roomkey_tests::desktop::{Desktop, Parts};
@@ -73,6 +76,29 @@ impl App {
     pub fn assert_accessible(&self) {
         let findings = self.page.accessibility_findings();
         assert!(findings.is_empty(), "{}", findings.join("\n\n"));
+        if let Some(folder) = std::env::var_os("ROOMKEY_SCREENSHOTS") {
+            self.photograph(Path::new(&folder), Location::caller());
+        }
+    }
+
+    /// Saves the page in light and dark, under the name of the test's file and line.
+    fn photograph(&self, folder: &Path, place: &Location) {
+        let file = Path::new(place.file()).file_stem().unwrap().display();
+        let before = self
+            .page
+            .run("return document.documentElement.dataset.theme");
+        let set = |theme: &str| {
+            self.page.run(&format!(
+                "document.documentElement.dataset.theme = '{theme}';
+                 await new Promise((done) => setTimeout(done, 300))"
+            ))
+        };
+        for theme in ["light", "dark"] {
+            set(theme);
+            let name = format!("{file}-{}-{theme}.png", place.line());
+            std::fs::write(folder.join(name), self.page.screenshot()).unwrap();
+        }
+        set(before.as_str().unwrap());
     }
 
     /// No message to the page held the key, the password, a token or one of `others`.

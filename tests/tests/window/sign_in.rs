@@ -1,9 +1,14 @@
 use std::collections::HashSet;
+use std::time::Duration;
 
 use roomkey_protocol::internal::{Command, Method, SavedSecret, State};
-use roomkey_simulator::{API_KEY, Certificate, PASSWORD, ServerAge, Simulator, Switches, USER};
+use roomkey_simulator::{
+    API_KEY, Certificate, Endpoint, Fault, PASSWORD, ServerAge, Simulator, Switches, USER,
+};
+use roomkey_tests::desktop::Desktop;
 use roomkey_tests::host::Host;
-use roomkey_tests::webdriver::key;
+use roomkey_tests::network::{self, Portal, Scripts, StandIn};
+use roomkey_tests::webdriver::{Page, key};
 
 use crate::app::App;
 
@@ -81,6 +86,19 @@ fn a_password_with_a_one_time_code_and_a_pasted_token_both_sign_in() {
 }
 
 #[test]
+fn a_sign_in_that_ends_late_leaves_the_user_on_the_page_they_went_to() {
+    let app = App::signed_in();
+    let (page, server) = (&app.page, &app.server);
+    app.home.run(&["logout"]).succeeds();
+    server.fail_once(Endpoint::SignIn, Fault::DelayReply(Duration::from_secs(3)));
+    page.fill("secret", API_KEY);
+    page.click("Sign in");
+    page.click("Settings");
+    page.shows_in("#toast", "Signed in as");
+    assert_eq!(page.text("h1"), "Settings");
+}
+
+#[test]
 fn a_certificate_is_trusted_only_after_its_fingerprint_was_shown() {
     let app = App::first_run();
     let page = &app.page;
@@ -104,6 +122,39 @@ fn a_certificate_is_trusted_only_after_its_fingerprint_was_shown() {
     page.click("Trust the new certificate");
     page.shows_in("#state", "Signed in");
     assert_eq!(server.counters().sign_ins, 1);
+}
+
+#[test]
+fn a_proxy_that_a_script_names_gets_a_password_only_once_it_is_approved() {
+    let (desktop, scripts) = (Desktop::start().unwrap(), Scripts::start());
+    let proxy = StandIn::guarded(&["Basic realm=\"office\""]);
+    let script = scripts.address(&format!("127.0.0.1_{}", proxy.port()));
+    let mut home = desktop.scratch_home();
+    let _portal = Portal::start(&desktop, "GNOME", &mut home, &script);
+    let certificate = Certificate::self_signed();
+    let app = App {
+        page: Page::open(&desktop, &home, &[]),
+        server: Simulator::start_tls(Switches::default(), &certificate).unwrap(),
+        home,
+        desktop,
+    };
+    let page = &app.page;
+
+    let url = format!("https://cr.test:{}", app.server.port());
+    page.sign_in(&url, USER, API_KEY);
+    page.shows("Approve this proxy");
+    app.assert_accessible();
+    page.click("Approve this proxy…");
+    page.shows_in("dialog", "your company's proxy?");
+    app.assert_accessible();
+    page.click("Approve it");
+    page.fill("proxy-user", network::USER);
+    page.fill("proxy-password", network::PASSWORD);
+    assert_eq!(proxy.credentials(), 0);
+    page.click("Sign in");
+    page.click("Trust this certificate");
+    page.shows_in("#state", "Signed in");
+    app.assert_page_got_no_secret(&[network::PASSWORD]);
 }
 
 #[test]

@@ -44,8 +44,9 @@
       danger: true,
     });
     if (!sure) return;
+    const show = app.showLater();
     const removal = tell({ command: "remove_profile", profile: name });
-    if (await attempt(removal, `${name} removed`)) app.show("session");
+    if (await attempt(removal, `${name} removed`)) show("session");
   }
 </script>
 

@@ -80,10 +80,11 @@
     if (request.retry_saved && !(await agreedToResend())) return;
     busy = true;
     failure = undefined;
+    const show = app.showLater();
     try {
       const done = await ask("signed_in", { command: "sign_in", ...request });
       toast.show({ title: done.user ? `Signed in as ${done.user}` : "Signed in" });
-      app.show("session", done.profile);
+      show("session", done.profile);
     } catch (error) {
       failure = asFailure(error);
       // `withheld` means a secret that failed before this form was opened, and so was not sent.

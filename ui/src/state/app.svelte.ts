@@ -29,6 +29,7 @@ class App {
   refreshWanted = $state(false);
   /** An id, which outlives a rename; or the name of a profile that no snapshot has shown yet. */
   #chosen = $state<string>();
+  #moves = 0;
 
   profiles: ProfileView[] = $derived(this.snapshot?.profiles ?? []);
   profile: ProfileView | undefined = $derived(
@@ -61,8 +62,17 @@ class App {
   }
 
   show(view: View, profile?: string | null) {
+    this.#moves += 1;
     this.view = view;
     if (profile) this.#chosen = this.#find(profile)?.id ?? profile;
+  }
+
+  /** A `show` for the end of slow work. It does nothing if the user has moved on by then. */
+  showLater(): App["show"] {
+    const moves = this.#moves;
+    return (view, profile) => {
+      if (moves === this.#moves) this.show(view, profile);
+    };
   }
 
   async request(request: ShellRequest) {
