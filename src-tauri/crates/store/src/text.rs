@@ -58,7 +58,7 @@ impl Encoding {
             Form::Utf16Be => from_utf16(bytes, u16::from_be_bytes),
         };
         match text.find('\0') {
-            Some(offset) => Err(BadLine(line_at(&text, offset))),
+            Some(offset) => Err(BadLine(Lines::of(&text).number_at(offset))),
             None => Ok(text.trim_start_matches(MARK).to_owned()),
         }
     }
@@ -105,16 +105,7 @@ fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
         .collect()
 }
 
-/// The line, counted from 1, that holds a byte offset.
-pub(crate) fn line_at(text: &str, offset: usize) -> usize {
-    1 + text
-        .bytes()
-        .take(offset)
-        .filter(|byte| *byte == b'\n')
-        .count()
-}
-
-/// Where a text's lines end, for one who asks for many line numbers.
+/// Where a text's lines end.
 pub(crate) struct Lines(Vec<usize>);
 
 impl Lines {
@@ -122,7 +113,7 @@ impl Lines {
         Self(text.match_indices('\n').map(|(at, _)| at).collect())
     }
 
-    /// Counted from 1.
+    /// The line, counted from 1, that holds a byte offset.
     pub fn number_at(&self, offset: usize) -> usize {
         1 + self.0.partition_point(|end| *end < offset)
     }

@@ -94,17 +94,16 @@ impl ConfigFile {
     /// Whether the file was edited since the last `load` or `update`. Costs one `stat`, and is
     /// false while that `stat` has not returned, as when a file server is down.
     pub fn changed(&self) -> bool {
-        let stamp = self.watch.stamp(&self.path);
-        stamp.is_some_and(|stamp| Some(stamp) != self.seen)
+        self.unseen_stamp().is_some()
+    }
+
+    fn unseen_stamp(&self) -> Option<Option<Stamp>> {
+        (self.watch.stamp(&self.path)).filter(|it| Some(*it) != self.seen)
     }
 
     /// Reads the file if an edit of it has finished. With no edit, it costs what [`Self::changed`] does.
     pub fn follow(&mut self, now: Instant) -> Edit {
-        let Some(stamp) = self
-            .watch
-            .stamp(&self.path)
-            .filter(|it| Some(*it) != self.seen)
-        else {
+        let Some(stamp) = self.unseen_stamp() else {
             self.unsettled = None;
             return Edit::None;
         };

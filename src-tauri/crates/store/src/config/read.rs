@@ -10,7 +10,7 @@ use super::fields::{BACKSLASH_ADVICE, Fields};
 use super::{Config, Mistake, VERSION};
 use crate::day::read_day;
 use crate::names::{check_profile_name, is_id};
-use crate::text::{Lines, line_at};
+use crate::text::Lines;
 
 type Section<'a> = (&'a dyn TableLike, Option<Range<usize>>);
 
@@ -72,7 +72,7 @@ impl Ignored {
 }
 
 fn syntax_mistake(source: &str, error: &TomlError) -> Mistake {
-    let line = line_at(source, error.span().map_or(0, |span| span.start));
+    let line = Lines::of(source).number_at(error.span().map_or(0, |span| span.start));
     let text = source.lines().nth(line - 1).unwrap_or_default();
     let next = if text.contains('\r') {
         "Save the file with LF or CRLF line endings."

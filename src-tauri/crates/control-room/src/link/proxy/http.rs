@@ -6,7 +6,7 @@ use http::header::{PROXY_AUTHENTICATE, WWW_AUTHENTICATE};
 use tokio::net::TcpStream;
 use url::Url;
 
-use super::line::{Answer, Line};
+use super::line::{Answer, Line, Proof};
 use super::os_sign_in::{Exchange, Package};
 use super::{Hop, Origin, ProxyAccount, Scheme, Turn, Verdict, Wanted, authorization};
 use crate::link::tcp::{ConnectError, connect};
@@ -40,7 +40,8 @@ pub(super) async fn ask(
     }
 
     let mut line = asking.line().await?;
-    let answer = match line.ask(server, hop.basic()).await {
+    let proof = hop.basic().map_or(Proof::None, Proof::Password);
+    let answer = match line.ask(server, proof).await {
         Ok(answer) => answer,
         Err(_) => {
             return Ok(Verdict::Failed(
@@ -120,7 +121,7 @@ impl Asking<'_> {
         let (mut line, name) = (self.line().await?, package.scheme());
         let mut judged = None;
         for _ in 0..MOST_LEGS {
-            let sent = Some(authorization(name, &token.bytes));
+            let sent = Proof::Handshake(authorization(name, &token.bytes));
             let Ok(answer) = line.ask(self.server, sent).await else {
                 return Ok(Some(closed()));
             };

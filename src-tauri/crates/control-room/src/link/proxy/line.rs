@@ -24,6 +24,14 @@ pub(super) struct Line {
     driver: JoinHandle<hyper::Result<Parts<TokioIo<TcpStream>>>>,
 }
 
+/// What a request says of who is asking.
+pub(super) enum Proof {
+    None,
+    Password(HeaderValue),
+    /// One leg of Negotiate or NTLM, which needs the connection to stay open.
+    Handshake(HeaderValue),
+}
+
 pub(super) struct Answer(Response<Incoming>);
 
 impl Line {
@@ -39,29 +47,22 @@ impl Line {
         Ok(Self { sender, driver })
     }
 
-    pub async fn ask(
-        &mut self,
-        server: &Url,
-        authorization: Option<HeaderValue>,
-    ) -> Result<Answer, ConnectError> {
+    pub async fn ask(&mut self, server: &Url, proof: Proof) -> Result<Answer, ConnectError> {
         let address = host_and_port(server);
-        let mut request = match server.scheme() {
-            "https" => Request::connect(&address),
+        let mut request = match (server.scheme(), &proof) {
+            ("https", _) => Request::connect(&address),
             // Some proxies turn HEAD away before they look at the password. That connection is not
             // used again, so the body does no harm.
-            _ if authorization
-                .as_ref()
-                .is_some_and(|it| it.as_bytes().starts_with(b"Basic ")) =>
-            {
-                Request::get(server.as_str())
-            }
-            _ => Request::head(server.as_str()),
+            (_, Proof::Password(_)) => Request::get(server.as_str()),
+            (_, Proof::None | Proof::Handshake(_)) => Request::head(server.as_str()),
         }
         .header(HOST, &address)
         .header(USER_AGENT, crate::link::USER_AGENT)
         .header(PROXY_CONNECTION, "keep-alive")
         .body(Empty::new())?;
-        (request.headers_mut()).extend(authorization.map(|value| (PROXY_AUTHORIZATION, value)));
+        if let Proof::Password(value) | Proof::Handshake(value) = proof {
+            request.headers_mut().insert(PROXY_AUTHORIZATION, value);
+        }
         self.sender.ready().await?;
         Ok(Answer(self.sender.send_request(request).await?))
     }
