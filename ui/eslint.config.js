@@ -24,7 +24,7 @@ export default defineConfig(
     },
   },
   {
-    files: ["scripts/page-watch.js", "extension/content.ts"],
+    files: ["scripts/page-watch.js", "extension/calls.ts", "extension/content.ts"],
     languageOptions: { sourceType: "script" },
     // This rule fails on a file that is not a module.
     rules: { "svelte/no-inner-declarations": "off" },

@@ -1,4 +1,4 @@
-//! A real, headless browser with the extension in it, driven through ui/scripts/drive-browser.js.
+//! A real, headless browser with or without the extension, driven through ui/scripts/drive-browser.js.
 
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
@@ -29,7 +29,7 @@ pub struct Tab<'a> {
 
 impl Browser {
     /// `profile` is its own folder, which lasts from one start to the next.
-    pub fn start(home: &ScratchHome, profile: &Path, extension: &Path) -> Self {
+    pub fn start(home: &ScratchHome, profile: &Path, extension: Option<&Path>) -> Self {
         let (family, program) = match is_firefox() {
             true => ("firefox", "firefox-esr"),
             false => ("chromium", "chromium"),
@@ -37,7 +37,7 @@ impl Browser {
         std::fs::create_dir_all(profile).expect("a folder for the browser");
         let mut driver = home.command(tool("node"));
         driver.args([DRIVER, family]).arg(tool(program));
-        driver.args([profile, extension]);
+        driver.arg(profile).args(extension);
         driver.stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut driver = driver.spawn().expect("node starts");
         let answers = BufReader::new(driver.stdout.take().expect("it is piped"));
@@ -63,6 +63,12 @@ impl Browser {
     pub fn extension_id(&self) -> String {
         let id = self.order("id", 0, "").expect("the browser starts");
         id.as_str().unwrap_or_default().to_owned()
+    }
+
+    /// The id of its first process, which leads the group of all the others.
+    pub fn process_id(&self) -> i32 {
+        let id = self.order("process", 0, "").expect("the browser runs");
+        id.as_i64().expect("a number") as i32
     }
 
     pub fn open(&self, url: &str) -> Tab<'_> {

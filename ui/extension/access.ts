@@ -1,6 +1,9 @@
 // Which sites the extension may see: those that the user has allowed, one at a time.
 
-const SCRIPT = { id: "page", js: ["content.js"], runAt: "document_start" as const };
+const SCRIPTS = [
+  { id: "page", js: ["content.js"], world: "ISOLATED" as const },
+  { id: "calls", js: ["calls.js"], world: "MAIN" as const },
+];
 
 /** Firefox's patterns cannot name a port. Roomkey itself compares the whole origin. */
 export function patternFor(address: string | undefined): string | undefined {
@@ -10,10 +13,15 @@ export function patternFor(address: string | undefined): string | undefined {
 
 async function register(): Promise<void> {
   const { origins: matches = [] } = await chrome.permissions.getAll();
-  const [known] = await chrome.scripting.getRegisteredContentScripts();
-  if (matches.length === 0) await chrome.scripting.unregisterContentScripts();
-  else if (known) await chrome.scripting.updateContentScripts([{ ...SCRIPT, matches }]);
-  else await chrome.scripting.registerContentScripts([{ ...SCRIPT, matches }]);
+  const known = await chrome.scripting.getRegisteredContentScripts();
+  const where = { matches, runAt: "document_start" as const, allFrames: true };
+  if (matches.length === 0) return chrome.scripting.unregisterContentScripts();
+  for (const script of SCRIPTS) {
+    const scripts = [{ ...script, ...where }];
+    if (known.some(({ id }) => id === script.id))
+      await chrome.scripting.updateContentScripts(scripts);
+    else await chrome.scripting.registerContentScripts(scripts);
+  }
 }
 
 async function enterOpenTabs(isEntered: (tab: number) => boolean): Promise<void> {
@@ -21,8 +29,11 @@ async function enterOpenTabs(isEntered: (tab: number) => boolean): Promise<void>
   const tabs = origins.length > 0 ? await chrome.tabs.query({ url: origins }) : [];
   for (const { id: tabId } of tabs) {
     if (tabId === undefined || isEntered(tabId)) continue;
-    // A tab that shows an error, or is asleep, gets the script when it next loads.
-    chrome.scripting.executeScript({ target: { tabId }, files: SCRIPT.js }).catch(() => undefined);
+    for (const { js: files, world } of SCRIPTS) {
+      const target = { tabId, allFrames: true };
+      // A tab that shows an error, or is asleep, gets the scripts when it next loads.
+      chrome.scripting.executeScript({ target, files, world }).catch(() => undefined);
+    }
   }
 }
 

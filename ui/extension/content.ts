@@ -1,88 +1,104 @@
-// Runs first in each page of a site that the user has allowed. It reads the token when asked, and
-// its one write is to put the live token in place of an earlier one.
+// Runs first in each page of a site that the user has allowed, between calls.ts and the background.
+// It says which tokens the page has when asked. Its one write puts the live token in place of an
+// earlier one.
 {
   const KEY = "authToken";
   const RECONNECT_MS = 1000;
-  /** How long a page that has just begun to load may be held up, or loaded again. */
-  const START_MS = 5000;
 
+  /** It names this document for as long as it lives, also in the back and forward cache. */
+  const id = Math.floor(Math.random() * Number.MAX_SAFE_INTEGER);
   let port: chrome.runtime.Port | undefined;
-  let isAsked = false;
-  let told: string | null | undefined;
+  /** Undefined until the background has said whether a profile shares this origin. */
+  let isShared: boolean | undefined;
+  let told: string | undefined;
+  let stored: string | null = null;
+  /** The token of the page's last call, unless the stored one has been erased since. */
+  let used: string | undefined;
+  let doubts = 0;
+  /** The tokens that await a ruling, each with the number of its doubt. */
+  const doubted = new Map<string, number>();
 
   const read = () => localStorage.getItem(KEY)?.replace(/^"(.*)"$/s, "$1") ?? null;
 
-  /** Roomkey refreshes at half a token's life, if no page is open. */
-  const mayBeReplaced = (token: string | null) => {
-    try {
-      const payload = token?.split(".")[1]?.replaceAll("-", "+").replaceAll("_", "/");
-      const { iat, exp } = JSON.parse(atob(payload ?? "")) as { iat: number; exp: number };
-      return Date.now() / 1000 - iat > (exp - iat) * 0.45;
-    } catch {
-      return false;
-    }
+  const answer = (message: ToCalls) => {
+    doubted.delete(message.token);
+    const detail = JSON.stringify(message);
+    document.dispatchEvent(new CustomEvent("roomkey:to-calls", { detail }));
   };
 
-  // A step of a sign-in must never be loaded twice.
-  const mayReload =
-    document.readyState === "loading" && !location.search && !/^\/v\d/.test(location.pathname);
-  const [arrival] = performance.getEntriesByType("navigation") as PerformanceNavigationTiming[];
-  const isReload = arrival?.type === "reload" && !Reflect.get(document, "wasDiscarded");
-  const atStart = read();
-  // A page whose token may have been replaced is stopped, then loaded again. No message can be
-  // awaited here, and the page would take a dead token for a sign-out.
-  let isStopped = mayReload && !isReload && mayBeReplaced(atStart);
-
-  const go = () => {
-    if (isStopped) location.reload();
-    isStopped = false;
+  const passOn = (upTo = doubts) => {
+    for (const [token, number] of doubted) if (number <= upTo) answer({ token });
   };
 
   const look = () => {
-    if (!isAsked || read() === told) return;
-    told = read();
-    port?.postMessage({ token: told } satisfies FromPage);
+    const token = read();
+    if (token === null && stored !== null) used = undefined;
+    stored = token;
+    const sent = [...new Set([...doubted.keys(), ...(used ? [used] : [])])];
+    const report: FromPage = { token, sent, doubts };
+    if (!isShared || JSON.stringify(report) === told) return;
+    told = JSON.stringify(report);
+    port?.postMessage(report);
   };
 
   const swap = ({ earlier, live }: Swap) => {
+    if (used === earlier) used = live;
+    // First, since a full storage makes the write throw.
+    answer({ token: earlier, live });
     if (read() !== earlier) return;
     const isQuoted = localStorage.getItem(KEY) !== earlier;
     localStorage.setItem(KEY, isQuoted ? JSON.stringify(live) : live);
-    isStopped ||= mayReload && earlier === atStart && performance.now() < START_MS;
+  };
+
+  const hear = (message: ToPage) => {
+    if (message.kind === "look" || message.kind === "rest") isShared = message.kind === "look";
+    if (message.kind === "rest") passOn();
+    if (message.kind === "ruled") passOn(message.doubts);
+    if (message.kind === "swap") swap(message);
     look();
-    go();
   };
 
   const connect = () => {
     // `chrome.runtime` has no id once the extension is removed or replaced.
-    if (!chrome.runtime?.id) return go();
-    [isAsked, told] = [false, undefined];
-    port = chrome.runtime.connect({ name: "page" });
-    port.onMessage.addListener((message: ToPage) => {
-      isAsked ||= message.kind === "look";
-      if (message.kind === "swap") swap(message);
-      if (message.kind === "go") go();
-      look();
-    });
+    if (port || !chrome.runtime?.id) return;
+    [isShared, told] = [undefined, undefined];
+    port = chrome.runtime.connect({ name: String(id) });
+    port.onMessage.addListener(hear);
     port.onDisconnect.addListener(() => {
       void chrome.runtime.lastError;
       port = undefined;
-      setTimeout(() => port ?? connect(), RECONNECT_MS);
+      passOn();
+      setTimeout(connect, RECONNECT_MS);
     });
   };
 
-  if (isStopped) {
-    window.stop();
-    setTimeout(go, START_MS);
-  }
-  // The token is reported before the page unloads. A message sent any later, such as one about a
-  // sign-out that leads to another page, may not arrive.
-  addEventListener("beforeunload", look);
-  addEventListener("pagehide", () => {
+  const hearCalls = (event: Event) => {
+    const { kind, token } = JSON.parse((event as CustomEvent<string>).detail) as FromCalls;
+    if (kind === "doubted") connect();
+    if (isShared === false || !chrome.runtime?.id) return;
+    event.preventDefault();
+    if (kind === "sent" && token === used) return;
     look();
-    port?.disconnect();
-    port = undefined;
-  });
-  addEventListener("pageshow", ({ persisted }) => persisted && connect());
-  connect();
+    if (kind === "sent") used = token;
+    else doubted.set(token, ++doubts);
+    look();
+  };
+
+  /** A frame takes part only inside its own origin, where it has the same storage as the page. */
+  const isAtHome = (frame: Window): boolean =>
+    frame === frame.parent || (frame.frameElement !== null && isAtHome(frame.parent));
+
+  if (isAtHome(window)) {
+    document.addEventListener("roomkey:from-calls", hearCalls);
+    // The token is reported before the page unloads. A message sent any later, such as one about a
+    // sign-out that leads to another page, may not arrive.
+    addEventListener("beforeunload", look);
+    addEventListener("pagehide", () => {
+      look();
+      port?.disconnect();
+      port = undefined;
+    });
+    addEventListener("pageshow", ({ persisted }) => persisted && connect());
+    connect();
+  }
 }

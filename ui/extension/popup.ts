@@ -4,6 +4,10 @@ import { patternFor } from "./access.js";
 const STATES: Record<SharedSite["sharing"], [tone: string, words: string]> = {
   with_page: ["good", "Shared. The page renews the token, and Roomkey follows."],
   alone: ["good", "Roomkey keeps the session alive until a page comes back."],
+  scripts_only: [
+    "warn",
+    "This browser is not signed in, but the session still works for scripts. Sign in here, or sign out in Roomkey.",
+  ],
   checking: ["plain", "Checking with Control Room…"],
   awaits_sign_in: ["warn", "Sign in to Control Room here, and Roomkey follows."],
   another_user: ["warn", "This browser is signed in as another user, whom Roomkey leaves alone."],
@@ -29,7 +33,7 @@ function showSites(sites: SharedSite[]) {
     add(item, "h2", profile);
     add(item, "small", new URL(origin).host);
     add(item, "p", words);
-    if (tone !== "good") continue;
+    if (tone !== "good" && sharing !== "scripts_only") continue;
     const copy = () => background.postMessage({ copy: origin } satisfies FromPopup);
     add(item, "button", "Copy token").addEventListener("click", copy);
   }

@@ -30,16 +30,16 @@ const browser = await puppeteer.launch({
         ],
       }),
 });
-const id = await browser.installExtension(extension);
-// The extension registers its content script a moment after it is installed.
-if (family === "firefox") {
+const id = extension && (await browser.installExtension(extension));
+// The extension registers its content scripts a moment after it is installed.
+if (id && family === "firefox") {
   await sleep(2000);
-} else {
+} else if (id) {
   const target = await browser.waitForTarget((it) => it.url().endsWith("/background.js"));
   const worker = await target.worker();
-  const count =
-    "globalThis.chrome?.scripting?.getRegisteredContentScripts().then((it) => it.length)";
-  while (!(await worker?.evaluate(count))) await sleep(50);
+  const isReady =
+    "globalThis.chrome?.scripting?.getRegisteredContentScripts().then((it) => it.length > 1)";
+  while (!(await worker?.evaluate(isReady))) await sleep(50);
   await worker?.client.detach();
 }
 
@@ -64,6 +64,7 @@ async function giveUp() {
 /** @param {{ do: string, tab: number, text: string }} order */
 async function obey({ do: verb, tab: index, text }) {
   if (verb === "id") return id;
+  if (verb === "process") return browser.process()?.pid;
   if (verb === "new" || verb === "private") {
     const context = verb === "new" ? browser : await browser.createBrowserContext();
     return tabs.push(await context.newPage()) - 1;

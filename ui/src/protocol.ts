@@ -116,7 +116,15 @@ folders: ExtensionFolders | null,
 /**
  * The extension is connected, which it is while it has a page or its popup open.
  */
-connected: boolean, sites: Array<SharedSite>, };
+connected: boolean, sites: Array<SharedSite>,
+/**
+ * Set while a sign-in waits for the browser.
+ */
+missing: MissingLink | null,
+/**
+ * The browsers that could not be told of Roomkey.
+ */
+unregistered: Array<string>, };
 
 export type Failure = { code: Code,
 /**
@@ -164,6 +172,11 @@ export type License = { name: string, description: string | null, };
 export type Method = "api_key" | "password" | "token" | "web" | "web_as_windows_user" | "browser";
 
 /**
+ * The first thing that is missing between the browser and a sign-in that waits for it.
+ */
+export type MissingLink = "installation" | "extension" | "page" | "sign_in";
+
+/**
  * Which program holds the sessions.
  */
 export type Owner = "tray" | "agent";
@@ -204,6 +217,14 @@ access_confirmed_at: number | null,
  * When the newest line of activity was written.
  */
 activity_at: number | null,
+/**
+ * Set if the profile shares the browser's session. A check does not show in it.
+ */
+sharing: Sharing | null,
+/**
+ * The name by which the server last called the user, for a profile that was given none.
+ */
+reported_user: string | null,
 /**
  * Set while the gateway listens.
  */
@@ -283,7 +304,7 @@ export type SharedSite = { origin: string, profile: string, sharing: Sharing, };
 /**
  * How a profile's session stands with the browser.
  */
-export type Sharing = "with_page" | "alone" | "checking" | "awaits_sign_in" | "another_user" | "stopped";
+export type Sharing = "with_page" | "alone" | "checking" | "awaits_sign_in" | "another_user" | "stopped" | "scripts_only";
 
 export type ShellInfo = { autostart: boolean,
 /**

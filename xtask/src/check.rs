@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use crate::setup::{self, BUILD, DESKTOP, FIREFOX, TESTS};
+use crate::setup::{self, BUILD, DESKTOP, TESTS};
 use crate::shell::{Run, WORKSPACE, cargo, empty_folder, npm, run_all, target};
 
 pub fn everything() -> Result<()> {
@@ -27,17 +27,6 @@ pub fn everything() -> Result<()> {
     ])?;
     eprintln!("All checks and tests passed.");
     Ok(())
-}
-
-pub fn in_firefox() -> Result<()> {
-    setup::system(&[BUILD, FIREFOX])?;
-    setup::ui()?;
-    cargo(&format!("build {WORKSPACE} --all-targets")).run()?;
-    cargo(&format!(
-        "test {WORKSPACE} --test browser -- --skip chromium_only"
-    ))
-    .env("ROOMKEY_TEST_FIREFOX", "1")
-    .run()
 }
 
 /// Checks that ui/extension/built is up to date. The extension's JavaScript is kept in the

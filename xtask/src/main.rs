@@ -1,6 +1,7 @@
 //! `cargo xtask`: each command installs what it needs, then does one job.
 
 mod bench;
+mod browsers;
 mod check;
 mod cross;
 mod desktops;
@@ -36,8 +37,10 @@ enum Task {
     },
     /// Run the lints, the type checks and all tests. No display is needed
     Test,
-    /// Run the browser extension's tests in Firefox; `test` runs them in Chromium
+    /// Run the browser extension's tests in Firefox, and Mozilla's linter on its zip
     TestFirefox,
+    /// Play every kind of web app with and without the extension, in Chromium and Firefox
+    TestSharing,
     /// Test behind squid, Kerberos, SOCKS5 and proxy scripts, on Linux and under Wine. Needs root
     TestNetworks,
     /// Test on GNOME, sway and Plasma, with KWallet and KeePassXC, and under Wine
@@ -77,7 +80,8 @@ fn perform(task: Task) -> anyhow::Result<()> {
         Task::Demo => launch::tray(Build::Debug, &["--demo".into()]),
         Task::Run { arguments } => launch::tray(Build::Quick, &arguments),
         Task::Test => check::everything(),
-        Task::TestFirefox => check::in_firefox(),
+        Task::TestFirefox => browsers::firefox(),
+        Task::TestSharing => browsers::sharing(),
         Task::TestNetworks => networks::test(),
         Task::TestDesktops => desktops::test(),
         Task::TestModel => undo::each_in_turn(),

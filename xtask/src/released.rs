@@ -1,5 +1,6 @@
 //! `cargo xtask test-released`: what was written against the last release still works.
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -76,22 +77,38 @@ fn its_crate_tests() -> Result<()> {
         .env("ROOMKEY_UPDATE_BINDINGS", "1")
         .run()?;
     let after = fs::read_to_string(mixed.join(BINDINGS))?;
-    anyhow::ensure!(
-        declarations(&before) == declarations(&after),
-        "a released type's JSON has changed: compare {} with the release's",
-        mixed.join(BINDINGS).display()
-    );
+    let (before, after) = (declarations(&before), declarations(&after));
+    for (name, released) in &before {
+        // A type that was released as open may gain fields or variants. That no other has is left
+        // to cargo-semver-checks.
+        let mut today = after.get(name).into_iter().flatten();
+        anyhow::ensure!(
+            released.iter().all(|word| today.any(|it| it == word)),
+            "the JSON of {name} has changed: compare {} with the release's",
+            mixed.join(BINDINGS).display()
+        );
+    }
     Ok(())
 }
 
 /// The release's test of this file compares comments too, and those may be reworded.
 const BINDINGS: &str = "ui/src/protocol.ts";
 
-fn declarations(typescript: &str) -> String {
+/// The words of each type, by its name.
+fn declarations(typescript: &str) -> HashMap<String, Vec<String>> {
     let outside_comments = typescript
         .split("/**")
         .flat_map(|it| it.rsplit("*/").next());
-    outside_comments.flat_map(str::split_whitespace).collect()
+    let code: String = outside_comments.collect();
+    let types = code
+        .split("export type ")
+        .skip(1)
+        .filter_map(|declaration| {
+            let words = declaration.split(|c: char| c.is_whitespace() || c == ';');
+            let mut words = words.filter(|it| !it.is_empty()).map(str::to_owned);
+            Some((words.next()?, words.collect()))
+        });
+    types.collect()
 }
 
 fn crate_tests(source: &Path) -> Result<Vec<String>> {

@@ -63,3 +63,26 @@ fn install_registers_four_browsers_doctor_sees_what_breaks_and_remove_undoes_it(
         assert!(hosts.iter().chain(&folders).all(|path| !path.exists()));
     }
 }
+
+#[test]
+fn a_browser_whose_folder_cannot_be_written_stops_no_other() {
+    let desk = Desk::new(LONG, Renewal::Never);
+    desk.home.run(&["extension", "remove"]).succeeds();
+    let folders = HOSTS.map(|it| desk.user_folder().join(it));
+    // A file in a folder's place stops root too.
+    let block = |folder: &std::path::PathBuf| {
+        std::fs::remove_dir_all(folder).unwrap();
+        std::fs::write(folder, "").unwrap();
+    };
+    block(&folders[0]);
+    let install = || desk.home.run(&["extension", "install"]);
+    install()
+        .succeeds()
+        .says("settings of Chrome, so")
+        .prints("puzzle icon");
+    for folder in &folders[1..] {
+        assert!(folder.join("dev.roomkey.host.json").is_file());
+    }
+    folders[1..].iter().for_each(block);
+    install().exits(1).says("could not register");
+}

@@ -2,9 +2,13 @@
 //! the old token.
 #![cfg(target_os = "linux")]
 
+mod calls;
 mod chromium_only;
+mod habits;
 mod host;
 mod installing;
+mod parting;
 mod rig;
 mod sharing;
+mod stage;
 mod strangers;

@@ -1,8 +1,8 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use roomkey_protocol::internal::{ProfileView, State};
-use roomkey_simulator::{Renewal, Simulator, Switches, WebApp};
+use roomkey_protocol::internal::{Command, ProfileView, Sharing, State};
+use roomkey_simulator::{Endpoint, Renewal, Seen, Simulator, Switches, WebApp};
 use roomkey_tests::browser::{Browser, Tab};
 use roomkey_tests::programs::{ScratchHome, wait_for, wait_until};
 use serde_json::{Value, json};
@@ -20,7 +20,10 @@ pub struct Desk {
 impl Desk {
     /// The extension is installed, in a home folder of the test's own.
     pub fn new(lifetime: u64, renewal: Renewal) -> Self {
-        let mut home = ScratchHome::new();
+        Self::in_home(ScratchHome::new(), lifetime, renewal)
+    }
+
+    pub fn in_home(mut home: ScratchHome, lifetime: u64, renewal: Renewal) -> Self {
         let user = home.path().with_file_name("user");
         home.set("HOME", &user)
             .set("XDG_CONFIG_HOME", user.join(".config"));
@@ -67,8 +70,12 @@ impl Desk {
         Browser::start(
             &self.home,
             &self.user_folder().join(".config").join(name),
-            &copy,
+            Some(&copy),
         )
+    }
+
+    pub fn browser_without_extension(&self) -> Browser {
+        Browser::start(&self.home, &self.user_folder().join("plain"), None)
     }
 
     /// A new tab, signed in through the identity provider.
@@ -110,6 +117,25 @@ impl Desk {
             let ours = self.home.run(&["token"]).stdout.trim_end().to_owned();
             token_in(tab).filter(|its| *its == ours && self.server.is_live(its))
         })
+    }
+
+    #[track_caller]
+    pub fn is_kept_for_scripts(&self) {
+        wait_until("the session to be kept for scripts", || {
+            self.view().sharing == Some(Sharing::ScriptsOnly)
+        });
+    }
+
+    pub fn stop_sharing(&self) {
+        let profile = "default".into();
+        self.home.ask(Command::StopSharing { profile }).unwrap();
+    }
+
+    /// Roomkey's requests, which come from no page.
+    pub fn own_requests_to(&self, endpoint: Endpoint) -> usize {
+        let all = self.server.requests_to(endpoint);
+        let is_own = |seen: &&Seen| seen.header("sec-fetch-mode").is_none();
+        all.iter().filter(is_own).count()
     }
 
     pub fn sign_ins(&self) -> usize {

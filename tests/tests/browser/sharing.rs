@@ -8,12 +8,8 @@ use roomkey_tests::programs::wait_until;
 
 use crate::rig::*;
 
-/// Roomkey's, which come from no page.
 fn own_refreshes(desk: &Desk) -> usize {
-    let all = desk.server.requests_to(Endpoint::Refresh);
-    all.iter()
-        .filter(|it| it.header("origin").is_none())
-        .count()
+    desk.own_requests_to(Endpoint::Refresh)
 }
 
 #[test]
@@ -203,6 +199,7 @@ fn a_profile_with_a_key_is_offered_sharing_and_its_key_never_undoes_a_sign_out()
 
     tab.run("document.getElementById('sign-out').click()");
     desk.reaches(State::SignedOut);
+    assert_eq!(desk.own_requests_to(Endpoint::Logout), 0);
     desk.home.run(&["token"]).exits(4).says("login --browser");
     assert!(!desk.server.is_live(&token));
     pass_provider(tab, USER);

@@ -262,28 +262,68 @@ fn a_session_that_the_browser_ended_can_be_shared_with_it_from_the_form() {
     app.home.run(&["refresh"]).exits(4);
     page.shows("Was that your browser?");
     page.click("Share it…");
-    page.shows("Set up the extension");
-    page.click("Set up the extension");
-    page.shows_in("#extension-steps", "Load unpacked");
-    app.assert_accessible();
     page.click("Share the browser’s session");
+    page.shows_in("#extension-steps", "not set up yet");
+    page.click("Set up the extension");
+    page.shows_in("#extension-steps", "puzzle icon");
+    page.shows_in("#extension-steps", "No extension has connected");
+    app.assert_accessible();
     page.click("Cancel");
     page.shows_in("#sign-in-failure", "Nothing was changed");
 
     let mut host = Host::start(&mut app.home.roomkey(&["chrome-extension://test/"]));
-    host.report(1, &server.url(), &token);
+    host.report(1, "https://another.example", &token);
     page.shows_in("#extension-steps", "is connected");
     page.click("Share the browser’s session");
+    page.shows_in("#extension-steps", "no page of this Control Room");
+    host.report(2, &server.url(), "null");
+    page.shows_in("#extension-steps", "nobody is signed in");
+    host.report(3, &server.url(), &token);
     page.shows("Shared with your browser");
     page.click("Copy token");
     page.shows_in("#toast", "until the page in your browser replaces it");
-    assert_eq!(app.desktop.clipboard(), Some(token));
+    assert_eq!(app.desktop.clipboard().as_ref(), Some(&token));
 
     host.send(format!(r#"{{"kind": "copy", "origin": "{}"}}"#, server.url()).as_bytes());
     while host.hear()["kind"] != "copied" {}
 
     page.click("Profile");
     page.click("Stop sharing");
-    app.profile("dev", |view| view.profile.method == Method::ApiKey);
+    page.shows_in("#toast", "left to your browser");
+    let view = app.profile("dev", |view| view.state == State::SignedOut);
+    assert_eq!(
+        (view.profile.method, view.saved_secret),
+        (Method::ApiKey, SavedSecret::Usable)
+    );
+    assert!(server.is_live(&token));
     app.assert_page_got_no_secret(&[]);
+}
+
+#[test]
+fn what_the_browser_does_to_a_shared_session_is_told_with_a_way_to_sign_out() {
+    let app = App::first_run();
+    let (page, server, url) = (&app.page, &app.server, app.server.url());
+    let mut host = Host::start(&mut app.home.roomkey(&["chrome-extension://test/"]));
+    host.report(1, &url, &server.browser_sign_in(USER));
+    let login = ["login", "--browser", "--url", &url];
+    app.home.run(&login).succeeds();
+    page.shows("Shared with your browser");
+
+    server.end_sessions(USER);
+    host.report(2, &url, "null");
+    let notified = |words| app.desktop.wait_for_notification(words).unwrap();
+    notified("signed out in your browser");
+    page.shows("You are signed out");
+
+    let token = server.browser_sign_in(USER);
+    host.report(3, &url, &token);
+    page.shows("Shared with your browser");
+    host.report(4, &url, "null");
+    notified("still signed in for scripts");
+    page.shows("scripts still are");
+    app.assert_accessible();
+    assert_eq!(server.requests_to(Endpoint::Logout).len(), 0);
+    page.click("Sign out scripts too");
+    page.shows("You are signed out");
+    assert!(!server.is_live(&token));
 }

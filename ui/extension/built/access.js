@@ -1,17 +1,24 @@
-const SCRIPT = { id: "page", js: ["content.js"], runAt: "document_start" };
+const SCRIPTS = [
+    { id: "page", js: ["content.js"], world: "ISOLATED" },
+    { id: "calls", js: ["calls.js"], world: "MAIN" },
+];
 export function patternFor(address) {
     const url = address?.startsWith("http") ? new URL(address) : undefined;
     return url && `${url.protocol}//${url.hostname}/*`;
 }
 async function register() {
     const { origins: matches = [] } = await chrome.permissions.getAll();
-    const [known] = await chrome.scripting.getRegisteredContentScripts();
+    const known = await chrome.scripting.getRegisteredContentScripts();
+    const where = { matches, runAt: "document_start", allFrames: true };
     if (matches.length === 0)
-        await chrome.scripting.unregisterContentScripts();
-    else if (known)
-        await chrome.scripting.updateContentScripts([{ ...SCRIPT, matches }]);
-    else
-        await chrome.scripting.registerContentScripts([{ ...SCRIPT, matches }]);
+        return chrome.scripting.unregisterContentScripts();
+    for (const script of SCRIPTS) {
+        const scripts = [{ ...script, ...where }];
+        if (known.some(({ id }) => id === script.id))
+            await chrome.scripting.updateContentScripts(scripts);
+        else
+            await chrome.scripting.registerContentScripts(scripts);
+    }
 }
 async function enterOpenTabs(isEntered) {
     const { origins = [] } = await chrome.permissions.getAll();
@@ -19,7 +26,10 @@ async function enterOpenTabs(isEntered) {
     for (const { id: tabId } of tabs) {
         if (tabId === undefined || isEntered(tabId))
             continue;
-        chrome.scripting.executeScript({ target: { tabId }, files: SCRIPT.js }).catch(() => undefined);
+        for (const { js: files, world } of SCRIPTS) {
+            const target = { tabId, allFrames: true };
+            chrome.scripting.executeScript({ target, files, world }).catch(() => undefined);
+        }
     }
 }
 export function followPermissions(isEntered, onRemoved) {

@@ -2,75 +2,96 @@
 {
     const KEY = "authToken";
     const RECONNECT_MS = 1000;
-    const START_MS = 5000;
+    const id = Math.floor(Math.random() * Number.MAX_SAFE_INTEGER);
     let port;
-    let isAsked = false;
+    let isShared;
     let told;
+    let stored = null;
+    let used;
+    let doubts = 0;
+    const doubted = new Map();
     const read = () => localStorage.getItem(KEY)?.replace(/^"(.*)"$/s, "$1") ?? null;
-    const mayBeReplaced = (token) => {
-        try {
-            const payload = token?.split(".")[1]?.replaceAll("-", "+").replaceAll("_", "/");
-            const { iat, exp } = JSON.parse(atob(payload ?? ""));
-            return Date.now() / 1000 - iat > (exp - iat) * 0.45;
-        }
-        catch {
-            return false;
-        }
+    const answer = (message) => {
+        doubted.delete(message.token);
+        const detail = JSON.stringify(message);
+        document.dispatchEvent(new CustomEvent("roomkey:to-calls", { detail }));
     };
-    const mayReload = document.readyState === "loading" && !location.search && !/^\/v\d/.test(location.pathname);
-    const [arrival] = performance.getEntriesByType("navigation");
-    const isReload = arrival?.type === "reload" && !Reflect.get(document, "wasDiscarded");
-    const atStart = read();
-    let isStopped = mayReload && !isReload && mayBeReplaced(atStart);
-    const go = () => {
-        if (isStopped)
-            location.reload();
-        isStopped = false;
+    const passOn = (upTo = doubts) => {
+        for (const [token, number] of doubted)
+            if (number <= upTo)
+                answer({ token });
     };
     const look = () => {
-        if (!isAsked || read() === told)
+        const token = read();
+        if (token === null && stored !== null)
+            used = undefined;
+        stored = token;
+        const sent = [...new Set([...doubted.keys(), ...(used ? [used] : [])])];
+        const report = { token, sent, doubts };
+        if (!isShared || JSON.stringify(report) === told)
             return;
-        told = read();
-        port?.postMessage({ token: told });
+        told = JSON.stringify(report);
+        port?.postMessage(report);
     };
     const swap = ({ earlier, live }) => {
+        if (used === earlier)
+            used = live;
+        answer({ token: earlier, live });
         if (read() !== earlier)
             return;
         const isQuoted = localStorage.getItem(KEY) !== earlier;
         localStorage.setItem(KEY, isQuoted ? JSON.stringify(live) : live);
-        isStopped ||= mayReload && earlier === atStart && performance.now() < START_MS;
+    };
+    const hear = (message) => {
+        if (message.kind === "look" || message.kind === "rest")
+            isShared = message.kind === "look";
+        if (message.kind === "rest")
+            passOn();
+        if (message.kind === "ruled")
+            passOn(message.doubts);
+        if (message.kind === "swap")
+            swap(message);
         look();
-        go();
     };
     const connect = () => {
-        if (!chrome.runtime?.id)
-            return go();
-        [isAsked, told] = [false, undefined];
-        port = chrome.runtime.connect({ name: "page" });
-        port.onMessage.addListener((message) => {
-            isAsked ||= message.kind === "look";
-            if (message.kind === "swap")
-                swap(message);
-            if (message.kind === "go")
-                go();
-            look();
-        });
+        if (port || !chrome.runtime?.id)
+            return;
+        [isShared, told] = [undefined, undefined];
+        port = chrome.runtime.connect({ name: String(id) });
+        port.onMessage.addListener(hear);
         port.onDisconnect.addListener(() => {
             void chrome.runtime.lastError;
             port = undefined;
-            setTimeout(() => port ?? connect(), RECONNECT_MS);
+            passOn();
+            setTimeout(connect, RECONNECT_MS);
         });
     };
-    if (isStopped) {
-        window.stop();
-        setTimeout(go, START_MS);
-    }
-    addEventListener("beforeunload", look);
-    addEventListener("pagehide", () => {
+    const hearCalls = (event) => {
+        const { kind, token } = JSON.parse(event.detail);
+        if (kind === "doubted")
+            connect();
+        if (isShared === false || !chrome.runtime?.id)
+            return;
+        event.preventDefault();
+        if (kind === "sent" && token === used)
+            return;
         look();
-        port?.disconnect();
-        port = undefined;
-    });
-    addEventListener("pageshow", ({ persisted }) => persisted && connect());
-    connect();
+        if (kind === "sent")
+            used = token;
+        else
+            doubted.set(token, ++doubts);
+        look();
+    };
+    const isAtHome = (frame) => frame === frame.parent || (frame.frameElement !== null && isAtHome(frame.parent));
+    if (isAtHome(window)) {
+        document.addEventListener("roomkey:from-calls", hearCalls);
+        addEventListener("beforeunload", look);
+        addEventListener("pagehide", () => {
+            look();
+            port?.disconnect();
+            port = undefined;
+        });
+        addEventListener("pageshow", ({ persisted }) => persisted && connect());
+        connect();
+    }
 }

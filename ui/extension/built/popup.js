@@ -2,6 +2,10 @@ import { patternFor } from "./access.js";
 const STATES = {
     with_page: ["good", "Shared. The page renews the token, and Roomkey follows."],
     alone: ["good", "Roomkey keeps the session alive until a page comes back."],
+    scripts_only: [
+        "warn",
+        "This browser is not signed in, but the session still works for scripts. Sign in here, or sign out in Roomkey.",
+    ],
     checking: ["plain", "Checking with Control Room…"],
     awaits_sign_in: ["warn", "Sign in to Control Room here, and Roomkey follows."],
     another_user: ["warn", "This browser is signed in as another user, whom Roomkey leaves alone."],
@@ -24,7 +28,7 @@ function showSites(sites) {
         add(item, "h2", profile);
         add(item, "small", new URL(origin).host);
         add(item, "p", words);
-        if (tone !== "good")
+        if (tone !== "good" && sharing !== "scripts_only")
             continue;
         const copy = () => background.postMessage({ copy: origin });
         add(item, "button", "Copy token").addEventListener("click", copy);

@@ -33,7 +33,10 @@
   const makeDefault = () => attempt(tell({ command: "use_profile", profile: profile.name }));
 
   const stopSharing = () =>
-    attempt(tell({ command: "stop_sharing", profile: profile.name }), "No longer shared");
+    attempt(
+      tell({ command: "stop_sharing", profile: profile.name }),
+      "The session is left to your browser",
+    );
 
   async function remove() {
     const { name } = profile;
@@ -76,7 +79,7 @@
   {#if profile.method === "browser"}
     <Row
       title="Shared with your browser"
-      hint="If you stop, Roomkey’s next refresh signs the page out."
+      hint="If you stop, the browser keeps the session and Roomkey is signed out."
     >
       <Button action={stopSharing}>Stop sharing</Button>
     </Row>

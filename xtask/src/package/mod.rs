@@ -1,7 +1,7 @@
 //! `cargo xtask package`: what a release offers for download, in target/dist.
 
 pub mod deb;
-mod extension;
+pub mod extension;
 mod notices;
 pub mod windows;
 

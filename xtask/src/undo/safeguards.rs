@@ -235,7 +235,7 @@ pub const SAFEGUARDS: &[Safeguard] = &[
     Safeguard {
         name: "A page is given no token of another session",
         edits: &[Edit {
-            file: "accounts/browser.rs",
+            file: "accounts/browser_record.rs",
             code: "self.held.clear();",
             undone: "",
         }],
@@ -245,10 +245,47 @@ pub const SAFEGUARDS: &[Safeguard] = &[
         name: "A sign-out in the page is not undone",
         edits: &[Edit {
             file: "accounts/profile/following.rs",
-            code: "self.stored.browser.page_signed_out |= signs.erased;",
-            undone: "let signs = crate::accounts::browser::Signs::default();",
+            code: "let signs = self.browser.see(now.steady, seen, ours!(self));",
+            undone: "self.browser.see(now.steady, seen, ours!(self));
+                let signs = crate::accounts::browser::Signs::default();",
         }],
         finding: "SignOutUndone",
+    },
+    Safeguard {
+        name: "A token that a page keeps in memory is replaced too",
+        edits: &[Edit {
+            file: "accounts/browser.rs",
+            code: "sent.filter(|(token, _)| !self.holds(Some(token)))",
+            undone: "sent.take(0)",
+        }],
+        finding: "PageThrownOut",
+    },
+    Safeguard {
+        name: "An erased token is no sign-out",
+        edits: &[Edit {
+            file: "accounts/profile/parting.rs",
+            code: "self.session.tell(News::KeptForScripts);",
+            undone: "self.session.sign_out(now);",
+        }],
+        finding: "LoggedOutUnasked",
+    },
+    Safeguard {
+        name: "An erased token is not given back",
+        edits: &[Edit {
+            file: "accounts/browser_record.rs",
+            code: "!self.is_erased || self.witnesses",
+            undone: "true || self.witnesses",
+        }],
+        finding: "ErasedTokenGivenBack",
+    },
+    Safeguard {
+        name: "A profile that stops sharing lets go of the token",
+        edits: &[Edit {
+            file: "accounts/browser_record.rs",
+            code: "self.is_borrowed = !self.held.is_empty();",
+            undone: "",
+        }],
+        finding: "TokenUsedAfterLeaving",
     },
     Safeguard {
         name: "Only one profile has the browser's session",

@@ -27,10 +27,12 @@ macro_rules! embed {
 }
 
 const MANIFEST: &str = include_str!("../../../../ui/extension/manifest.json");
-const SHARED: [(&str, &[u8]); 9] = [
+const SHARED: [(&str, &[u8]); 11] = [
     embed!("ui/extension/built", "access.js"),
     embed!("ui/extension/built", "background.js"),
+    embed!("ui/extension/built", "calls.js"),
     embed!("ui/extension/built", "content.js"),
+    embed!("ui/extension/built", "host.js"),
     embed!("ui/extension/built", "popup.js"),
     embed!("ui/extension", "popup.css"),
     embed!("ui/extension", "popup.html"),
@@ -81,9 +83,7 @@ fn files(family: Family, key: Option<&str>) -> Vec<(&'static str, Vec<u8>)> {
     match family {
         Family::Chromium => {
             manifest["background"]["service_worker"] = "background.js".into();
-            manifest["minimum_chrome_version"] = "116".into();
-            // With no such entry, any other extension could message this one.
-            manifest["externally_connectable"] = json!({"ids": []});
+            manifest["minimum_chrome_version"] = "119".into();
             if let Some(key) = key {
                 manifest["key"] = key.into();
             }
@@ -92,7 +92,7 @@ fn files(family: Family, key: Option<&str>) -> Vec<(&'static str, Vec<u8>)> {
             manifest["background"]["scripts"] = json!(["background.js"]);
             manifest["browser_specific_settings"]["gecko"] = json!({
                 "id": FIREFOX_ID,
-                "strict_min_version": "128.0",
+                "strict_min_version": "140.0",
                 "data_collection_permissions": {"required": ["authenticationInfo"]},
             });
         }

@@ -45,6 +45,7 @@ fn cannot(verb: &str, what: impl std::fmt::Display, error: &io::Error) -> Failur
     )
 }
 
+/// A browser that cannot be told of the host stops no other. [`unregistered`] names it afterwards.
 pub fn install(home: &Home) -> Result<ExtensionFolders, Failure> {
     let program = host_program()?;
     let write = |file: &Path, content: &[u8]| {
@@ -61,11 +62,12 @@ pub fn install(home: &Home) -> Result<ExtensionFolders, Failure> {
             &host_manifest(family, &program),
         )?;
     }
-    for (browser, family, place) in BROWSERS {
+    let registered = BROWSERS.map(|(browser, family, place)| {
         os::register(place, &manifest_file(home, family))
-            .map_err(|error| cannot("register the extension's host with", browser, &error))?;
-    }
-    Ok(folders_of(home))
+            .map_err(|error| cannot("register the extension's host with", browser, &error))
+    });
+    let any = registered.into_iter().reduce(Result::or);
+    any.transpose().map(|_| folders_of(home))
 }
 
 /// Goes on past a failure, and returns the first.
@@ -83,10 +85,27 @@ pub fn remove(home: &Home) -> Result<(), Failure> {
     unregistered.into_iter().chain([deleted]).collect()
 }
 
-/// The unpacked copies, if nothing is missing or out of date.
+/// The unpacked copies, if they are this release's and some browser can find the host.
 pub fn folders(home: &Home) -> Option<ExtensionFolders> {
-    let is_whole = findings(home).iter().all(|it| it.level == Level::Ok);
-    is_whole.then(|| folders_of(home))
+    (is_current(home) && unregistered().len() < BROWSERS.len()).then(|| folders_of(home))
+}
+
+/// The browsers that would not start this program as the extension's host.
+pub fn unregistered() -> Vec<&'static str> {
+    let program = host_program().unwrap_or_default();
+    let lacking = BROWSERS.into_iter().filter(|(_, family, place)| {
+        os::registered(place).ok() != Some(host_manifest(*family, &program))
+    });
+    lacking.map(|(browser, ..)| browser).collect()
+}
+
+fn is_current(home: &Home) -> bool {
+    Family::ALL.into_iter().all(|family| {
+        let has = |(name, content): (&str, Vec<u8>)| {
+            fs::read(folder(home, family).join(name)).is_ok_and(|found| found == content)
+        };
+        unpacked_files(family).into_iter().all(has)
+    })
 }
 
 fn folders_of(home: &Home) -> ExtensionFolders {
@@ -105,13 +124,7 @@ pub fn findings(home: &Home) -> Vec<Finding> {
                 .advising("`roomkey extension install` lets Roomkey share your browser's session."),
         ];
     }
-    let is_current = Family::ALL.into_iter().all(|family| {
-        let has = |(name, content): (&str, Vec<u8>)| {
-            fs::read(folder(home, family).join(name)).is_ok_and(|found| found == content)
-        };
-        unpacked_files(family).into_iter().all(has)
-    });
-    let copies = match is_current {
+    let copies = match is_current(home) {
         true => Finding::new(
             "Extension",
             Level::Ok,
@@ -129,14 +142,10 @@ pub fn findings(home: &Home) -> Vec<Finding> {
 
 fn host_finding() -> Finding {
     const CHECK: &str = "Extension host";
-    let program = match host_program() {
-        Ok(program) => program,
-        Err(failure) => return failure.as_finding(CHECK, Level::Warning),
-    };
-    let lacking = BROWSERS.into_iter().filter(|(_, family, place)| {
-        os::registered(place).ok() != Some(host_manifest(*family, &program))
-    });
-    let lacking: Vec<&str> = lacking.map(|(browser, ..)| browser).collect();
+    if let Err(failure) = host_program() {
+        return failure.as_finding(CHECK, Level::Warning);
+    }
+    let lacking = unregistered();
     if lacking.is_empty() {
         let detail = "Registered with Chrome, Edge, Chromium and Firefox.";
         return Finding::new(CHECK, Level::Ok, detail);

@@ -12,7 +12,7 @@ mod os;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::files::{Family, is_host_call, store_files};
-    pub use crate::installation::{findings, folders, install, remove};
+    pub use crate::installation::{findings, folders, install, remove, unregistered};
 }
 
 #[allow(deprecated)]

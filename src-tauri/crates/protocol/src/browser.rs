@@ -27,8 +27,17 @@ pub struct BrowserPage {
     pub id: u64,
     /// As the browser reports it.
     pub origin: String,
+    /// The one in its storage.
     #[serde(serialize_with = "Secret::reveal_option")]
     pub token: Option<Secret>,
+    /// Those that its calls carry.
+    #[doc(hidden)]
+    #[serde(default, serialize_with = "Secret::reveal_all")]
+    pub sent: Vec<Secret>,
+    /// How often a call of its was refused for its token, or signed out.
+    #[doc(hidden)]
+    #[serde(default)]
+    pub doubts: u32,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -110,6 +119,46 @@ pub enum Sharing {
     AnotherUser,
     /// The user signed out in Roomkey, or a twin has the session.
     Stopped,
+    /// The session lives, but the browser no longer stores its token.
+    #[doc(hidden)]
+    ScriptsOnly,
+}
+
+/// The first thing that is missing between the browser and a sign-in that waits for it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum MissingLink {
+    /// No browser has been told of Roomkey.
+    Installation,
+    /// No extension has connected: it is not loaded, or has no page or popup to serve.
+    Extension,
+    /// The extension shows no page of this Control Room.
+    Page,
+    SignIn,
+}
+
+impl MissingLink {
+    /// What is missing, and how to mend it.
+    pub fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Installation => (
+                "the extension was not set up",
+                "Run `roomkey extension install`, and follow its steps.",
+            ),
+            Self::Extension => (
+                "no extension connected",
+                "Load the extension, open Control Room, and choose Allow in the extension's popup.",
+            ),
+            Self::Page => (
+                "the extension showed Roomkey no page of this Control Room",
+                "Open Control Room at this very address, and choose Allow in the extension's popup.",
+            ),
+            Self::SignIn => (
+                "no page of this Control Room held a token that it accepts",
+                "Sign in to Control Room in your browser, and try again.",
+            ),
+        }
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
@@ -120,6 +169,14 @@ pub struct ExtensionInfo {
     /// The extension is connected, which it is while it has a page or its popup open.
     pub connected: bool,
     pub sites: Vec<SharedSite>,
+    /// Set while a sign-in waits for the browser.
+    #[doc(hidden)]
+    #[serde(default)]
+    pub missing: Option<MissingLink>,
+    /// The browsers that could not be told of Roomkey.
+    #[doc(hidden)]
+    #[serde(default)]
+    pub unregistered: Vec<String>,
 }
 
 /// The unpacked copies.

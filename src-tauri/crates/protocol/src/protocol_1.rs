@@ -1,13 +1,14 @@
 //! The JSON that releases up to 0.2.0 send and expect, made from and into today's types.
 //!
-//! They skip fields that they do not know, so only three things need rewriting: a failure's remedy,
-//! a proxy that is not plainly manual, and what they carry in a field called `remark`.
+//! They skip fields that they do not know, so only four things need rewriting: a failure's remedy,
+//! a proxy that is not plainly manual, a later state of sharing, and what they carry in a field
+//! called `remark`.
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
 
-use crate::internal::{Code, Command, ProfileEdit, Proxy, Request, Settings, SignIn};
+use crate::internal::{Code, Command, ProfileEdit, Proxy, Request, Settings, Sharing, SignIn};
 
 type Object = Map<String, Value>;
 
@@ -22,6 +23,7 @@ pub fn write(message: &impl Serialize) -> Value {
     each_object(&mut message, &|object| {
         write_failure(object);
         write_proxy(object);
+        write_sharing(object);
     });
     write_remark(&mut message);
     message
@@ -135,6 +137,12 @@ fn read_failure(object: &mut Object) {
     if let Some(fingerprint @ Value::String(_)) = object.remove("fingerprint") {
         let remedy = json!({ "kind": "pin", "fingerprint": fingerprint });
         object.insert("remedy".into(), remedy);
+    }
+}
+
+fn write_sharing(object: &mut Object) {
+    if field(object, "sharing") == Some(Sharing::ScriptsOnly) {
+        object.insert("sharing".into(), json!(Sharing::AwaitsSignIn));
     }
 }
 

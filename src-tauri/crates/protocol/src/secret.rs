@@ -31,6 +31,10 @@ impl Secret {
             None => to.serialize_none(),
         }
     }
+
+    pub(crate) fn reveal_all<S: Serializer>(secrets: &[Self], to: S) -> Result<S::Ok, S::Error> {
+        to.collect_seq(secrets.iter().map(Self::expose))
+    }
 }
 
 impl std::fmt::Debug for Secret {

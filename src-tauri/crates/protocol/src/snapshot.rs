@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::internal::{Api, Code, Failure, Level, Profile, Settings, UnixMs};
+use crate::internal::{Api, Code, Failure, Level, Profile, Settings, Sharing, UnixMs};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct Snapshot {
@@ -46,6 +46,12 @@ pub struct ProfileView {
     pub access_confirmed_at: Option<UnixMs>,
     /// When the newest line of activity was written.
     pub activity_at: Option<UnixMs>,
+    /// Set if the profile shares the browser's session. A check does not show in it.
+    #[serde(default)]
+    pub sharing: Option<Sharing>,
+    /// The name by which the server last called the user, for a profile that was given none.
+    #[serde(default)]
+    pub reported_user: Option<String>,
     /// Set while the gateway listens.
     pub gateway_url: Option<String>,
     /// Set when the gateway is on and cannot listen.

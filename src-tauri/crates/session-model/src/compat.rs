@@ -57,7 +57,8 @@ impl World {
         self.now = self.world.now;
         self.waits.append(&mut self.world.waits);
         self.sent.append(&mut self.world.sent);
-        self.news.extend(self.world.news.drain(..).map(Into::into));
+        self.news
+            .extend(self.world.news.drain(..).filter_map(News::released));
         for internal::Answer { after, result } in self.world.answers.drain(..) {
             let result = result.map_err(Into::into);
             self.answers.push(Answer { after, result });

@@ -233,7 +233,7 @@ fn copies_that_fail(rng: &mut Rng, life: Millis) -> Vec<(Happening, Millis)> {
 
 fn any_browsing(rng: &mut Rng, life: Millis) -> Vec<(Happening, Millis)> {
     let browse = |browsing| Happening::Incident(Incident::Browse(browsing));
-    let browsing = match rng.u8(..100) {
+    let browsing = match rng.u8(..160) {
         0..15 => {
             let sign_in = browse(Browsing::SignIn { colleague: false });
             return vec![
@@ -250,7 +250,21 @@ fn any_browsing(rng: &mut Rng, life: Millis) -> Vec<(Happening, Millis)> {
         62..74 => Browsing::Close,
         74..84 => Browsing::Freeze(rng.bool()),
         84..90 => Browsing::LoseHost(span(rng, life)),
-        _ => Browsing::RenewAt(rng.i64(life / 10..life * 3 / 2)),
+        90..100 => Browsing::RenewAt(rng.i64(life / 10..life * 3 / 2)),
+        100..110 => Browsing::KeepInMemory(rng.u8(..4) > 0),
+        110..125 => Browsing::Call,
+        125..131 => Browsing::Erase,
+        131..137 => Browsing::PutBack,
+        137..140 => Browsing::StopSharing,
+        140.. => {
+            let refresh = Happening::Event(Event::Ask(Want::Refresh));
+            let steps = [Browsing::Erase, Browsing::Open, Browsing::PutBack].map(browse);
+            let steps = [steps[0], refresh, steps[1], steps[2]].into_iter();
+            let mut steps: Vec<_> = steps.filter(|_| rng.u8(..3) > 0).collect();
+            steps.push(browse(Browsing::Call));
+            let pause = |step| (step, rng.i64(0..3 * SECOND));
+            return steps.into_iter().map(pause).collect();
+        }
     };
     vec![(browse(browsing), span(rng, life))]
 }

@@ -119,4 +119,8 @@ pub enum News {
     Failing(Failure),
     Lost(Reason, Failure),
     Recovered,
+    /// A page erased the shared token, and the session has ended.
+    SignedOutInBrowser,
+    /// A page erased the shared token, but the session lives and no page uses it.
+    KeptForScripts,
 }

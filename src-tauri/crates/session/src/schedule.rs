@@ -20,6 +20,7 @@ pub(crate) fn next_call(session: &Situation) -> Option<(Millis, Call)> {
         (Some(OrderInHand::SignIn(attempt)), _) => Some((now, Call::UserSignIn(attempt))),
         (Some(OrderInHand::SignOut), _) => Some((now, Call::LogOut)),
         (None, _) if session.closing || session.pages.report().have_news => None,
+        (None, _) if session.pages.report().are_being_left => None,
         (None, Phase::SignedOut) => None,
         (None, Phase::Live(token)) if token.is_refused() => None,
         (None, Phase::Lost(_)) if session.awaits_page() => None,

@@ -244,6 +244,18 @@ impl<C: Clone> Session<C> {
         });
     }
 
+    /// Is signed out, and leaves the session on the server as it is.
+    pub fn let_go(&mut self, now: Now) {
+        self.step(now, |session| {
+            session.flights.take_current();
+            session.finish_sign_out();
+        });
+    }
+
+    pub fn tell(&mut self, news: News) {
+        self.effects.push_back(Effect::Notify(news));
+    }
+
     // Facts from the account and the browser. Their consequences are drawn at the next event.
 
     /// Returns whether any of it is news. `twins` is None if they are as they were.
@@ -313,12 +325,13 @@ impl<C: Clone> Session<C> {
         self.see_clocks(now);
         event(self);
         self.expire();
+        self.follow_page_out();
         self.answer_callers();
         self.begin_due_call();
         if let Some((level, news)) = news::bad_news(&self.situation(), self.told, self.quiet_until)
         {
             self.told = level;
-            self.effects.push_back(Effect::Notify(news));
+            self.tell(news);
         }
     }
 
@@ -345,6 +358,16 @@ impl<C: Clone> Session<C> {
                 true => Reason::Displaced,
                 false => Reason::Expired,
             });
+        }
+    }
+
+    fn follow_page_out(&mut self) {
+        let is_over = matches!(self.phase, Phase::Lost(_)) && self.flights.call().is_none();
+        if is_over && self.pages.report().erased_token && self.order.is_none() {
+            if self.told < Told::Lost {
+                self.tell(News::SignedOutInBrowser);
+            }
+            self.finish_sign_out();
         }
     }
 
@@ -496,7 +519,7 @@ impl<C: Clone> Session<C> {
 
     fn tell_recovery(&mut self) {
         if self.told != Told::Nothing && !self.situation().is_signed_out() {
-            self.effects.push_back(Effect::Notify(News::Recovered));
+            self.tell(News::Recovered);
         }
         self.told = Told::Nothing;
     }

@@ -15,7 +15,9 @@ pub(crate) struct PageReport {
     /// A page holds what may be the token's successor, and the server is being asked about it.
     pub have_news: bool,
     /// The last thing that a page did with the token was to erase it.
-    pub signed_out: bool,
+    pub erased_token: bool,
+    /// The profile is to stop sharing, so it sends nothing more with the token.
+    pub are_being_left: bool,
 }
 
 #[derive(Debug)]

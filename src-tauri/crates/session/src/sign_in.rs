@@ -20,7 +20,7 @@ pub(crate) fn allowed_from(session: &Situation, reason: Reason, asked: bool) -> 
         (AutoSignIn::Never, _) | (_, Reason::Rejected) => None,
         // The user has signed out in the browser, or has signed in there again.
         (_, Reason::Displaced) if pages.is_shared => None,
-        _ if pages.signed_out => None,
+        _ if pages.erased_token || pages.are_being_left => None,
         (AutoSignIn::Always, _) => after(session.history.last, session.life.whole()),
         (AutoSignIn::Safe, Reason::Expired) if multi_session || asked => Some(Millis::MIN),
         (AutoSignIn::Safe, Reason::Displaced) if multi_session => {

@@ -134,7 +134,8 @@ impl<'a> Situation<'a> {
 
     /// Whether a reply or a page may yet bring the token that follows this one.
     pub fn successor_may_come(&self) -> bool {
-        !self.flights.is_empty() || self.awaits_page()
+        let pages = self.pages.report();
+        !self.flights.is_empty() || pages.have_news || (self.awaits_page() && !pages.erased_token)
     }
 
     /// Whether no order or sign-in stands in the way of a page's token.

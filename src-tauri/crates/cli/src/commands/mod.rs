@@ -104,7 +104,7 @@ pub fn run(arguments: Arguments) -> Result {
         Action::Resume => session::resume(&link()?),
         Action::Logout => session::logout(&link()?),
         Action::Profile(action) => profile::run(&link()?, action),
-        Action::Extension(action) => extension::run(&Home::of_this_user()?, action),
+        Action::Extension(action) => extension::run(Home::of_this_user()?, action),
         Action::Agent => keeper::agent(Home::of_this_user()?),
         Action::Quit => keeper::quit(&Home::of_this_user()?),
         Action::Completions { shell } => manual::completions(shell),

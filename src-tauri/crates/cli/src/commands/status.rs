@@ -1,7 +1,7 @@
 //! `status`.
 
 use roomkey_protocol::internal::{
-    Failure, Owner, ProfileView, Reason, Snapshot, State, Storage, now,
+    Failure, Method, Owner, ProfileView, Reason, Sharing, Snapshot, State, Storage, now,
 };
 use roomkey_protocol::words::command_line;
 use serde::Serialize;
@@ -25,6 +25,7 @@ struct ProfileJson<'a> {
     reason: Option<Reason>,
     expires_at: Option<String>,
     storage: Storage,
+    shared: bool,
 }
 
 pub fn run(link: &Link, json: bool) -> Result<()> {
@@ -37,11 +38,12 @@ pub fn run(link: &Link, json: bool) -> Result<()> {
         let profiles = views.iter().map(|view| ProfileJson {
             name: &view.profile.name,
             url: &view.profile.url,
-            user: &view.profile.user,
+            user: user(view).unwrap_or_default(),
             state: view.state,
             reason: view.reason,
             expires_at: view.token.map(|token| data::timestamp(token.expires_at)),
             storage: view.storage,
+            shared: view.profile.method == Method::Browser,
         });
         data::print_json(&StatusJson {
             profiles: profiles.collect(),
@@ -89,6 +91,23 @@ pub fn state(view: &ProfileView) -> Text {
     }
 }
 
+fn user(view: &ProfileView) -> Option<&str> {
+    let named = Some(view.profile.user.as_str()).filter(|it| !it.is_empty());
+    named.or(view.reported_user.as_deref())
+}
+
+fn sharing(sharing: Option<Sharing>) -> Text {
+    match sharing {
+        Some(Sharing::WithPage) => plain("with your browser, where a page has the session"),
+        Some(Sharing::Alone) => plain("with your browser, which has no page open"),
+        Some(Sharing::ScriptsOnly) => warn("the browser has dropped it; it is kept for scripts"),
+        Some(Sharing::AwaitsSignIn) => warn("once you sign in in your browser"),
+        Some(Sharing::AnotherUser) => warn("not now: the browser is signed in as another user"),
+        Some(Sharing::Stopped) => dim("not now"),
+        _ => plain("with your browser"),
+    }
+}
+
 fn describe(page: &mut Printout, snapshot: &Snapshot, view: &ProfileView) {
     let profile = &view.profile;
     let is_default = lookup::is_default(snapshot, view);
@@ -106,8 +125,14 @@ fn describe(page: &mut Printout, snapshot: &Snapshot, view: &ProfileView) {
 
     let mut rows = vec![
         [dim("Server"), plain(&profile.url)],
-        [dim("User"), plain(&profile.user)],
+        [
+            dim("User"),
+            user(view).map_or(dim("not named by the server yet"), plain),
+        ],
     ];
+    if profile.method == Method::Browser {
+        rows.push([dim("Shared"), sharing(view.sharing)]);
+    }
     if let Some(token) = view.token {
         let tense = if token.expires_at > now() {
             "expires"

@@ -4,12 +4,13 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use roomkey_control_room::internal::{Client, Fault};
-use roomkey_protocol::internal::{Code, Failure, PageSight, Secret};
+use roomkey_protocol::internal::{Code, Failure, MissingLink, PageSight, Secret};
 use roomkey_protocol::words::span;
 use roomkey_session::internal::{PAGE_LIMIT, PageWatch, SignInOrder};
 use tokio::sync::oneshot;
 
 use super::context::Context;
+use super::extension::missing_link;
 use crate::machine::clock;
 
 const LOOK_EVERY: Duration = Duration::from_millis(100);
@@ -58,15 +59,10 @@ async fn watch_pages(context: &Context, order: &SignInOrder) -> Result<Secret, F
         tokio::time::sleep(LOOK_EVERY).await;
     }
     let (seen, next) = match watches.is_empty() {
-        true => (
-            "the extension showed Roomkey no page of this Control Room",
-            "Load the extension, open Control Room, and choose Allow in the extension's popup.",
-        ),
-        false => (
-            "no page of this Control Room held a token that it accepts",
-            "Sign in to Control Room in your browser, and try again.",
-        ),
-    };
+        true => missing_link(context, url),
+        false => MissingLink::SignIn,
+    }
+    .words();
     let cause = format!("In {}, {seen}. Nothing was changed.", span(PAGE_LIMIT));
     Err(Failure::new(Code::SecretNeeded, cause, next))
 }

@@ -1,24 +1,42 @@
 //! The browser extension, as the window and `doctor` see it.
 
+use roomkey_extension::internal::{folders, unregistered};
 use roomkey_protocol::internal::{
-    ExtensionInfo, Failure, Finding, Level, Method, Profile, Sharing,
+    ExtensionInfo, Failure, Finding, Level, Method, MissingLink, Profile, Sharing,
 };
 
 use super::context::Context;
 
-pub fn stop_sharing(context: &Context, name: &str) -> Result<(), Failure> {
-    let id = context.find(Some(name))?.id;
+pub async fn stop_sharing(context: &Context, name: &str) -> Result<(), Failure> {
+    let Profile { id, method, .. } = context.find(Some(name))?;
+    if method != Method::Browser {
+        return Ok(());
+    }
+    context.sessions.ready(&id).await;
     let method = context.sessions.saved_method(&id).unwrap_or(Method::Web);
     let stop = |profile: &mut Profile| profile.method = method;
-    context.profiles.lock().edit(&id, stop)
+    context.profiles.lock().edit(&id, stop)?;
+    context.sessions.left_browser(&id).await;
+    context.machine.settle_keyring().await;
+    Ok(())
+}
+
+pub fn missing_link(context: &Context, origin: &str) -> MissingLink {
+    match context.sessions.read_browsers(|it| it.missing_link(origin)) {
+        MissingLink::Extension if folders(&context.home).is_none() => MissingLink::Installation,
+        link => link,
+    }
 }
 
 pub fn info(context: &Context) -> ExtensionInfo {
     let sessions = &context.sessions;
     let mut info = ExtensionInfo::default();
-    info.folders = roomkey_extension::internal::folders(&context.home);
+    info.folders = folders(&context.home);
+    info.unregistered = unregistered().into_iter().map(Into::into).collect();
     info.connected = sessions.read_browsers(|it| it.is_connected());
     info.sites = sessions.shared_sites();
+    let awaited = sessions.read_browsers(|it| it.awaited().next());
+    info.missing = awaited.map(|site| missing_link(context, &site.origin));
     info
 }
 

@@ -140,9 +140,9 @@ pub async fn run(
             sessions.change_browsers(|it| it.stop_waiting());
             Ok(extension(()))
         }
-        Command::StopSharing { profile } => {
-            extension::stop_sharing(context, &profile).map(extension)
-        }
+        Command::StopSharing { profile } => extension::stop_sharing(context, &profile)
+            .await
+            .map(extension),
 
         Command::Doctor { profile, url } => {
             let findings = doctor::run(context, profile.as_deref(), url.as_deref()).await;

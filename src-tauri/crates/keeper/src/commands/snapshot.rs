@@ -68,6 +68,8 @@ fn view_of(context: &Context, entry: &Entry) -> Option<ProfileView> {
         api: summary.api,
         access_confirmed_at: summary.access_confirmed_at,
         activity_at: summary.activity_at,
+        sharing: summary.sharing,
+        reported_user: summary.reported_user.filter(|it| !it.is_empty()),
         gateway_url: entry.gateway.url(),
         gateway_problem: entry.gateway.problem(),
     })

@@ -1,7 +1,7 @@
 //! The words of each notification: which profile, why, and what to do.
 
 use roomkey_protocol::internal::{Destination, Failure, Level, Page, Profile, Reason, UnixMs, now};
-use roomkey_protocol::words::time_after;
+use roomkey_protocol::words::{command_line, time_after};
 use roomkey_session::internal::News;
 
 use super::desktop::Notice;
@@ -58,6 +58,19 @@ pub fn about_session(profile: &Profile, news: &News, expires_at: Option<UnixMs>)
             Level::Ok,
             "session restored",
             "The session is active again. There is nothing to do.".to_owned(),
+        ),
+        News::SignedOutInBrowser => (
+            Level::Warning,
+            "signed out in your browser",
+            "The shared session has ended, so scripts get no token. Sign in to Control Room in your browser, and Roomkey follows.".to_owned(),
+        ),
+        News::KeptForScripts => (
+            Level::Warning,
+            "still signed in for scripts",
+            format!(
+                "Your browser has dropped the shared session, but it still works, and Roomkey keeps it alive. To end it, click here and choose Sign out, or run {}.",
+                command_line("logout", Some(&profile.name))
+            ),
         ),
     };
     about(&profile.name, Page::Session, level, headline, body)

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use roomkey_control_room::internal::{clean_secret, user_id};
-use roomkey_protocol::internal::{BrowserPage, Method, SharedSite, Sharing};
+use roomkey_protocol::internal::{BrowserPage, Method, MissingLink, SharedSite, Sharing};
 use roomkey_session::internal::OpenPage;
 use tokio::sync::oneshot;
 
@@ -55,6 +55,16 @@ impl Browsers {
         receiver
     }
 
+    /// What a sign-in that waits for a page of this origin lacks, once the extension is installed.
+    pub fn missing_link(&self, origin: &str) -> MissingLink {
+        let mut pages = self.reports.values().flat_map(|(_, pages)| pages);
+        match pages.any(|page| page.origin == origin) {
+            true => MissingLink::SignIn,
+            false if self.is_connected() => MissingLink::Page,
+            false => MissingLink::Extension,
+        }
+    }
+
     pub fn stop_waiting(&mut self) {
         self.awaited.clear();
     }
@@ -71,5 +81,7 @@ fn open_page(page: BrowserPage) -> OpenPage {
         .token
         .and_then(|it| clean_secret(Method::Token, &it).ok());
     let user_id = token.as_ref().and_then(user_id);
-    OpenPage::new(page.id, page.origin, token, user_id)
+    let mut open = OpenPage::new(page.id, page.origin, token, user_id);
+    (open.sent, open.doubts) = (page.sent, page.doubts);
+    open
 }

@@ -235,6 +235,17 @@ impl Effects<TokenAsker> for Executor {
 
     fn notify(&mut self, profile: &Profile, news: &News, expires_at: Option<UnixMs>) {
         let notice = notices::about_session(profile, news, expires_at);
+        // Other news is in the activity already, as the session's problem.
+        let line = match news {
+            News::SignedOutInBrowser => Some("Signed out in the browser."),
+            News::KeptForScripts => {
+                Some("The browser dropped the session. It is kept for scripts.")
+            }
+            News::Failing(_) | News::Lost(..) | News::Recovered => None,
+        };
+        if let Some((shown, line)) = self.shown(&profile.id).zip(line) {
+            shown.note(Level::Warning, line);
+        }
         self.machine.notify(notice);
     }
 

@@ -44,10 +44,17 @@ impl Sessions {
     pub fn swaps(&self, browser: u64, sequence: u64) -> Option<Vec<Swap>> {
         let running = self.running.lock();
         let pages = running.browsers.pages_of(browser, sequence)?;
-        let is_for_one = |swap: &Swap| {
-            (pages.iter()).any(|it| it.id == swap.page && it.token.as_ref() == Some(&swap.earlier))
-        };
+        let is_for_one = |swap: &Swap| pages.iter().any(|page| page.id == swap.page);
         Some(running.rules.swaps().filter(is_for_one).collect())
+    }
+
+    /// Ends when a profile that was told to stop sharing has let go of the browser's session.
+    pub async fn left_browser(&self, id: &str) {
+        self.until(|running| {
+            let status = running.rules.status(id);
+            status.is_none_or(|it| it.sharing.is_none() || it.profile.method == Method::Browser)
+        })
+        .await;
     }
 
     pub fn saved_method(&self, id: &str) -> Option<Method> {

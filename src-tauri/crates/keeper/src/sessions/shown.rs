@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use roomkey_protocol::internal::{
-    Access, Activity, Api, Identifiers, Level, Page, Secret, State, UnixMs, now,
+    Access, Activity, Api, Identifiers, Level, Page, Secret, Sharing, State, UnixMs, now,
 };
 use roomkey_protocol::words::{NO_PROMISE, time_after};
 use roomkey_session::internal::{Status, View};
@@ -17,6 +17,8 @@ use crate::machine::{Machine, notices};
 pub struct Summary {
     pub view: View,
     pub api: Option<Api>,
+    pub sharing: Option<Sharing>,
+    pub reported_user: Option<String>,
     pub access_confirmed_at: Option<UnixMs>,
     pub activity_at: Option<UnixMs>,
 }
@@ -26,6 +28,7 @@ pub struct Shown {
     id: String,
     view: View,
     api: Option<Api>,
+    sharing: Option<Sharing>,
     rights: Option<Rights>,
     activity: ActivityLog,
     /// The token last copied, and the text that holds it.
@@ -41,6 +44,7 @@ impl Shown {
             id,
             view: status.view,
             api: status.api,
+            sharing: status.sharing,
             rights,
             copy: None,
         }
@@ -50,6 +54,8 @@ impl Shown {
         Summary {
             view: self.view.clone(),
             api: self.api,
+            sharing: self.sharing,
+            reported_user: self.rights.as_ref().map(|it| it.access.username.clone()),
             access_confirmed_at: self.rights.as_ref().map(|rights| rights.confirmed_at),
             activity_at: self.activity.newest(),
         }
@@ -75,6 +81,12 @@ impl Shown {
             .is_some_and(|(copied, _)| Some(copied) != token)
         {
             self.clear_clipboard();
+        }
+        // A check lasts a moment, and would make what is shown flicker.
+        let is_checking = status.sharing == Some(Sharing::Checking) && self.sharing.is_some();
+        if !is_checking && self.sharing != status.sharing {
+            self.sharing = status.sharing;
+            self.machine.mark_changed();
         }
         if (&self.view, self.api) == (&status.view, status.api) {
             return;

@@ -40,6 +40,14 @@ pub enum Lapse {
     PageGivenAnotherSession,
     FollowedAnotherUser,
     SignOutUndone,
+    #[doc(hidden)]
+    PageThrownOut,
+    #[doc(hidden)]
+    LoggedOutUnasked,
+    #[doc(hidden)]
+    ErasedTokenGivenBack,
+    #[doc(hidden)]
+    TokenUsedAfterLeaving,
 }
 
 /// How much a run exercised, so that one which did nothing cannot pass for a clean one.

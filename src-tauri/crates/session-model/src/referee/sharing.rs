@@ -40,6 +40,31 @@ impl SharingReferee<'_> {
         self.findings.expect(fine, Lapse::PageGivenAnotherSession);
     }
 
+    /// `erased_in` is the page that was open when the token was erased, if it was.
+    pub fn giving_to(self, page: u64, erased_in: Option<u64>) {
+        let fine = erased_in.is_none_or(|witness| witness == page);
+        self.findings.expect(fine, Lapse::ErasedTokenGivenBack);
+    }
+
+    /// With no Roomkey, a token that Roomkey replaced would have worked until it expired.
+    pub fn passing_on_refusal(self, refused: TokenId, live: TokenId) {
+        let (now, ours) = (self.findings.now, &self.server.tokens[live]);
+        let its = &self.server.tokens[refused];
+        let is_our_doing = its.ended_by_roomkey && now < its.expires;
+        let could_mend = its.session == ours.session && self.server.is_live(live, now);
+        (self.findings).expect(!(is_our_doing && could_mend), Lapse::PageThrownOut);
+    }
+
+    pub fn logging_out(self, is_ordered: bool) {
+        self.findings.expect(is_ordered, Lapse::LoggedOutUnasked);
+    }
+
+    pub fn using_after_leaving(self, token: Option<TokenId>, left: TokenId) {
+        let session = |token: TokenId| self.server.tokens[token].session;
+        let fine = token.map(session) != Some(session(left));
+        self.findings.expect(fine, Lapse::TokenUsedAfterLeaving);
+    }
+
     pub fn following(self, token: TokenId, user_before: Option<usize>) {
         let fine = user_before.is_none_or(|user| self.server.tokens[token].user == user);
         self.findings.expect(fine, Lapse::FollowedAnotherUser);

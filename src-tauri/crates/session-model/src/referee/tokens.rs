@@ -19,6 +19,12 @@ pub struct TokenReferee {
     pub paused: bool,
     /// Roomkey was told that the page had signed out of its session.
     pub saw_page_sign_out: bool,
+    /// The page that was open when Roomkey was told that its token had been erased.
+    pub erased_in: Option<u64>,
+    /// The token that the browser had when the profile was told to stop sharing.
+    pub left_to_browser: Option<TokenId>,
+    /// A kill lost what Roomkey knew of the browser's tokens.
+    forgot_browser: bool,
     pub promises: Promises,
     refused: bool,
     /// Nothing has gone wrong since the token was asked for, so the rules know its age.
@@ -56,6 +62,7 @@ impl TokenReferee {
             // What it last told is forgotten, so any one notification may come next.
             self.news_since_recovery.clear();
             (self.forgot_news, self.saw_page_sign_out) = (true, false);
+            (self.erased_in, self.left_to_browser, self.forgot_browser) = (None, None, true);
         }
     }
 
@@ -63,9 +70,23 @@ impl TokenReferee {
         self.promises.clear();
     }
 
-    pub fn page_signed_out(&mut self) {
+    pub fn page_erased_token(&mut self, page: u64, signed_out: bool) {
+        self.erased_in.get_or_insert(page);
+        self.saw_page_sign_out |= signed_out;
+        if signed_out {
+            self.signing_out();
+        }
+    }
+
+    pub fn stopped_sharing(&mut self, in_browser: Option<TokenId>) {
         self.signing_out();
-        self.saw_page_sign_out = true;
+        self.left_to_browser = in_browser.filter(|it| self.token == Some(*it));
+    }
+
+    /// The token that this page must be given for an earlier one of its session.
+    pub fn token_owed_to(&self, page: u64) -> Option<TokenId> {
+        let is_owed = !self.forgot_browser && self.erased_in.is_none_or(|it| it == page);
+        self.token.filter(|_| is_owed && !self.refused)
     }
 
     /// Whether the rules can know the token's age, and that no refresh of it is under way.
@@ -228,12 +249,16 @@ impl TokenReferee {
                 let is_recent = |sent| findings.now - sent < granted.life.whole() / 10;
                 let told = std::mem::take(&mut self.news_since_recovery);
                 let by_user = by_user || matches!(sending.errand, Errand::Follow(_));
+                let is_refresh = matches!(sending.errand, Errand::Refresh { .. });
                 *self = Self {
                     token: Some(token_id(&granted.token)),
                     paused: self.paused,
                     calm: self.calm_request.is_some_and(is_recent),
                     news_since_recovery: if by_user { Vec::new() } else { told },
                     forgot_news: self.forgot_news && !by_user,
+                    erased_in: self.erased_in.filter(|_| is_refresh),
+                    left_to_browser: self.left_to_browser.filter(|_| is_refresh),
+                    forgot_browser: self.forgot_browser && !sending.by_user,
                     ..Self::default()
                 };
             }
@@ -268,6 +293,9 @@ impl TokenReferee {
             News::Failing(_) => told.is_empty(),
             News::Lost(..) => alike.count() < 2,
             News::Recovered => !told.is_empty(),
+            News::SignedOutInBrowser => alike.count() == 0,
+            // It comes only after a page has erased the token, which the stories count.
+            News::KeptForScripts => return,
         };
         let excused = std::mem::take(&mut self.forgot_news);
         findings.require(fine || excused, Violation::NotificationStorm);

@@ -388,7 +388,7 @@ impl World {
             } else if self.browser.next_step().is_some_and(|at| at <= self.now) {
                 self.take_browser_step();
             } else {
-                return self.swap_token();
+                return self.mend_page();
             }
         }
     }

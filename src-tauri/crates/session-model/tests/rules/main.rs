@@ -5,6 +5,7 @@ mod clocks;
 mod locked_keyring;
 mod outages;
 mod page;
+mod parting;
 mod promises;
 mod seeded;
 mod sharing;

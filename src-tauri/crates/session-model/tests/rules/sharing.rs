@@ -8,15 +8,15 @@ use roomkey_session_model::internal::{
 
 use crate::story::{RESTART, Story};
 
-const OWN: Browsing = Browsing::SignIn { colleague: false };
+pub const OWN: Browsing = Browsing::SignIn { colleague: false };
 
-fn browse(story: &mut Story, browsing: Browsing) {
+pub fn browse(story: &mut Story, browsing: Browsing) {
     story.befall(Incident::Browse(browsing));
     story.pass(SECOND);
 }
 
 /// The first profile shares the session, and has a saved key too. The page renews at minute 15.
-fn shared(profiles: usize, set: impl FnOnce(&mut Switches)) -> Story {
+pub fn shared(profiles: usize, set: impl FnOnce(&mut Switches)) -> Story {
     let mut story = Story::with_profiles(profiles, set);
     browse(&mut story, OWN);
     browse(&mut story, Browsing::Share);
@@ -60,6 +60,31 @@ fn a_frozen_page_is_waited_for_until_the_deadline_and_gets_the_live_token_when_i
     assert!(story.refreshes()[0] >= 18 * MINUTE);
     browse(&mut story, Browsing::Freeze(false));
     assert!(story.shares_a_token() && story.browser_is_signed_in());
+}
+
+#[test]
+fn a_page_that_keeps_its_token_in_memory_outlives_every_refresh_of_roomkeys() {
+    let mut story = shared(1, |_| {});
+    browse(&mut story, Browsing::KeepInMemory(true));
+    browse(&mut story, Browsing::RenewAt(19 * MINUTE));
+    browse(&mut story, Browsing::Open);
+    story.happen(Event::Ask(Want::Refresh));
+    browse(&mut story, Browsing::Call);
+    story.pass(HOUR);
+    browse(&mut story, Browsing::Call);
+    assert!(story.refreshes().len() > 2);
+    assert!(story.shares_a_token() && story.page_refusals() == 0);
+}
+
+#[test]
+fn a_page_is_given_the_live_token_while_roomkey_is_paused() {
+    let mut story = shared(1, |_| {});
+    browse(&mut story, Browsing::Close);
+    story.ask(Want::Refresh);
+    story.happen(Event::Pause(true));
+    story.happen(RESTART);
+    browse(&mut story, Browsing::Open);
+    assert!(story.browser_is_signed_in());
 }
 
 #[test]
@@ -134,7 +159,12 @@ fn a_sign_out_in_the_page_is_never_undone_seen_or_not() {
             ),
         };
         assert_eq!((story.state(), story.refusal(Want::Token)), (state, code));
-        assert_eq!(story.told().len(), usize::from(!is_seen));
+        let news = if is_seen {
+            "SignedOutInBrowser"
+        } else {
+            "Displaced"
+        };
+        assert_eq!(story.told(), [news]);
         browse(&mut story, OWN);
         assert!(story.shares_a_token() && story.auto_sign_ins().is_empty());
     }

@@ -105,7 +105,7 @@ impl Story {
         let name = |news: &News| match news {
             News::Failing(_) => "Failing".to_owned(),
             News::Lost(reason, _) => format!("{reason:?}"),
-            News::Recovered => "Recovered".to_owned(),
+            other => format!("{other:?}"),
         };
         self.news.iter().map(name).collect()
     }

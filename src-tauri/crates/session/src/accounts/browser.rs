@@ -1,27 +1,31 @@
 //! One profile's pages in the user's browsers: which token to take from them, and which to give.
 
 use roomkey_protocol::internal::{Secret, Sharing, Swap};
-use serde::{Deserialize, Serialize};
 
+use super::browser_record::BrowserRecord;
 use super::identity::fingerprint;
 use crate::event::Ticket;
-use crate::sharing::PAGE_GRACE;
 use crate::time::{MINUTE, Millis, Now, SECOND};
 
-/// This many tokens are enough for one browser to stay closed while another works for days.
-const MOST_REMEMBERED: usize = 256;
 /// A token from before a one-time code may become valid, for as long as a person takes over it.
 const MOST_REFUSALS: u32 = 10;
 
-/// An open page, and the token that it has stored.
+/// An open page, and the tokens that it has.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OpenPage {
     pub id: u64,
     pub origin: String,
+    /// The one in its storage.
     pub token: Option<Secret>,
-    /// The token's `sub`, which is worth nothing until the server has accepted the token.
+    /// That token's `sub`, which is worth nothing until the server has accepted the token.
     pub user_id: Option<String>,
+    /// Those that its calls carry. They can be replaced, but none is ever taken from a call.
+    #[doc(hidden)]
+    pub sent: Vec<Secret>,
+    /// How often it has had reason to think that a token has ended.
+    #[doc(hidden)]
+    pub doubts: u32,
 }
 
 impl OpenPage {
@@ -31,38 +35,8 @@ impl OpenPage {
             origin,
             token,
             user_id,
-        }
-    }
-}
-
-/// What outlives the process. This is a stored format.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct BrowserRecord {
-    /// The fingerprints of this session's tokens that a page has held, oldest first.
-    held: Vec<String>,
-    /// A page signed out. No saved secret undoes that, and the next sign-in there is taken.
-    pub page_signed_out: bool,
-}
-
-impl BrowserRecord {
-    pub fn is_empty(&self) -> bool {
-        *self == Self::default()
-    }
-
-    pub fn forget_session(&mut self) {
-        self.held.clear();
-    }
-
-    fn knows(&self, page: &WatchedPage) -> bool {
-        page.print.as_ref().is_some_and(|it| self.held.contains(it))
-    }
-
-    fn remember(&mut self, token: &Secret) {
-        let print = fingerprint(token.expose());
-        if !self.held.contains(&print) {
-            self.held.push(print);
-            self.held
-                .drain(..self.held.len().saturating_sub(MOST_REMEMBERED));
+            sent: Vec::new(),
+            doubts: 0,
         }
     }
 }
@@ -70,6 +44,7 @@ impl BrowserRecord {
 struct WatchedPage {
     seen: OpenPage,
     print: Option<String>,
+    sent_prints: Vec<String>,
     /// Its token came straight after one of this session's.
     renewed: bool,
     tries: u32,
@@ -92,11 +67,10 @@ pub(super) struct Question {
 #[derive(Default)]
 pub(super) struct Signs {
     pub replaced: bool,
-    pub dropped: bool,
+    /// A page has let go of it, or thinks that it has ended.
+    pub doubted: bool,
     /// A page erased a token of this session, even if the session is lost.
     pub erased: bool,
-    /// A page erased the current token, and no 401 for an earlier token can have made it do so.
-    pub signed_out: bool,
 }
 
 /// The profile's token, user and record, which its pages are compared with.
@@ -111,8 +85,6 @@ pub(super) struct Ours<'a> {
 pub(super) struct Browser {
     pages: Vec<WatchedPage>,
     pub question: Option<Question>,
-    /// When a page last held an earlier token.
-    last_behind: Option<Millis>,
 }
 
 impl WatchedPage {
@@ -120,8 +92,33 @@ impl WatchedPage {
         token.is_some() && self.seen.token.as_ref() == token
     }
 
+    fn is_known(&self, ours: Ours<'_>) -> bool {
+        self.print.as_ref().is_some_and(|it| ours.record.knows(it))
+    }
+
+    /// Whether its stored token is one of this session's.
     fn is_of_session(&self, ours: Ours<'_>) -> bool {
-        self.holds(ours.token) || ours.record.knows(self)
+        self.holds(ours.token) || self.is_known(ours)
+    }
+
+    /// The tokens, stored or sent, for which it is to be given the live one.
+    fn earlier_tokens<'a>(&'a self, ours: Ours<'a>) -> impl Iterator<Item = &'a Secret> {
+        let stored = self.seen.token.iter().zip(&self.print);
+        let sent = self.seen.sent.iter().zip(&self.sent_prints);
+        let is_admitted = ours.record.admits(self.seen.id);
+        stored
+            .chain(sent.filter(|(token, _)| !self.holds(Some(token))))
+            .filter(move |(token, print)| {
+                is_admitted && ours.record.knows(print) && Some(*token) != ours.token
+            })
+            .map(|(token, _)| token)
+    }
+
+    /// Whether it has the live token, or is about to be given it.
+    fn uses_session(&self, ours: Ours<'_>) -> bool {
+        self.holds(ours.token)
+            || ours.token.is_some_and(|it| self.seen.sent.contains(it))
+            || self.earlier_tokens(ours).next().is_some()
     }
 
     fn is_same_user(&self, ours: Ours<'_>) -> bool {
@@ -131,7 +128,7 @@ impl WatchedPage {
     /// When to ask about its token. Another user's token is never sent anywhere.
     fn ask_at(&self, ours: Ours<'_>) -> Option<Millis> {
         // A page may have kept alive a session that we have lost.
-        let is_lost = ours.token.is_none() && !ours.record.page_signed_out;
+        let is_lost = ours.token.is_none() && !ours.record.is_erased();
         let is_wanted = self.is_same_user(ours) && (is_lost || !self.is_of_session(ours));
         self.ask_at.filter(|_| is_wanted)
     }
@@ -140,41 +137,54 @@ impl WatchedPage {
 impl Browser {
     /// `seen` has the pages of the profile's origin alone.
     pub fn see(&mut self, now: Millis, seen: Vec<OpenPage>, ours: Ours<'_>) -> Signs {
-        let is_behind = |page: &WatchedPage| ours.record.knows(page) && !page.holds(ours.token);
-        if self.pages.iter().any(is_behind) {
-            self.last_behind = Some(now);
-        }
-        // A page that got a 401 for an earlier token may clear the live one that it was just given.
-        let is_calm = self.last_behind.is_none_or(|at| now >= at + PAGE_GRACE);
         let (mut before, mut signs) = (std::mem::take(&mut self.pages), Signs::default());
+        let print = |token: &Secret| fingerprint(token.expose());
         for seen in seen {
             let old = before.iter().position(|it| it.seen.id == seen.id);
-            let old = match old.map(|at| before.swap_remove(at)) {
-                Some(old) if old.seen == seen => {
-                    self.pages.push(old);
+            let old = old.map(|at| before.swap_remove(at));
+            signs.doubted |= seen.doubts > old.as_ref().map_or(0, |it| it.seen.doubts);
+            let old = match old {
+                Some(mut old) if old.seen.token == seen.token => {
+                    if old.seen.sent != seen.sent {
+                        old.sent_prints = seen.sent.iter().map(print).collect();
+                    }
+                    self.pages.push(WatchedPage { seen, ..old });
                     continue;
                 }
                 old => old,
             };
             let page = WatchedPage {
-                print: seen.token.as_ref().map(|it| fingerprint(it.expose())),
+                print: seen.token.as_ref().map(print),
+                sent_prints: seen.sent.iter().map(print).collect(),
                 renewed: old.as_ref().is_some_and(|old| old.is_of_session(ours)),
                 tries: 0,
                 ask_at: Some(now),
                 seen,
             };
             signs.erased |= page.renewed && page.seen.token.is_none();
-            let let_go = old.is_some_and(|old| old.holds(ours.token));
             signs.replaced |= page.ask_at(ours).is_some();
-            signs.dropped |= let_go;
-            signs.signed_out |= let_go && page.seen.token.is_none() && is_calm;
+            signs.doubted |= old.is_some_and(|old| old.holds(ours.token));
             self.pages.push(page);
         }
         signs
     }
 
+    /// A question that is out stays, or its answer would pass for a session that nobody wants.
+    pub fn forget_pages(&mut self) {
+        self.pages.clear();
+        self.question.take_if(|it| it.ticket.is_none());
+    }
+
+    pub fn page_ids(&self) -> Vec<u64> {
+        self.pages.iter().map(|page| page.seen.id).collect()
+    }
+
+    pub fn stores(&self, token: Option<&Secret>) -> bool {
+        self.pages.iter().any(|page| page.holds(token))
+    }
+
     pub fn has_session(&self, ours: Ours<'_>) -> bool {
-        self.pages.iter().any(|page| page.is_of_session(ours))
+        self.pages.iter().any(|page| page.uses_session(ours))
     }
 
     /// Whether callers should wait: a token has appeared that nobody has asked about yet.
@@ -198,8 +208,7 @@ impl Browser {
         let holders = || self.pages.iter().filter(|it| it.holds(Some(&token)));
         self.question.get_or_insert(Question {
             ticket: None,
-            renewed: holders()
-                .any(|it| ours.record.knows(it) || (it.renewed && ours.token.is_some())),
+            renewed: holders().any(|it| it.is_known(ours) || (it.renewed && ours.token.is_some())),
             sent: now,
             twin_signed_in: false,
             is_first: page.tries == 0,
@@ -238,25 +247,24 @@ impl Browser {
         }
     }
 
-    pub fn swaps(&self, live: &Secret, record: &BrowserRecord) -> Vec<Swap> {
-        let behind = (self.pages.iter()).filter(|it| record.knows(it) && !it.holds(Some(live)));
-        let swap = |page: &WatchedPage| {
-            Some(Swap::new(
-                page.seen.id,
-                page.seen.token.clone()?,
-                live.clone(),
-            ))
-        };
-        behind.filter_map(swap).collect()
+    pub fn swaps(&self, ours: Ours<'_>) -> Vec<Swap> {
+        let mut swaps = Vec::new();
+        for (page, live) in self.pages.iter().zip(ours.token.into_iter().cycle()) {
+            let swap = |earlier: &Secret| Swap::new(page.seen.id, earlier.clone(), live.clone());
+            swaps.extend(page.earlier_tokens(ours).map(swap));
+        }
+        swaps
     }
 
     pub fn sharing(&self, ours: Ours<'_>) -> Sharing {
         let is_strangers =
             |page: &WatchedPage| page.seen.token.is_some() && !page.is_same_user(ours);
+        let stores_it = |page: &WatchedPage| page.is_of_session(ours) && page.uses_session(ours);
         match ours.token {
-            Some(_) if self.has_session(ours) => Sharing::WithPage,
+            Some(_) if self.pages.iter().any(stores_it) => Sharing::WithPage,
             _ if self.pages.iter().any(is_strangers) => Sharing::AnotherUser,
-            Some(_) => Sharing::Alone,
+            Some(_) if self.pages.is_empty() && !ours.record.is_erased() => Sharing::Alone,
+            Some(_) => Sharing::ScriptsOnly,
             None => Sharing::AwaitsSignIn,
         }
     }

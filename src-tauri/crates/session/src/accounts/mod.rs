@@ -2,6 +2,7 @@
 //! a token is.
 
 mod browser;
+mod browser_record;
 mod effects;
 mod failed;
 mod identity;
@@ -89,7 +90,7 @@ impl<C: Clone> Accounts<C> {
             }
             // The pages are shown at every turn, since a profile may have just started or begun to share.
             for profile in profiles.iter_mut().filter(|it| it.is_shared()) {
-                profile.see_pages(now, &self.pages, &mut self.tickets);
+                profile.see_pages(now, &self.pages);
             }
             turns.inform(now, profiles);
             if turns.advance(now, profiles) {
@@ -116,7 +117,7 @@ impl<C: Clone> Accounts<C> {
     pub fn next_tick(&self) -> Option<Millis> {
         let retry = self.storage_problem().map(|_| self.now.steady + TICK);
         let started = self.profiles.iter().filter(|it| it.is_started());
-        let times = started.flat_map(|it| [it.session.next_tick(), it.next_question()]);
+        let times = started.flat_map(|it| [it.session.next_tick(), it.next_step_for_pages()]);
         times.flatten().chain(retry).min()
     }
 

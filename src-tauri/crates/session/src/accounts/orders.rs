@@ -11,7 +11,6 @@ use crate::event::Ticket;
 pub(super) enum QueuedOrder {
     SignIn(Box<SignInOrder>),
     SignOut,
-    FollowPageOut,
 }
 
 enum Ending {

@@ -3,7 +3,7 @@
 use roomkey_protocol::internal::{Api, Code, Failure, Secret, Slot};
 use serde::{Deserialize, Serialize};
 
-use super::browser::BrowserRecord;
+use super::browser_record::BrowserRecord;
 use super::identity::fingerprint;
 use super::keyring::KeyringSecrets;
 use super::saved::Saved;

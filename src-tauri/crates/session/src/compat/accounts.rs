@@ -139,7 +139,9 @@ impl<C, E: Effects<C>> internal::Effects<C> for Released<'_, E> {
         self.0.answer(id, caller, answer.map_err(Into::into), &route.clone().into());
     }
     fn notify(&mut self, profile: &grown::Profile, news: &internal::News, expires_at: Option<UnixMs>) {
-        self.0.notify(&profile.clone().into(), &news.clone().into(), expires_at);
+        if let Some(news) = News::released(news.clone()) {
+            self.0.notify(&profile.clone().into(), &news, expires_at);
+        }
     }
     fn signed_in(&mut self, id: &str, order: Ticket, result: Result<grown::Profile, grown::Failure>) {
         self.0.signed_in(id, order, result.map(Into::into).map_err(Into::into));

@@ -134,10 +134,10 @@ impl<C: Clone> Session<C> {
 
     fn collect(&mut self) {
         while let Some(effect) = self.rules.next_effect() {
-            self.effects.push_back(match effect {
-                event::Effect::Answer(who, it) => Effect::Answer(who, it.map_err(Into::into)),
-                event::Effect::Waiting(who, wait) => Effect::Waiting(who, wait.until),
-                event::Effect::Notify(news) => Effect::Notify(news.into()),
+            self.effects.extend(match effect {
+                event::Effect::Answer(who, it) => Some(Effect::Answer(who, it.map_err(Into::into))),
+                event::Effect::Waiting(who, wait) => Some(Effect::Waiting(who, wait.until)),
+                event::Effect::Notify(news) => News::released(news).map(Effect::Notify),
             });
         }
         if let Some(call) = self.rules.situation().flights.unsent_call() {

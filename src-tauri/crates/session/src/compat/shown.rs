@@ -15,12 +15,15 @@ pub enum News {
     Recovered,
 }
 
-impl From<internal::News> for News {
-    fn from(new: internal::News) -> Self {
+impl News {
+    /// None for what 0.2.0 did not tell.
+    #[doc(hidden)]
+    pub fn released(new: internal::News) -> Option<Self> {
         match new {
-            internal::News::Failing(failure) => Self::Failing(failure.into()),
-            internal::News::Lost(reason, failure) => Self::Lost(reason, failure.into()),
-            internal::News::Recovered => Self::Recovered,
+            internal::News::Failing(failure) => Some(Self::Failing(failure.into())),
+            internal::News::Lost(reason, failure) => Some(Self::Lost(reason, failure.into())),
+            internal::News::Recovered => Some(Self::Recovered),
+            internal::News::SignedOutInBrowser | internal::News::KeptForScripts => None,
         }
     }
 }

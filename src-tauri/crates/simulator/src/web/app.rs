@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use super::editor;
 use super::page::{field, page};
 use crate::reply::HttpResponse;
 use crate::world::World;
@@ -19,6 +20,7 @@ pub(crate) fn answer(world: &mut World, request: &Seen) -> Option<HttpResponse> 
         "/" => (None, None),
         // Runs no script, so a test can look at the origin's storage in peace.
         "/blank" => return Some(page("Control Room", "#c2570c", "", "", "")),
+        target if editor::is_for(target) => return Some(editor::answer(world)),
         ASSERTION_PATH => {
             let ticket = field(request, "ticket")?;
             if settings.one_time_code && field(request, "code").is_none() {

@@ -2,6 +2,7 @@
 //! storage key are those of a real server.
 
 mod app;
+mod editor;
 mod page;
 mod provider;
 

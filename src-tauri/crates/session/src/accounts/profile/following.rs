@@ -3,9 +3,8 @@
 use roomkey_protocol::internal::{Credentials, Method, Secret, Sharing, Swap};
 
 use super::ProfileState;
-use crate::accounts::browser::{Browser, OpenPage, Ours, Question};
+use crate::accounts::browser::{OpenPage, Ours, Question};
 use crate::accounts::effects::{Effects, Request};
-use crate::accounts::orders::QueuedOrder;
 use crate::accounts::reply::{Granted, Reply};
 use crate::event::Ticket;
 use crate::sharing::PageReport;
@@ -15,46 +14,48 @@ use crate::token::{Token, Trust};
 /// Borrows only what [`Ours`] needs, so that the pages can be changed meanwhile.
 macro_rules! ours {
     ($profile:expr) => {
-        Ours {
+        crate::accounts::browser::Ours {
             token: ($profile.token.as_ref()).filter(|_| $profile.session.situation().holds_token()),
             user_id: $profile.stored.user_id.as_ref(),
             record: &$profile.stored.browser,
         }
     };
 }
+pub(super) use ours;
 
 impl<C: Clone> ProfileState<C> {
+    /// A profile that is told to stop still shares until it has let go of the browser's session.
     pub fn is_shared(&self) -> bool {
-        self.profile.method == Method::Browser
+        self.profile.method == Method::Browser || self.is_leaving()
     }
 
     /// After a sign-out in Roomkey, only the user starts sharing again.
     fn takes_pages_token(&self) -> bool {
-        let stopped =
-            self.session.situation().is_signed_out() && !self.stored.browser.page_signed_out;
-        self.started && self.is_shared() && !stopped && !self.twin_shares
+        let stopped = self.session.situation().is_signed_out() && !self.stored.browser.is_erased();
+        self.started && self.profile.method == Method::Browser && !stopped && !self.twin_shares
     }
 
     fn may_follow_now(&self) -> bool {
         self.takes_pages_token() && self.session.situation().can_follow_page()
     }
 
-    pub fn see_pages(&mut self, now: Now, all: &[OpenPage], tickets: &mut Ticket) {
+    pub fn see_pages(&mut self, now: Now, all: &[OpenPage]) {
         let is_ours = |page: &&OpenPage| page.origin == self.profile.url;
         let seen = all.iter().filter(is_ours).cloned().collect();
         let signs = self.browser.see(now.steady, seen, ours!(self));
         if signs.replaced {
             self.session.distrust(Trust::Withheld);
-        } else if signs.dropped {
+        } else if signs.doubted || signs.erased {
             self.session.distrust(Trust::CheckFirst);
         }
-        self.stored.browser.page_signed_out |= signs.erased;
-        if signs.signed_out {
-            self.orders
-                .queue(tickets.issue(), QueuedOrder::FollowPageOut);
+        if signs.erased {
+            let until = now.wall + self.session.situation().life.whole();
+            (self.stored.browser).note_erased(self.browser.page_ids(), until);
         }
         self.follow_pages(now, self.twin_shares);
         if self.started {
+            self.watch_erased_token(now);
+            self.leave_once_handed_over(now);
             self.session.tick(now);
         }
     }
@@ -63,7 +64,8 @@ impl<C: Clone> ProfileState<C> {
     pub fn follow_pages(&mut self, now: Now, twin_shares: bool) -> bool {
         self.twin_shares = twin_shares;
         if !self.is_shared() {
-            self.browser = Browser::default();
+            self.browser.forget_pages();
+            self.parting = Default::default();
             return self.session.see_pages(PageReport::default());
         }
         if let Some(token) = self
@@ -74,6 +76,7 @@ impl<C: Clone> ProfileState<C> {
             let stored = &mut self.stored;
             (self.browser).remember(token, stored.user_id.as_ref(), &mut stored.browser);
         }
+        self.stored.browser.note_shared_at(now.wall);
         let may_ask = self.may_follow_now();
         if may_ask {
             self.browser.pose_question(now, ours!(self));
@@ -92,13 +95,17 @@ impl<C: Clone> ProfileState<C> {
             is_shared: true,
             hold_token: self.browser.has_session(ours),
             have_news,
-            signed_out: self.stored.browser.page_signed_out,
+            // A session that waits for the keyring only seems to be lost.
+            erased_token: self.stored.browser.is_erased() && !self.stored.awaits_keyring(),
+            are_being_left: self.is_leaving(),
         })
     }
 
-    pub fn next_question(&self) -> Option<Millis> {
+    pub fn next_step_for_pages(&self) -> Option<Millis> {
         let may_ask = self.may_follow_now();
-        may_ask.then(|| self.browser.next_question(ours!(self)))?
+        let question = may_ask.then(|| self.browser.next_question(ours!(self)));
+        let parting = self.parting.next_step(self.session.situation().now);
+        question.flatten().into_iter().chain(parting).min()
     }
 
     pub(super) fn ask_about_page(&mut self, tickets: &mut Ticket, effects: &mut impl Effects<C>) {
@@ -172,7 +179,7 @@ impl<C: Clone> ProfileState<C> {
         if question.twin_signed_in {
             token.note_twin_sign_in();
         }
-        self.stored.browser.page_signed_out = false;
+        self.stored.browser.note_stored_again();
         let ours = Ours {
             token: Some(&granted.token),
             ..ours!(self)
@@ -185,32 +192,40 @@ impl<C: Clone> ProfileState<C> {
     pub fn begin_another_session(&mut self, token: &Secret) {
         self.browser.note_new_session(token, ours!(self));
         self.stored.browser.forget_session();
-        self.stored.browser.page_signed_out = false;
     }
 
-    /// This is like a sign-out in Roomkey, but the saved secret stays.
-    pub(super) fn sign_out_with_page(&mut self, now: Now, ticket: Ticket) {
-        self.orders.begin_sign_out(ticket, true);
-        self.session.sign_out(now);
-    }
-
+    /// While it is `Checking`, the extension keeps a refused call waiting for a swap.
     pub(super) fn sharing(&self) -> Option<Sharing> {
         let session = self.session.situation();
-        let is_unsure = session.token_may_change() || session.is_being_checked();
+        let is_refused = session.token().is_some_and(Token::is_refused);
+        let awaits_check = session
+            .token()
+            .is_some_and(|it| it.trust() >= Trust::Withheld)
+            && !is_refused
+            && !session.paused
+            && session.outage.is_none();
+        let is_unsure = session.token_may_change()
+            || session.flights.has_overdue()
+            || session.is_being_checked()
+            || awaits_check;
         self.is_shared().then(|| match () {
-            _ if !self.started || is_unsure => Sharing::Checking,
+            _ if !self.started || is_unsure || self.is_leaving() => Sharing::Checking,
             _ if !self.takes_pages_token() => Sharing::Stopped,
+            _ if is_refused => Sharing::AwaitsSignIn,
             _ => self.browser.sharing(ours!(self)),
         })
     }
 
-    /// Pages are given only a token that would be handed to a caller as it is.
+    /// A page with an earlier token does not wait for a check that is only a precaution.
     pub fn swaps(&self) -> Vec<Swap> {
         let session = self.session.situation();
-        let is_good = session.trusted_token().is_some() && session.lost_because().is_none();
-        let live = ours!(self).token;
-        live.filter(|_| is_good && self.is_shared())
-            .map(|live| self.browser.swaps(live, &self.stored.browser))
-            .unwrap_or_default()
+        let may_live = |token: &Token| token.trust() < Trust::Withheld && !token.is_refused();
+        let is_good = session.token().is_some_and(may_live)
+            && !session.token_may_change()
+            && session.lost_because().is_none();
+        match is_good && self.is_shared() {
+            true => self.browser.swaps(ours!(self)),
+            false => Vec::new(),
+        }
     }
 }

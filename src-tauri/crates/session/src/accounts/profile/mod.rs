@@ -1,6 +1,7 @@
 //! One profile: its session, its token and its saved secret.
 
 mod following;
+mod parting;
 
 use fastrand::Rng;
 use roomkey_protocol::internal::{
@@ -24,6 +25,7 @@ use crate::session::Session;
 use crate::standing::{STRIKE_LIMIT, Standing, Twins};
 use crate::time::{Millis, Now};
 use crate::view::View;
+use parting::Parting;
 
 /// How a profile stands, for showing it and for letting gateway calls through.
 pub struct Status<'a> {
@@ -57,6 +59,7 @@ pub(super) struct ProfileState<C> {
     /// Tokens that nobody is to use, each with the way to its server.
     to_end: Vec<(Route, Secret)>,
     browser: Browser,
+    parting: Parting,
     /// Another profile of the account follows the browser, and only one can.
     twin_shares: bool,
 }
@@ -86,6 +89,7 @@ impl<C: Clone> ProfileState<C> {
             orders: Orders::default(),
             to_end: Vec::new(),
             browser: Browser::default(),
+            parting: Parting::default(),
             twin_shares: false,
         }
     }
@@ -254,7 +258,6 @@ impl<C: Clone> ProfileState<C> {
             }
             match self.orders.take_next()? {
                 (ticket, QueuedOrder::SignOut) => self.begin_sign_out(now, ticket),
-                (ticket, QueuedOrder::FollowPageOut) => self.sign_out_with_page(now, ticket),
                 (ticket, QueuedOrder::SignIn(order)) => {
                     match self.prepare_sign_in(now, ticket, *order) {
                         Ok(sign_in) => return Some(sign_in),
@@ -312,7 +315,7 @@ impl<C: Clone> ProfileState<C> {
         let api = self.stored.api.filter(|_| profile.url == self.profile.url);
         // Sent later without its one-time code, the secret would only count as a failure.
         let remember = remember && !has_code && !profile.method.takes_token();
-        if uses_saved && self.is_shared() {
+        if uses_saved && self.profile.method == Method::Browser {
             profile.method = Method::Browser;
         }
         let mut sign_in = SignIn::new(&profile, route, api, credentials);
@@ -384,6 +387,11 @@ impl<C: Clone> ProfileState<C> {
                 .keep(Slot::ProxyPassword, sign_in.route.proxy_password.clone());
         }
         self.stored.user_id = None;
+        if credentials.method == Method::Browser {
+            self.stored.browser.remember(&credentials.secret);
+        } else if profile.method != Method::Browser {
+            self.stored.browser = Default::default();
+        }
         (self.profile, self.route) = (profile, sign_in.route.clone());
         self.orders
             .end_sign_in(by_user.order, Ok(self.profile.clone()));

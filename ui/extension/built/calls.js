@@ -1,0 +1,210 @@
+"use strict";
+(() => {
+    const HEADER = "X-Authorization";
+    const TOKEN_PATH = /\/authentication\/token\/?$/;
+    const SIGN_OUT_PATH = /\/authentication\/logout\/?$/;
+    const LONGEST_WAIT_MS = 30_000;
+    const successors = new Map();
+    const questions = new Map();
+    const liveFor = (token) => successors.get(token) ?? token;
+    const say = (message) => !document.dispatchEvent(new CustomEvent("roomkey:from-calls", { detail: JSON.stringify(message), cancelable: true }));
+    if (!document.dispatchEvent(new Event("roomkey:calls", { cancelable: true })))
+        return;
+    document.addEventListener("roomkey:calls", (event) => event.preventDefault());
+    document.addEventListener("roomkey:to-calls", (event) => {
+        const { token, live } = JSON.parse(event.detail);
+        if (live !== undefined) {
+            for (const [earlier, later] of successors)
+                if (later === token)
+                    successors.set(earlier, live);
+            successors.set(token, live);
+        }
+        questions.get(token)?.end();
+    });
+    function doubt(token) {
+        if (successors.has(token))
+            return Promise.resolve();
+        if (!questions.has(token) && say({ kind: "doubted", token })) {
+            const { promise: ruling, resolve } = Promise.withResolvers();
+            const end = () => {
+                clearTimeout(timer);
+                questions.delete(token);
+                resolve(undefined);
+            };
+            const timer = setTimeout(end, LONGEST_WAIT_MS);
+            questions.set(token, { ruling, end });
+        }
+        return questions.get(token)?.ruling;
+    }
+    function field(json, name) {
+        try {
+            return (typeof json === "string" ? JSON.parse(json) : json)[name];
+        }
+        catch {
+            return undefined;
+        }
+    }
+    function notice(url, method, headers, body) {
+        const onTokenPath = TOKEN_PATH.test(url.pathname);
+        const elsewhere = onTokenPath && (url.searchParams.get("token") ?? field(body, "token"));
+        const token = headers.get(HEADER) ?? elsewhere;
+        if (url.origin !== location.origin || !token || typeof token !== "string")
+            return undefined;
+        if (SIGN_OUT_PATH.test(url.pathname))
+            return { token, kind: "signs_out" };
+        if (!say({ kind: "sent", token: liveFor(token) }) && !successors.has(token))
+            return undefined;
+        const isGet = method.toUpperCase() === "GET";
+        return { token, kind: !onTokenPath ? "plain" : isGet ? "validates" : "renews" };
+    }
+    function mend(part, call, token) {
+        const mayHoldIt = typeof part === "string" && call.kind !== "plain";
+        return mayHoldIt ? part.replaceAll(call.token, token) : part;
+    }
+    const nativeFetch = window.fetch;
+    function requestWith(token, request, call, body) {
+        if (token === call.token)
+            return request;
+        const headers = new Headers(request.headers);
+        if (headers.has(HEADER))
+            headers.set(HEADER, token);
+        const url = call.kind === "validates" ? mend(request.url, call, token) : request.url;
+        const { referrer, referrerPolicy } = request;
+        const changes = { headers, referrer, referrerPolicy };
+        if (typeof body === "string")
+            changes.body = mend(body, call, token);
+        return new Request(url === request.url ? request : new Request(url, request), changes);
+    }
+    async function isRefusal(reply, call) {
+        if (reply.redirected)
+            return false;
+        if (reply.status === 401 || call.kind !== "validates")
+            return reply.status === 401;
+        return field(await reply.clone().text(), "valid") === false;
+    }
+    async function fetchMended(call, ...[input, options]) {
+        const request = new Request(input, options);
+        const [spare, token] = [request.clone(), liveFor(call.token)];
+        const reply = await nativeFetch(requestWith(token, request, call, options?.body));
+        if (!(await isRefusal(reply, call))) {
+            if (call.kind === "signs_out")
+                void doubt(token);
+            return reply;
+        }
+        await doubt(token);
+        if (liveFor(token) === token)
+            return reply;
+        return nativeFetch(requestWith(liveFor(token), spare, call, options?.body));
+    }
+    function noticeFetch(...[input, options]) {
+        try {
+            const given = input instanceof Request ? input : undefined;
+            const url = new URL(given?.url ?? String(input), document.baseURI);
+            const headers = new Headers(options?.headers ?? given?.headers);
+            return notice(url, options?.method ?? given?.method ?? "GET", headers, options?.body);
+        }
+        catch {
+            return undefined;
+        }
+    }
+    window.fetch = new Proxy(nativeFetch, {
+        apply(_, self, values) {
+            const call = noticeFetch(...values);
+            return call ? fetchMended(call, ...values) : Reflect.apply(nativeFetch, self, values);
+        },
+    });
+    const EVENTS = "readystatechange loadstart progress load error abort timeout loadend".split(" ");
+    const uses = new WeakMap();
+    const { prototype } = XMLHttpRequest;
+    const { open, setRequestHeader, send, abort } = prototype;
+    const addressOf = (use) => new URL(use.opened[1], document.baseURI);
+    function sendWith(token, request, use, call, body) {
+        const [method, url, ...rest] = use.opened;
+        Reflect.apply(open, request, [method, mend(String(url), call, token), ...rest]);
+        if (use.headers.has(HEADER))
+            use.headers.set(HEADER, token);
+        use.headers.forEach((value, name) => setRequestHeader.call(request, name, value));
+        send.call(request, mend(body, call, token));
+    }
+    function wasRefused(request, use, call) {
+        const answerer = request.responseURL && new URL(request.responseURL);
+        if (!answerer || answerer.pathname !== addressOf(use).pathname)
+            return false;
+        const hasVerdict = call.kind === "validates" && request.readyState === request.DONE;
+        return request.status === 401 || (hasVerdict && field(request.response, "valid") === false);
+    }
+    function release(request, held) {
+        if (request.readyState !== request.DONE)
+            return;
+        request.dispatchEvent(new Event("readystatechange"));
+        for (const event of held) {
+            if (event instanceof ProgressEvent)
+                request.dispatchEvent(new ProgressEvent(event.type, event));
+        }
+    }
+    function watch(event) {
+        const use = uses.get(this);
+        if (use?.sent && this.readyState >= this.HEADERS_RECEIVED) {
+            const { call, token, body } = use.sent;
+            const isRefused = wasRefused(this, use, call);
+            const ruling = isRefused || call.kind === "signs_out" ? doubt(token) : undefined;
+            if (isRefused || call.kind !== "validates")
+                use.sent = undefined;
+            if (isRefused && ruling)
+                use.held = [];
+            void ruling?.then(() => {
+                const { held } = use;
+                if (!held || uses.get(this) !== use)
+                    return;
+                [use.held, use.isResent] = [undefined, liveFor(token) !== token];
+                if (use.isResent)
+                    sendWith(liveFor(token), this, use, call, body);
+                else
+                    release(this, held);
+            });
+        }
+        use?.held?.push(event);
+        const isSecondStart = use?.isResent && this.readyState === this.OPENED;
+        if (use?.held || isSecondStart)
+            event.stopImmediatePropagation();
+    }
+    function listenTo(request) {
+        for (const type of EVENTS)
+            request.addEventListener(type, watch);
+        return request;
+    }
+    window.XMLHttpRequest = new Proxy(XMLHttpRequest, {
+        construct: (...values) => listenTo(Reflect.construct(...values)),
+    });
+    prototype.open = function (...opened) {
+        uses.set(listenTo(this), { opened, headers: new Headers() });
+        Reflect.apply(open, this, opened);
+    };
+    prototype.setRequestHeader = function (name, value) {
+        setRequestHeader.call(this, name, value);
+        uses.get(this)?.headers.append(name, value);
+    };
+    prototype.send = function (body) {
+        const use = this.readyState === this.OPENED ? uses.get(this) : undefined;
+        const call = use && notice(addressOf(use), use.opened[0], use.headers, body);
+        if (!call)
+            return send.call(this, body);
+        const token = liveFor(call.token);
+        const canWait = use.opened.length < 3 || use.opened[2];
+        if (canWait)
+            use.sent = { call, token, body };
+        if (token === call.token)
+            send.call(this, body);
+        else
+            sendWith(token, this, use, call, body);
+    };
+    prototype.abort = function () {
+        const isUntold = uses.get(this)?.held && this.readyState === this.DONE;
+        uses.delete(this);
+        abort.call(this);
+        if (!isUntold)
+            return;
+        for (const type of ["abort", "loadend"])
+            this.dispatchEvent(new ProgressEvent(type));
+    };
+})();
