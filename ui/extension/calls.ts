@@ -138,14 +138,21 @@
   const EVENTS = "readystatechange loadstart progress load error abort timeout loadend".split(" ");
   type Body = Parameters<XMLHttpRequest["send"]>[0];
 
+  interface Sent {
+    call: Call;
+    token: string;
+    body: Body;
+  }
+
   /** One use of a request, from `open` on. */
   interface Use {
     opened: [method: string, url: string | URL, isAsync?: boolean, ...rest: unknown[]];
     headers: Headers;
     /** Set while a refusal would be the first. */
-    sent?: { call: Call; token: string; body: Body };
+    sent?: Sent;
     /** What the page has not been told while Roomkey is being asked. */
     held?: Event[];
+    onEnd?: (event: Event) => void;
     isResent?: boolean;
   }
 
@@ -169,35 +176,33 @@
     return request.status === 401 || (hasVerdict && field(request.response, "valid") === false);
   }
 
-  /** The request is done by now, or its later events are still to come by themselves. */
-  function release(request: XMLHttpRequest, held: Event[]) {
-    if (request.readyState !== request.DONE) return;
+  /** Keeps a refusal from the page until the ruling, and then sends the call again or tells it. */
+  async function hold(request: XMLHttpRequest, use: Use, sent: Sent, ruling: Promise<void>) {
+    const held: Event[] = (use.held = []);
+    // Chromium mixes the two replies if the request is opened again before the first has ended.
+    await Promise.all([ruling, new Promise((ended) => (use.onEnd = ended))]);
+    if (uses.get(request) !== use) return;
+    [use.held, use.isResent] = [undefined, liveFor(sent.token) !== sent.token];
+    if (use.isResent) return sendWith(liveFor(sent.token), request, use, sent.call, sent.body);
     request.dispatchEvent(new Event("readystatechange"));
-    for (const event of held) {
-      if (event instanceof ProgressEvent)
-        request.dispatchEvent(new ProgressEvent(event.type, event));
+    for (const event of held.filter((it) => it instanceof ProgressEvent)) {
+      request.dispatchEvent(new ProgressEvent(event.type, event));
     }
   }
 
   function watch(this: XMLHttpRequest, event: Event) {
     const use = uses.get(this);
-    if (use?.sent && this.readyState >= this.HEADERS_RECEIVED) {
-      const { call, token, body } = use.sent;
-      const isRefused = wasRefused(this, use, call);
-      const ruling = isRefused || call.kind === "signs_out" ? doubt(token) : undefined;
-      if (isRefused || call.kind !== "validates") use.sent = undefined;
-      if (isRefused && ruling) use.held = [];
-      void ruling?.then(() => {
-        const { held } = use;
-        if (!held || uses.get(this) !== use) return;
-        [use.held, use.isResent] = [undefined, liveFor(token) !== token];
-        if (use.isResent) sendWith(liveFor(token), this, use, call, body);
-        else release(this, held);
-      });
+    const sent = this.readyState >= this.HEADERS_RECEIVED ? use?.sent : undefined;
+    if (use && sent) {
+      const isRefused = wasRefused(this, use, sent.call);
+      const ruling = isRefused || sent.call.kind === "signs_out" ? doubt(sent.token) : undefined;
+      if (isRefused || sent.call.kind !== "validates") use.sent = undefined;
+      if (isRefused && ruling) void hold(this, use, sent, ruling);
     }
     use?.held?.push(event);
     const isSecondStart = use?.isResent && this.readyState === this.OPENED;
     if (use?.held || isSecondStart) event.stopImmediatePropagation();
+    if (event.type === "loadend") use?.onEnd?.(event);
   }
 
   function listenTo(request: XMLHttpRequest): XMLHttpRequest {

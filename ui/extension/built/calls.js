@@ -133,40 +133,36 @@
         const hasVerdict = call.kind === "validates" && request.readyState === request.DONE;
         return request.status === 401 || (hasVerdict && field(request.response, "valid") === false);
     }
-    function release(request, held) {
-        if (request.readyState !== request.DONE)
+    async function hold(request, use, sent, ruling) {
+        const held = (use.held = []);
+        await Promise.all([ruling, new Promise((ended) => (use.onEnd = ended))]);
+        if (uses.get(request) !== use)
             return;
+        [use.held, use.isResent] = [undefined, liveFor(sent.token) !== sent.token];
+        if (use.isResent)
+            return sendWith(liveFor(sent.token), request, use, sent.call, sent.body);
         request.dispatchEvent(new Event("readystatechange"));
-        for (const event of held) {
-            if (event instanceof ProgressEvent)
-                request.dispatchEvent(new ProgressEvent(event.type, event));
+        for (const event of held.filter((it) => it instanceof ProgressEvent)) {
+            request.dispatchEvent(new ProgressEvent(event.type, event));
         }
     }
     function watch(event) {
         const use = uses.get(this);
-        if (use?.sent && this.readyState >= this.HEADERS_RECEIVED) {
-            const { call, token, body } = use.sent;
-            const isRefused = wasRefused(this, use, call);
-            const ruling = isRefused || call.kind === "signs_out" ? doubt(token) : undefined;
-            if (isRefused || call.kind !== "validates")
+        const sent = this.readyState >= this.HEADERS_RECEIVED ? use?.sent : undefined;
+        if (use && sent) {
+            const isRefused = wasRefused(this, use, sent.call);
+            const ruling = isRefused || sent.call.kind === "signs_out" ? doubt(sent.token) : undefined;
+            if (isRefused || sent.call.kind !== "validates")
                 use.sent = undefined;
             if (isRefused && ruling)
-                use.held = [];
-            void ruling?.then(() => {
-                const { held } = use;
-                if (!held || uses.get(this) !== use)
-                    return;
-                [use.held, use.isResent] = [undefined, liveFor(token) !== token];
-                if (use.isResent)
-                    sendWith(liveFor(token), this, use, call, body);
-                else
-                    release(this, held);
-            });
+                void hold(this, use, sent, ruling);
         }
         use?.held?.push(event);
         const isSecondStart = use?.isResent && this.readyState === this.OPENED;
         if (use?.held || isSecondStart)
             event.stopImmediatePropagation();
+        if (event.type === "loadend")
+            use?.onEnd?.(event);
     }
     function listenTo(request) {
         for (const type of EVENTS)
