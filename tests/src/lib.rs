@@ -13,4 +13,6 @@ pub mod text;
 #[cfg(target_os = "linux")]
 pub mod tinyproxy;
 #[cfg(target_os = "linux")]
+pub mod tmux;
+#[cfg(target_os = "linux")]
 pub mod webdriver;

@@ -4,7 +4,8 @@
 
 /** @param {string} origin */
 function watchPage(origin) {
-  if (location.origin !== origin) return;
+  // On macOS a pop-up has its opener's scripts as well as its own.
+  if (location.origin !== origin || "__roomkey" in window) return;
   /** A hold that Roomkey forgot must not leave the page dead. */
   const LONGEST_HOLD_MS = 45_000;
   /** @type {(() => void)[] | null} */

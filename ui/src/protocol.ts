@@ -265,7 +265,7 @@ export type Proxy = { "mode": "system" } | { "mode": "none" } | { "mode": "manua
 
 export type Reason = "expired" | "displaced" | "rejected";
 
-export type Remedy = { "kind": "pin", fingerprint: string, } | { "kind": "approve_proxy", url: string, needs_password: boolean, } | { "kind": "correct_proxy_sign_in" } | { "kind": "correct_ignored_setting" } | { "kind": "ask_for_one_session" } | { "kind": "run_named_command" };
+export type Remedy = { "kind": "pin", fingerprint: string, } | { "kind": "approve_proxy", url: string, needs_password: boolean, } | { "kind": "correct_proxy_sign_in" } | { "kind": "correct_ignored_setting" } | { "kind": "ask_for_one_session" } | { "kind": "use_address", url: string, } | { "kind": "run_named_command" };
 
 /**
  * A permission with its meaning.

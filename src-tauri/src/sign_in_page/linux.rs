@@ -4,19 +4,22 @@ use std::io;
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{Child, Command};
+use std::sync::Arc;
 
+use gtk::gdk::keys::constants::F5;
 use gtk::gio::TlsCertificate;
 use gtk::gio::prelude::TlsCertificateExt;
+use gtk::glib::Propagation;
 use roomkey_protocol::internal::{Code, Failure, PageRequest, Proxy};
-use tauri::{AppHandle, Url, WebviewWindow, WebviewWindowBuilder, Wry};
+use tauri::{Url, WebviewWindow};
 use webkit2gtk::{
     LoadEvent, NetworkProxyMode, NetworkProxySettings, SettingsExt, WebContextExt, WebView,
     WebViewExt, WebsiteDataManagerExt,
 };
 
-use super::messages::cannot_open;
-
-type Builder<'a> = WebviewWindowBuilder<'a, Wry, AppHandle>;
+use super::messages::{Setup, cannot_open, untrusted};
+use super::title::Title;
+use super::window::Builder;
 
 pub fn check(_: &PageRequest) -> Result<(), Failure> {
     Ok(())
@@ -37,22 +40,34 @@ pub fn kill(child: &mut Child) {
     let _ = kill_process_group(Pid::from_child(child), Signal::KILL);
 }
 
-pub fn configure<'a>(builder: Builder<'a>, _: &PageRequest) -> Builder<'a> {
-    builder
+pub fn configure<'a>(builder: Builder<'a>, _: &Setup) -> tauri::Result<Builder<'a>> {
+    Ok(builder)
 }
 
 pub fn prepare(
     window: &WebviewWindow,
     request: &PageRequest,
+    title: Arc<Title>,
     fail: fn(Failure),
 ) -> tauri::Result<()> {
     let (request, handle) = (request.clone(), window.clone());
     window.with_webview(move |webview| {
         let view = webview.inner();
-        // A page that filled the screen would hide the title, and with it the host.
         if let Some(settings) = WebViewExt::settings(&view) {
+            // A page that filled the screen would hide the title, and with it the host.
             settings.set_enable_fullscreen(false);
+            // A provider may open its pop-up after a request, when the click no longer counts.
+            settings.set_javascript_can_open_windows_automatically(true);
         }
+        let titled = handle.clone();
+        view.connect_is_loading_notify(move |view| title.show_loading(&titled, view.is_loading()));
+        gtk::prelude::WidgetExt::connect_key_press_event(&view, |view, key| {
+            if key.keyval() != F5 {
+                return Propagation::Proceed;
+            }
+            view.reload();
+            Propagation::Stop
+        });
         gtk::prelude::WidgetExt::connect_destroy(&view, move |_| drop(handle.close()));
         view.connect_web_process_terminated(move |_, _| {
             fail(cannot_open("the web engine stopped"))
@@ -93,13 +108,7 @@ fn follow_proxy(view: &WebView, request: &PageRequest) {
 /// passed by the profile's CA file or pin. Any other must pass by the system's roots.
 fn follow_trust(view: &WebView, request: &PageRequest, fail: fn(Failure)) {
     view.connect_load_failed_with_tls_errors(move |_, address, _, _| {
-        let host = Url::parse(address).ok();
-        let host = host.as_ref().and_then(Url::host_str).unwrap_or_default();
-        fail(Failure::new(
-            Code::Tls,
-            format!("The sign-in page went on to {host}, whose certificate this computer does not trust."),
-            "A profile's CA file or pin is for Control Room alone. Add your company's CA to the system's, or sign in with an API key.",
-        ));
+        fail(untrusted(address));
         true
     });
     let (Some(der), Ok(server)) = (&request.certificate, Url::parse(&request.route.url)) else {

@@ -48,6 +48,22 @@ pub fn cannot_open(why: impl std::fmt::Display) -> Failure {
     )
 }
 
+#[cfg(not(target_os = "macos"))]
+pub fn untrusted(address: &str) -> Failure {
+    let url = tauri::Url::parse(address).ok();
+    let host = url
+        .as_ref()
+        .and_then(|it| it.host_str())
+        .unwrap_or_default();
+    Failure::new(
+        Code::Tls,
+        format!(
+            "The sign-in page went on to {host}, whose certificate this computer does not trust."
+        ),
+        "A profile's CA file or pin is for its own address alone. If that host is your Control Room, use its address. Otherwise add your company's CA to the system's, or sign in with an API key.",
+    )
+}
+
 #[cfg(not(target_os = "linux"))]
 pub fn cannot_follow(setting: &str) -> Failure {
     Failure::new(

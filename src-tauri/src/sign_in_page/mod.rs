@@ -5,6 +5,7 @@
 
 mod messages;
 mod process;
+mod title;
 mod window;
 
 #[cfg_attr(target_os = "linux", path = "linux.rs")]

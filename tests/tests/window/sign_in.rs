@@ -232,6 +232,25 @@ fn the_page_is_offered_first_needs_only_the_address_and_is_remembered() {
 }
 
 #[test]
+fn an_address_that_leads_to_another_control_room_is_replaced_at_a_click() {
+    let app = App::first_run();
+    let (page, real) = (&app.page, &app.server);
+    real.serve_web_app(Default::default()).unwrap();
+    let alias = Simulator::start(Switches::default()).unwrap();
+    alias.fail(Endpoint::Any, Fault::Redirect(real.url()));
+    page.fill("url", &alias.url());
+    page.click("Open the sign-in page");
+    page.shows_in("#sign-in-failure", &format!("at {}", real.url()));
+    assert_eq!(page.value("url"), alias.url());
+    app.assert_accessible();
+
+    page.click("Sign in at that address");
+    app.desktop.submit_form_on("localhost:").unwrap();
+    page.shows_in("#state", "Signed in");
+    app.profile("default", |view| view.profile.url == real.url());
+}
+
+#[test]
 fn a_key_that_was_rejected_elsewhere_is_sent_only_on_request() {
     let app = App::first_run();
     let (page, server) = (&app.page, &app.server);

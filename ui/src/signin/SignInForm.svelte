@@ -27,6 +27,7 @@
   import ApproveProxy from "./ApproveProxy.svelte";
   import SecretField, { SECRET_NAMES } from "./SecretField.svelte";
   import TrustCertificate from "./TrustCertificate.svelte";
+  import UseAddress from "./UseAddress.svelte";
 
   const { profile }: { profile?: ProfileView } = $props();
 
@@ -220,6 +221,7 @@
       >
         <TrustCertificate {failure} {trust} />
         <ApproveProxy {failure} {approve} />
+        <UseAddress {failure} bind:draft {signIn} />
       </Notice>
     </div>
   {/if}

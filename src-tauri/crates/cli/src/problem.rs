@@ -56,6 +56,7 @@ fn next_command(failure: &Failure, method: Method) -> Option<String> {
         Some(Remedy::RunNamedCommand) => return None,
         Some(
             Remedy::ApproveProxy { .. }
+            | Remedy::UseAddress { .. }
             | Remedy::CorrectProxySignIn
             | Remedy::CorrectIgnoredSetting
             | Remedy::AskForOneSession,

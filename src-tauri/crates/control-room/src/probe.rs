@@ -36,6 +36,18 @@ impl Client {
         Err(reply.outage())
     }
 
+    /// Whether the server gives a reply that only a Control Room would. Unlike [`Self::probe`], this
+    /// gives no benefit of the doubt, so an identity provider does not pass.
+    pub async fn is_control_room(&self, timeout: Duration) -> bool {
+        let reply = self
+            .exchange(Request::get(SIGN_IN_TYPE, None), Instant::now() + timeout)
+            .await;
+        reply.is_ok_and(|reply| {
+            let names_type = reply.json().is_some_and(|it| it.has("authType"));
+            (reply.is_success() && names_type) || reply.asks_for_token()
+        })
+    }
+
     /// Whether Control Room itself answers. If it does, no VPN stands in the way, and a web page in
     /// reply to a sign-in may have been the server's own refusal.
     pub(crate) async fn is_heard(&self, deadline: Instant) -> bool {

@@ -54,11 +54,14 @@ impl ServerReply {
     /// The server has no such route, so it did not look at what was sent. A server that guards
     /// unknown paths asks for a token instead of answering 404.
     pub fn route_is_absent(&self) -> bool {
-        matches!(self.status, 404 | 405)
-            || (self.status < 500
-                && self
-                    .complaint()
-                    .is_some_and(|c| c.starts_with(TOKEN_EXPECTED)))
+        matches!(self.status, 404 | 405) || self.asks_for_token()
+    }
+
+    pub fn asks_for_token(&self) -> bool {
+        self.status < 500
+            && self
+                .complaint()
+                .is_some_and(|c| c.starts_with(TOKEN_EXPECTED))
     }
 
     pub fn refuses_token(&self) -> bool {

@@ -30,6 +30,8 @@ pub enum Remedy {
     CorrectIgnoredSetting,
     /// The sign-in was refused for asking for several sessions, and not for its secret.
     AskForOneSession,
+    /// Sign in at this address, where the sign-in page found a Control Room, once the user agrees.
+    UseAddress { url: String },
     /// `next` names the command to run, so the command line suggests no other.
     RunNamedCommand,
 }

@@ -21,10 +21,17 @@ pub struct PageSight {
     pub origin: String,
     #[serde(serialize_with = "Secret::reveal_option")]
     pub stored: Option<Secret>,
+    /// The origins of the pages that any of its windows has shown since the last sight.
+    #[serde(default)]
+    pub visited: Vec<String>,
 }
 
 impl PageSight {
     pub fn new(origin: String, stored: Option<Secret>) -> Self {
-        Self { origin, stored }
+        Self {
+            origin,
+            stored,
+            visited: Vec::new(),
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Which token to take from Control Room's own sign-in page, and when to give up.
 
 use roomkey_protocol::internal::words::span;
-use roomkey_protocol::internal::{Code, Failure, PageSight, Secret};
+use roomkey_protocol::internal::{Code, Failure, PageSight, Remedy, Secret};
 
 use crate::time::{MINUTE, Millis, Now, SECOND};
 
@@ -10,6 +10,10 @@ pub const PAGE_LIMIT: Millis = 10 * MINUTE;
 /// The longest pause before a refused token is tried again. It may become valid, as when the user
 /// enters a one-time code.
 const LONGEST_PAUSE: Millis = 4 * SECOND;
+/// How many other origins one page can have Roomkey ask whether they are a Control Room.
+const MOST_OTHERS: usize = 16;
+/// A longer origin is no address to put before the user.
+const LONGEST_ORIGIN: usize = 100;
 
 const OTHER_WAYS: &str = "Try again, or sign in with an API key or a pasted token.";
 
@@ -21,6 +25,7 @@ pub struct PageWatch {
     has_left: bool,
     has_returned: bool,
     turned_down: Option<TurnedDown>,
+    others: Vec<String>,
 }
 
 #[derive(Debug)]
@@ -41,6 +46,7 @@ impl PageWatch {
             has_left: false,
             has_returned: false,
             turned_down: None,
+            others: Vec::new(),
         }
     }
 
@@ -57,6 +63,34 @@ impl PageWatch {
             known.is_some_and(|known| known.token == *token && now.steady < known.until)
         };
         sight.stored.filter(|token| !rests(token))
+    }
+
+    /// The other origins in the sight that are to be asked, once each and with no secret, whether
+    /// they are a Control Room. What they store says nothing: a provider may have an `authToken`.
+    pub fn new_origins(&mut self, sight: &PageSight) -> Vec<String> {
+        let known = self.others.len();
+        for origin in &sight.visited {
+            let is_address = origin.starts_with("http") && origin.len() <= LONGEST_ORIGIN;
+            let is_new = *origin != self.origin && !self.others.contains(origin);
+            if is_address && is_new && self.others.len() < MOST_OTHERS {
+                self.others.push(origin.clone());
+            }
+        }
+        self.others[known..].to_vec()
+    }
+
+    /// The failure for a page that went to a Control Room at `other`, where its token would end up.
+    /// Only the user can choose that address.
+    pub fn led_to(&self, other: String) -> Failure {
+        Failure::new(
+            Code::Redirect,
+            format!(
+                "The sign-in page of {} went on to a Control Room at {other}. Nothing was changed.",
+                self.origin
+            ),
+            "Roomkey takes a token only from the address that you give it. If the other address is your Control Room, sign in there.",
+        )
+        .with(Remedy::UseAddress { url: other })
     }
 
     /// The server refused the token, or an `outage` kept it from answering.

@@ -1,7 +1,6 @@
 //! What happens only on a terminal: questions, the spinner, colour and completion.
 
 mod proxy;
-mod tmux;
 
 use std::time::Duration;
 
@@ -10,7 +9,7 @@ use roomkey_simulator::{
     TokenForm, USER,
 };
 use roomkey_tests::programs::{ScratchHome, wait_until};
-use tmux::Terminal;
+use roomkey_tests::tmux::Terminal;
 
 use crate::{server, signed_in};
 

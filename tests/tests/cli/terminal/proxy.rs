@@ -2,7 +2,7 @@ use roomkey_simulator::{API_KEY, Certificate, Simulator, Switches, USER};
 use roomkey_tests::desktop::{Desktop, Parts};
 use roomkey_tests::network::{self, Portal, Scripts, StandIn};
 
-use super::tmux::Terminal;
+use super::Terminal;
 
 #[test]
 fn a_terminal_asks_before_a_scripts_proxy_gets_a_password() {

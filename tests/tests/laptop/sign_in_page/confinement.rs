@@ -1,4 +1,4 @@
-use roomkey_simulator::{Fault, Simulator, USER};
+use roomkey_simulator::USER;
 
 use super::*;
 
@@ -34,13 +34,8 @@ fn a_hostile_page_can_call_nothing_and_is_not_read_whatever_it_offers() {
         .multi_session(true)
         .signed_in();
     let (own, bait) = (dev.token(), dev.server.browser_sign_in(USER));
-    let hostile = Simulator::start(Switches::default()).unwrap();
-    let page = Fault::Custom {
-        status: 200,
-        headers: vec![("content-type".into(), "text/html; charset=utf-8".into())],
-        body: HOSTILE.replace("TOKEN", &bait).into(),
-    };
-    hostile.fail(Endpoint::Page, page);
+    let hostile = other_site();
+    hostile.fail(Endpoint::Page, html(&HOSTILE.replace("TOKEN", &bait)));
     dev.server
         .fail(Endpoint::Page, Fault::Redirect(hostile.url()));
 
@@ -48,10 +43,7 @@ fn a_hostile_page_can_call_nothing_and_is_not_read_whatever_it_offers() {
         wait_until("its report", || {
             !hostile.requests_to(Endpoint::Echo).is_empty()
         });
-        close(
-            &laptop,
-            &format!("{SERVER}{} .not encrypted", hostile.port()),
-        );
+        close(&laptop, &title_on(&hostile));
     })
     .exits(4)
     .says("nobody signed in");

@@ -3,11 +3,14 @@
 mod confinement;
 mod connection;
 mod endings;
+mod loading;
+mod other_address;
+mod pop_ups;
 mod signing_in;
 
 use std::time::Duration;
 
-use roomkey_simulator::{Endpoint, Switches, WebApp};
+use roomkey_simulator::{Endpoint, Fault, Simulator, Switches, WebApp};
 use roomkey_tests::programs::{Outcome, wait_until};
 
 use crate::rig::{Account, Laptop};
@@ -26,6 +29,26 @@ fn with_web_app<'a>(
     set(&mut settings);
     dev.server.serve_web_app(settings).unwrap();
     dev
+}
+
+fn html(body: &str) -> Fault {
+    Fault::Custom {
+        status: 200,
+        headers: vec![("content-type".into(), "text/html; charset=utf-8".into())],
+        body: body.into(),
+    }
+}
+
+/// A site that is no Control Room. It records what its pages send to the echo route.
+fn other_site() -> Simulator {
+    let site = Simulator::start(Switches::default()).unwrap();
+    site.fail(Endpoint::SignInType, Fault::Status(404));
+    site
+}
+
+/// How the title of a window on `site` begins.
+fn title_on(site: &Simulator) -> String {
+    format!("{SERVER}{} .not encrypted.", site.port())
 }
 
 /// Runs `roomkey login --web` while the user does something in its window.

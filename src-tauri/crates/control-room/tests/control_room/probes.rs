@@ -27,6 +27,25 @@ async fn a_probe_fails_when_something_else_answers_in_control_rooms_place() {
 }
 
 #[tokio::test]
+async fn only_control_rooms_own_replies_show_that_a_server_is_one() {
+    let error = |code| json!({"code": code, "message": "No."});
+    for (fault, is_one) in [
+        (Fault::json(200, json!({"authType": "SAML"})), true),
+        (Fault::json(401, error("UM1117")), true),
+        (Fault::json(401, error("unauthorized")), false),
+        (Fault::json(404, error("not.found")), false),
+        (Fault::json(200, json!({"status": "ok"})), false),
+        (Fault::Status(200), false),
+        (Fault::Html401, false),
+        (Fault::DropRequest, false),
+    ] {
+        let (server, client) = start(|_| {});
+        server.fail(Endpoint::Any, fault.clone());
+        assert_eq!(client.is_control_room(PATIENCE).await, is_one, "{fault:?}");
+    }
+}
+
+#[tokio::test]
 async fn one_closed_route_does_not_stop_every_sign_in() {
     let (server, client) = start(|_| {});
     server.fail(Endpoint::SignInType, Fault::Status(403));

@@ -4,9 +4,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use roomkey_control_room::internal::{Client, Fault, Link, clean_secret};
-use roomkey_protocol::internal::{Code, Failure, Method, PageRequest, PageSight, Secret};
+use roomkey_protocol::internal::{Code, Failure, Method, PageRequest, PageSight, Route, Secret};
 use roomkey_session::internal::{PageWatch, SignInOrder};
-use tokio::task::spawn_blocking;
+use tokio::task::{JoinSet, spawn_blocking};
 
 use super::context::Context;
 use crate::machine::desktop::SignInPage;
@@ -41,11 +41,20 @@ pub async fn token(context: &Context, order: &SignInOrder) -> Result<Secret, Fai
 
     let url = request.route.url.clone();
     let mut watch = PageWatch::new(clock::now(), url.clone());
-    let opened = spawn_blocking(move || desktop.open_sign_in_page(&request).map(OpenPage::new));
-    let page = opened.await.map_err(|_| stopping())??;
+    let route = request.route.clone();
+    let opened = spawn_blocking(move || {
+        let page = desktop.open_sign_in_page(&request);
+        page.map(|page| OpenPage::new(page, route))
+    });
+    let mut page = opened.await.map_err(|_| stopping())??;
     loop {
         watch.check_time(clock::now())?;
         tokio::time::sleep(LOOK_EVERY).await;
+        if let Some(other) = page.other_control_room() {
+            // The user may have signed in there already, and so ended a profile's session.
+            context.sessions.suspect_all_on(&other);
+            return Err(watch.led_to(other));
+        }
         if page
             .candidate(SignInPage::look, &mut watch)
             .await?
@@ -74,25 +83,52 @@ pub async fn token(context: &Context, order: &SignInOrder) -> Result<Secret, Fai
     }
 }
 
-struct OpenPage(Arc<dyn SignInPage>);
+struct OpenPage {
+    page: Arc<dyn SignInPage>,
+    route: Route,
+    /// Each gives back its origin if that is a Control Room. A slow one holds up no sign-in.
+    probes: JoinSet<Option<String>>,
+}
 
 type PageCall = fn(&(dyn SignInPage + 'static)) -> Result<Option<PageSight>, Failure>;
 
 impl OpenPage {
-    fn new(page: Box<dyn SignInPage>) -> Self {
-        Self(page.into())
+    fn new(page: Box<dyn SignInPage>, route: Route) -> Self {
+        Self {
+            page: page.into(),
+            route,
+            probes: JoinSet::new(),
+        }
+    }
+
+    fn probe(&mut self, origin: String) {
+        let mut route = self.route.clone();
+        route.url.clone_from(&origin);
+        // A pin vouches for one server.
+        route.connection.pin = None;
+        self.probes.spawn(async move {
+            let client = Client::new(&route);
+            client.is_control_room(PATIENCE).await.then_some(origin)
+        });
+    }
+
+    fn other_control_room(&mut self) -> Option<String> {
+        std::iter::from_fn(|| self.probes.try_join_next()).find_map(|probe| probe.ok()?)
     }
 
     async fn candidate(
-        &self,
+        &mut self,
         order: PageCall,
         watch: &mut PageWatch,
     ) -> Result<Option<Secret>, Failure> {
-        let page = self.0.clone();
+        let page = self.page.clone();
         let sight = spawn_blocking(move || order(&*page))
             .await
             .map_err(|_| stopping())??;
         let mut sight = sight.ok_or_else(|| watch.closed())?;
+        for origin in watch.new_origins(&sight) {
+            self.probe(origin);
+        }
         let stored = sight.stored.take();
         sight.stored = stored.and_then(|stored| clean_secret(Method::Token, &stored).ok());
         Ok(watch.candidate(clock::now(), sight))
@@ -101,6 +137,6 @@ impl OpenPage {
 
 impl Drop for OpenPage {
     fn drop(&mut self) {
-        self.0.destroy();
+        self.page.destroy();
     }
 }

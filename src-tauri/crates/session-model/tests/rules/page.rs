@@ -1,6 +1,6 @@
 //! Taking a token from Control Room's own sign-in page.
 
-use roomkey_protocol::internal::{Code, Failure, PageSight, SavedSecret, Secret, State};
+use roomkey_protocol::internal::{Code, Failure, PageSight, Remedy, SavedSecret, Secret, State};
 use roomkey_session::internal::{Now, PAGE_LIMIT, PageWatch, Want};
 use roomkey_session_model::internal::{Incident, MINUTE, SECOND};
 
@@ -37,6 +37,29 @@ fn only_the_profiles_exact_origin_can_offer_a_token() {
             .candidate(at(0), sight(SERVER, Some("token")))
             .is_some()
     );
+}
+
+#[test]
+fn each_other_address_is_asked_about_once_and_a_control_room_there_is_only_offered() {
+    let mut watch = PageWatch::new(at(0), SERVER.into());
+    let mut visit = |origins: &[&str]| {
+        let mut sight = sight(SERVER, None);
+        sight.visited = origins.iter().map(ToString::to_string).collect();
+        watch.new_origins(&sight)
+    };
+    let long = format!("https://{}.example", "a".repeat(100));
+    assert_eq!(
+        visit(&["null", SERVER, PROVIDER, &long, PROVIDER]),
+        [PROVIDER]
+    );
+    assert_eq!(visit(&[PROVIDER]), [""; 0]);
+    let asked = (0..40).flat_map(|number| visit(&[&format!("https://{number}.example")]));
+    assert_eq!(asked.count(), 15);
+
+    let url = "https://real.example".to_owned();
+    let failure = watch.led_to(url.clone());
+    assert_eq!(watch.candidate(at(0), sight(&url, Some("token"))), None);
+    assert_eq!(failure.remedy, Some(Remedy::UseAddress { url }));
 }
 
 #[test]

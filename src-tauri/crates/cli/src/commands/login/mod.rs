@@ -194,6 +194,7 @@ fn send(
                 sign_in.connection.get_or_insert_default().pin = Some(fingerprint.to_owned());
             }
             (Code::Proxy, _) if connection::offer_approval(&failure, sign_in)? => {}
+            (Code::Redirect, _) if web::offer_address(&failure, sign_in)? => {}
             _ => return Err(failure),
         }
     }
@@ -253,8 +254,9 @@ fn with_next_command(
     known: Option<&ProfileView>,
 ) -> Failure {
     let repeat = |option: &str| format!("Repeat `roomkey login` with {option}.");
-    let addition = match (failure.code, failure.fingerprint()) {
-        (_, Some(fingerprint)) => {
+    let addition = match (failure.code, &failure.remedy) {
+        (_, Some(Remedy::UseAddress { url })) => web::command_for(url, sign_in),
+        (_, Some(Remedy::Pin { fingerprint })) => {
             format!("If the fingerprint is right, repeat `roomkey login` with --pin {fingerprint}")
         }
         (Code::SecretNeeded | Code::SignedOut | Code::Rejected, _)

@@ -1,12 +1,15 @@
 //! `login --web` and `login --browser`, which wait while the user signs in on a page.
 
-use roomkey_protocol::internal::{Code, Failure, Method, Owner, ProfileView, Remedy, SavedSecret};
+use roomkey_protocol::internal::{
+    Code, Failure, Method, Owner, ProfileView, Remedy, SavedSecret, SignIn,
+};
+use roomkey_protocol::words::{command_line, shell_word};
 
 use crate::arguments::Login;
 use crate::link::Link;
-use crate::problem::Result;
+use crate::problem::{Result, login_command};
 use crate::start;
-use crate::terminal::{Printout, caution};
+use crate::terminal::{Printout, caution, prompt};
 
 /// What the options ask for, or else the page if the profile has no other way to sign in.
 pub fn method(options: &Login, known: Option<&ProfileView>) -> Option<Method> {
@@ -36,6 +39,29 @@ pub fn prepare(link: &Link, method: Method) -> Result<()> {
     };
     Printout::default().line([note]).tell();
     Ok(())
+}
+
+/// If the page led to another Control Room and the user wants that one, `sign_in` is now for it.
+pub fn offer_address(failure: &Failure, sign_in: &mut SignIn) -> Result<bool> {
+    let Some(Remedy::UseAddress { url }) = &failure.remedy else {
+        return Ok(false);
+    };
+    caution(failure.cause.clone());
+    if !prompt::confirm(&format!("Sign in at {url} instead?"))? {
+        return Ok(false);
+    }
+    sign_in.url = Some(url.clone());
+    // A pin vouches for one server.
+    sign_in.connection.get_or_insert_default().pin = None;
+    Ok(true)
+}
+
+/// Says how to make the same sign-in at `url`. Nothing was saved, so its options are needed again.
+pub fn command_for(url: &str, sign_in: &SignIn) -> String {
+    let login = login_command(sign_in.method.unwrap_or(Method::Web));
+    let command = format!("{login} --url {}", shell_word(url));
+    let command = command_line(&command, sign_in.profile.as_deref());
+    format!("To do so, run `{command}`, with any other options that you gave.")
 }
 
 /// A tray app that is started here takes over from the agent.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use roomkey_tests::programs::{Outcome, PATIENCE, ScratchHome, poll, program, tool};
+use crate::programs::{Outcome, PATIENCE, ScratchHome, poll, program, tool};
 
 pub struct Terminal<'a> {
     home: &'a ScratchHome,
@@ -69,7 +69,7 @@ impl<'a> Terminal<'a> {
 
     /// Types once the program has turned the echo off, as anyone slower than a test does.
     pub fn enter_hidden(&self, secret: &str) -> &Self {
-        roomkey_tests::programs::wait_until("the echo to go off", || !self.echoes());
+        crate::programs::wait_until("the echo to go off", || !self.echoes());
         self.enter(secret)
     }
 
