@@ -14,7 +14,12 @@ export function patternFor(address: string | undefined): string | undefined {
 async function register(): Promise<void> {
   const { origins: matches = [] } = await chrome.permissions.getAll();
   const known = await chrome.scripting.getRegisteredContentScripts();
-  const where = { matches, runAt: "document_start" as const, allFrames: true };
+  const where = {
+    matches,
+    runAt: "document_start" as const,
+    allFrames: true,
+    matchOriginAsFallback: true,
+  };
   if (matches.length === 0) return chrome.scripting.unregisterContentScripts();
   for (const script of SCRIPTS) {
     const scripts = [{ ...script, ...where }];

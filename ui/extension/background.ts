@@ -28,6 +28,8 @@ const LOOK_EVERY_MS = 200;
  * Roomkey before the news that it has gone.
  */
 const LINGER_MS = 500;
+/** A Roomkey that has not answered a report by then is not waited for. */
+const ANSWER_MS = 3000;
 const LONGEST_TOKEN = 16 * 1024;
 const MOST_SENT = 4;
 
@@ -39,6 +41,7 @@ let looking: number | undefined;
 let sites: SharedSite[] = [];
 let standing: ToPopup | undefined;
 let sequence = 0;
+let answered = 0;
 let reported = "";
 
 const sitesOf = (page: Page) => sites.filter(({ origin }) => origin === page.origin);
@@ -79,7 +82,7 @@ function hear(message: FromHost) {
     }
   }
   if (message.kind !== "state") return show(message);
-  sites = message.sites;
+  [sites, answered] = [message.sites, message.sequence];
   show({ kind: "sites", sites });
   for (const page of pages.values()) tell(page, { kind: sitesOf(page).length ? "look" : "rest" });
   report();
@@ -104,6 +107,8 @@ function hearPage(page: Page, { token: given, sent, doubts }: FromPage) {
   page.read = token;
   page.holds = { token, sent: sent.filter(isToken).slice(0, MOST_SENT), doubts };
   report(waits);
+  const asked = sequence;
+  if (waits) setTimeout(() => answered < asked && tell(page, { kind: "ruled", doubts }), ANSWER_MS);
 }
 
 async function admitPage(port: Port, origin: string, container: unknown) {

@@ -6,12 +6,14 @@
   /** These calls may carry the token in their address or body instead. */
   const TOKEN_PATH = /\/authentication\/token\/?$/;
   const SIGN_OUT_PATH = /\/authentication\/logout\/?$/;
-  /** A Roomkey that hangs must not keep a refusal from the page for ever. */
+  /** A refresh that hangs must not keep a refusal from the page for ever. */
   const LONGEST_WAIT_MS = 30_000;
 
   interface Call {
     token: string;
     kind: "plain" | "renews" | "validates" | "signs_out";
+    /** Any other call may have taken effect before a redirect, so a refusal after one is final. */
+    onlyReads: boolean;
   }
 
   const successors = new Map<string, string>();
@@ -66,11 +68,11 @@
     const onTokenPath = TOKEN_PATH.test(url.pathname);
     const elsewhere = onTokenPath && (url.searchParams.get("token") ?? field(body, "token"));
     const token = headers.get(HEADER) ?? elsewhere;
-    if (url.origin !== location.origin || !token || typeof token !== "string") return undefined;
-    if (SIGN_OUT_PATH.test(url.pathname)) return { token, kind: "signs_out" };
+    if (url.origin !== self.origin || !token || typeof token !== "string") return undefined;
+    const onlyReads = /^(GET|HEAD)$/i.test(method);
+    if (SIGN_OUT_PATH.test(url.pathname)) return { token, kind: "signs_out", onlyReads };
     if (!say({ kind: "sent", token: liveFor(token) }) && !successors.has(token)) return undefined;
-    const isGet = method.toUpperCase() === "GET";
-    return { token, kind: !onTokenPath ? "plain" : isGet ? "validates" : "renews" };
+    return { token, kind: !onTokenPath ? "plain" : onlyReads ? "validates" : "renews", onlyReads };
   }
 
   /** The address or body, with `token` in place of the call's own. */
@@ -95,8 +97,7 @@
   }
 
   async function isRefusal(reply: Response, call: Call): Promise<boolean> {
-    // After a redirect, the server may have acted on the call.
-    if (reply.redirected) return false;
+    if (reply.redirected && !call.onlyReads) return false;
     if (reply.status === 401 || call.kind !== "validates") return reply.status === 401;
     return field(await reply.clone().text(), "valid") === false;
   }
@@ -127,9 +128,9 @@
   }
 
   window.fetch = new Proxy(nativeFetch, {
-    apply(_, self: unknown, values: Parameters<typeof fetch>) {
+    apply(_, receiver: unknown, values: Parameters<typeof fetch>) {
       const call = noticeFetch(...values);
-      return call ? fetchMended(call, ...values) : Reflect.apply(nativeFetch, self, values);
+      return call ? fetchMended(call, ...values) : Reflect.apply(nativeFetch, receiver, values);
     },
   });
 
@@ -147,6 +148,8 @@
   /** One use of a request, from `open` on. */
   interface Use {
     opened: [method: string, url: string | URL, isAsync?: boolean, ...rest: unknown[]];
+    /** As it was then, since the page may go to another address meanwhile. */
+    address: URL;
     headers: Headers;
     /** Set while a refusal would be the first. */
     sent?: Sent;
@@ -159,11 +162,22 @@
   const uses = new WeakMap<XMLHttpRequest, Use>();
   const { prototype } = XMLHttpRequest;
   const { open, setRequestHeader, send, abort } = prototype;
-  const addressOf = (use: Use) => new URL(use.opened[1], document.baseURI);
+
+  /** The page is free to change its body once it has sent it. */
+  function copyOf(body: Body): Body {
+    if (body instanceof URLSearchParams) return new URLSearchParams(body);
+    if (body instanceof Document) return body.cloneNode(true) as Document;
+    if (body instanceof ArrayBuffer) return new Blob([body]);
+    if (ArrayBuffer.isView(body)) return new Blob([body]);
+    if (!(body instanceof FormData)) return body;
+    const form = new FormData();
+    for (const [name, value] of body) form.append(name, value);
+    return form;
+  }
 
   function sendWith(token: string, request: XMLHttpRequest, use: Use, call: Call, body: Body) {
-    const [method, url, ...rest] = use.opened;
-    Reflect.apply(open, request, [method, mend(String(url), call, token), ...rest]);
+    const [method, , ...rest] = use.opened;
+    Reflect.apply(open, request, [method, mend(use.address.href, call, token), ...rest]);
     if (use.headers.has(HEADER)) use.headers.set(HEADER, token);
     use.headers.forEach((value, name) => setRequestHeader.call(request, name, value));
     send.call(request, mend(body, call, token));
@@ -171,7 +185,7 @@
 
   function wasRefused(request: XMLHttpRequest, use: Use, call: Call): boolean {
     const answerer = request.responseURL && new URL(request.responseURL);
-    if (!answerer || answerer.pathname !== addressOf(use).pathname) return false;
+    if (!answerer || (answerer.pathname !== use.address.pathname && !call.onlyReads)) return false;
     const hasVerdict = call.kind === "validates" && request.readyState === request.DONE;
     return request.status === 401 || (hasVerdict && field(request.response, "valid") === false);
   }
@@ -216,7 +230,9 @@
   });
 
   prototype.open = function (this: XMLHttpRequest, ...opened: Use["opened"]) {
-    uses.set(listenTo(this), { opened, headers: new Headers() });
+    uses.delete(listenTo(this));
+    const address = URL.parse(opened[1], document.baseURI);
+    if (address) uses.set(this, { opened, address, headers: new Headers() });
     Reflect.apply(open, this, opened);
   };
 
@@ -227,11 +243,11 @@
 
   prototype.send = function (body) {
     const use = this.readyState === this.OPENED ? uses.get(this) : undefined;
-    const call = use && notice(addressOf(use), use.opened[0], use.headers, body);
+    const call = use && notice(use.address, use.opened[0], use.headers, body);
     if (!call) return send.call(this, body);
     const token = liveFor(call.token);
     const canWait = use.opened.length < 3 || use.opened[2];
-    if (canWait) use.sent = { call, token, body };
+    if (canWait) use.sent = { call, token, body: copyOf(body) };
     if (token === call.token) send.call(this, body);
     else sendWith(token, this, use, call, body);
   };

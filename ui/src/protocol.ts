@@ -224,7 +224,7 @@ sharing: Sharing | null,
 /**
  * The name by which the server last called the user, for a profile that was given none.
  */
-reported_user: string | null,
+reported_user: string | null, user_id: string | null,
 /**
  * Set while the gateway listens.
  */

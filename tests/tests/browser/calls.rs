@@ -4,16 +4,19 @@ use std::time::Duration;
 
 use roomkey_simulator::{ECHO_PATH, Endpoint, Fault, Renewal, USER};
 use roomkey_tests::browser::Tab;
+use rustix::process::{Signal, kill_process};
 use serde_json::json;
 
+use crate::host::processes;
 use crate::rig::*;
 
 /// Returns the status, and for XMLHttpRequest the events that the page heard, bar progress.
 const SEND: &str = "window.send = (how, path, token, body) => how === 'fetch'
-    ? fetch(path, { method: 'POST', headers: { 'X-Authorization': token, 'X-Other': 'kept' }, body }).then((it) => it.status)
+    ? fetch(path, { method: 'POST', headers: { 'X-Authorization': token, 'X-Other': 'kept' }, body }).then((it) => it.json().then(() => it.status, () => it.ok ? 'garbled' : it.status))
     : new Promise((done) => {
         const [request, heard] = [new XMLHttpRequest(), []];
-        request.onreadystatechange = () => request.readyState === 4 && heard.push(request.status);
+        request.onreadystatechange = () => request.readyState === 4 && heard.push(request.status === 200 && !request.response ? 'garbled' : request.status);
+        request.responseType = 'json';
         for (const type of ['loadstart', 'load', 'error', 'abort', 'loadend']) request.addEventListener(type, () => heard.push(type));
         request.addEventListener('loadend', () => setTimeout(() => done(heard), 300));
         request.open('POST', path);
@@ -25,7 +28,7 @@ const SEND: &str = "window.send = (how, path, token, body) => how === 'fetch'
 fn ends_with(tab: Tab, how: &str, path: &str, token: &str, status: u16) {
     tab.run(SEND);
     let outcome = tab.run(&format!(
-        "send({how:?}, {path:?}, {token:?}, new Blob(['work']))"
+        "{{ const body = new TextEncoder().encode('work'), sent = send({how:?}, {path:?}, {token:?}, body); body.fill(0); sent }}"
     ));
     let expected = match how {
         "fetch" => json!(status),
@@ -91,6 +94,21 @@ fn a_pages_call_is_repeated_only_if_it_was_refused_for_a_token_just_replaced() {
 }
 
 #[test]
+fn a_roomkey_that_hangs_keeps_no_refusal_from_the_page() {
+    let desk = Desk::new(LONG, Renewal::Never);
+    let browser = desk.browser();
+    let tab = desk.share(&browser);
+    let [keeper] = processes(&desk, &["roomkey\0agent"])[..] else {
+        panic!("one keeper runs");
+    };
+    kill_process(keeper, Signal::STOP).unwrap();
+    let call = "Promise.race([fetch('/simulator/echo', { headers: { 'X-Authorization': 'dead' } }).then((it) => it.status), new Promise((done) => setTimeout(done, 20000))])";
+    let status = tab.look(call);
+    kill_process(keeper, Signal::CONT).unwrap();
+    assert_eq!(status, 401);
+}
+
+#[test]
 fn the_pages_script_hears_no_token_but_in_return_for_an_earlier_one_and_sends_none_elsewhere() {
     let desk = Desk::new(LONG, Renewal::Never);
     let browser = desk.browser();
@@ -149,6 +167,6 @@ fn allowed_from_anywhere() -> Fault {
     Fault::Custom {
         status: 200,
         headers: headers.into(),
-        body: Vec::new(),
+        body: "{}".into(),
     }
 }

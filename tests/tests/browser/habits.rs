@@ -2,6 +2,7 @@
 //!
 //! `cargo xtask test` plays the worst cases, and `cargo xtask test-sharing` all of them.
 
+use roomkey_simulator::{Endpoint, Fault};
 use roomkey_tests::browser::Tab;
 use roomkey_tests::programs::wait_until;
 
@@ -165,6 +166,16 @@ stories!(#[ignore = "run by `cargo xtask test-sharing`"] {
         stage.roomkey(&["quit"]);
         stage.saves(&[tab])
     };
+    roomkey_quits_during_a_refresh: LONG, FINE, |stage| {
+        let (tab, desk) = (stage.open("memory"), stage.desk);
+        desk.server.fail(Endpoint::Refresh, Fault::DelayReply(A_WHILE));
+        std::thread::scope(|scope| {
+            scope.spawn(|| stage.has_roomkey.then(|| desk.home.run(&["--no-start", "refresh"])));
+            stage.until_refreshed(0.0);
+            stage.roomkey(&["quit"]);
+        });
+        stage.saves(&[tab])
+    };
     the_storage_is_full: LONG, FINE, |stage| {
         let tab = stage.open("");
         tab.run("for (let size = 1 << 23, key = 0; size; ) try { localStorage.setItem(key++, 'x'.repeat(size)) } catch { size >>= 1 }");
@@ -179,6 +190,12 @@ stories!(#[ignore = "run by `cargo xtask test-sharing`"] {
         wait_until("the frame", || tab.look("frames[0].document.body.dataset.state") == "in");
         stage.roomkey(&["refresh"]);
         vec![tab.run("frames[0].editor.save()") == true]
+    };
+    a_frame_with_no_address_calls: LONG, FINE, |stage| {
+        let tab = stage.open("");
+        tab.run("kept = JSON.parse(localStorage.authToken); new Promise((onload) => document.body.append(Object.assign(document.createElement('iframe'), { srcdoc: 'x', onload }))).then(() => 0)");
+        stage.roomkey(&["refresh"]);
+        vec![tab.run("frames[0].fetch('/simulator/echo', { headers: { 'X-Authorization': kept } }).then((it) => it.ok)") == true]
     };
 });
 

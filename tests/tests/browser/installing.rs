@@ -83,6 +83,7 @@ fn a_browser_whose_folder_cannot_be_written_stops_no_other() {
     for folder in &folders[1..] {
         assert!(folder.join("dev.roomkey.host.json").is_file());
     }
+    desk.home.run(&["extension", "remove"]).succeeds();
     folders[1..].iter().for_each(block);
     install().exits(1).says("could not register");
 }

@@ -9,7 +9,12 @@ export function patternFor(address) {
 async function register() {
     const { origins: matches = [] } = await chrome.permissions.getAll();
     const known = await chrome.scripting.getRegisteredContentScripts();
-    const where = { matches, runAt: "document_start", allFrames: true };
+    const where = {
+        matches,
+        runAt: "document_start",
+        allFrames: true,
+        matchOriginAsFallback: true,
+    };
     if (matches.length === 0)
         return chrome.scripting.unregisterContentScripts();
     for (const script of SCRIPTS) {

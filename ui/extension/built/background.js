@@ -2,6 +2,7 @@ import { followPermissions, patternFor } from "./access.js";
 import { Host } from "./host.js";
 const LOOK_EVERY_MS = 200;
 const LINGER_MS = 500;
+const ANSWER_MS = 3000;
 const LONGEST_TOKEN = 16 * 1024;
 const MOST_SENT = 4;
 const browser = Math.floor(Math.random() * Number.MAX_SAFE_INTEGER);
@@ -12,6 +13,7 @@ let looking;
 let sites = [];
 let standing;
 let sequence = 0;
+let answered = 0;
 let reported = "";
 const sitesOf = (page) => sites.filter(({ origin }) => origin === page.origin);
 const tell = (page, message) => page.port?.postMessage(message);
@@ -53,7 +55,7 @@ function hear(message) {
     }
     if (message.kind !== "state")
         return show(message);
-    sites = message.sites;
+    [sites, answered] = [message.sites, message.sequence];
     show({ kind: "sites", sites });
     for (const page of pages.values())
         tell(page, { kind: sitesOf(page).length ? "look" : "rest" });
@@ -82,6 +84,9 @@ function hearPage(page, { token: given, sent, doubts }) {
     page.read = token;
     page.holds = { token, sent: sent.filter(isToken).slice(0, MOST_SENT), doubts };
     report(waits);
+    const asked = sequence;
+    if (waits)
+        setTimeout(() => answered < asked && tell(page, { kind: "ruled", doubts }), ANSWER_MS);
 }
 async function admitPage(port, origin, container) {
     const page = { id: Number(port.name), origin, storage: `${origin} ${container}`, port };

@@ -48,14 +48,14 @@
         const onTokenPath = TOKEN_PATH.test(url.pathname);
         const elsewhere = onTokenPath && (url.searchParams.get("token") ?? field(body, "token"));
         const token = headers.get(HEADER) ?? elsewhere;
-        if (url.origin !== location.origin || !token || typeof token !== "string")
+        if (url.origin !== self.origin || !token || typeof token !== "string")
             return undefined;
+        const onlyReads = /^(GET|HEAD)$/i.test(method);
         if (SIGN_OUT_PATH.test(url.pathname))
-            return { token, kind: "signs_out" };
+            return { token, kind: "signs_out", onlyReads };
         if (!say({ kind: "sent", token: liveFor(token) }) && !successors.has(token))
             return undefined;
-        const isGet = method.toUpperCase() === "GET";
-        return { token, kind: !onTokenPath ? "plain" : isGet ? "validates" : "renews" };
+        return { token, kind: !onTokenPath ? "plain" : onlyReads ? "validates" : "renews", onlyReads };
     }
     function mend(part, call, token) {
         const mayHoldIt = typeof part === "string" && call.kind !== "plain";
@@ -76,7 +76,7 @@
         return new Request(url === request.url ? request : new Request(url, request), changes);
     }
     async function isRefusal(reply, call) {
-        if (reply.redirected)
+        if (reply.redirected && !call.onlyReads)
             return false;
         if (reply.status === 401 || call.kind !== "validates")
             return reply.status === 401;
@@ -108,19 +108,34 @@
         }
     }
     window.fetch = new Proxy(nativeFetch, {
-        apply(_, self, values) {
+        apply(_, receiver, values) {
             const call = noticeFetch(...values);
-            return call ? fetchMended(call, ...values) : Reflect.apply(nativeFetch, self, values);
+            return call ? fetchMended(call, ...values) : Reflect.apply(nativeFetch, receiver, values);
         },
     });
     const EVENTS = "readystatechange loadstart progress load error abort timeout loadend".split(" ");
     const uses = new WeakMap();
     const { prototype } = XMLHttpRequest;
     const { open, setRequestHeader, send, abort } = prototype;
-    const addressOf = (use) => new URL(use.opened[1], document.baseURI);
+    function copyOf(body) {
+        if (body instanceof URLSearchParams)
+            return new URLSearchParams(body);
+        if (body instanceof Document)
+            return body.cloneNode(true);
+        if (body instanceof ArrayBuffer)
+            return new Blob([body]);
+        if (ArrayBuffer.isView(body))
+            return new Blob([body]);
+        if (!(body instanceof FormData))
+            return body;
+        const form = new FormData();
+        for (const [name, value] of body)
+            form.append(name, value);
+        return form;
+    }
     function sendWith(token, request, use, call, body) {
-        const [method, url, ...rest] = use.opened;
-        Reflect.apply(open, request, [method, mend(String(url), call, token), ...rest]);
+        const [method, , ...rest] = use.opened;
+        Reflect.apply(open, request, [method, mend(use.address.href, call, token), ...rest]);
         if (use.headers.has(HEADER))
             use.headers.set(HEADER, token);
         use.headers.forEach((value, name) => setRequestHeader.call(request, name, value));
@@ -128,7 +143,7 @@
     }
     function wasRefused(request, use, call) {
         const answerer = request.responseURL && new URL(request.responseURL);
-        if (!answerer || answerer.pathname !== addressOf(use).pathname)
+        if (!answerer || (answerer.pathname !== use.address.pathname && !call.onlyReads))
             return false;
         const hasVerdict = call.kind === "validates" && request.readyState === request.DONE;
         return request.status === 401 || (hasVerdict && field(request.response, "valid") === false);
@@ -173,7 +188,10 @@
         construct: (...values) => listenTo(Reflect.construct(...values)),
     });
     prototype.open = function (...opened) {
-        uses.set(listenTo(this), { opened, headers: new Headers() });
+        uses.delete(listenTo(this));
+        const address = URL.parse(opened[1], document.baseURI);
+        if (address)
+            uses.set(this, { opened, address, headers: new Headers() });
         Reflect.apply(open, this, opened);
     };
     prototype.setRequestHeader = function (name, value) {
@@ -182,13 +200,13 @@
     };
     prototype.send = function (body) {
         const use = this.readyState === this.OPENED ? uses.get(this) : undefined;
-        const call = use && notice(addressOf(use), use.opened[0], use.headers, body);
+        const call = use && notice(use.address, use.opened[0], use.headers, body);
         if (!call)
             return send.call(this, body);
         const token = liveFor(call.token);
         const canWait = use.opened.length < 3 || use.opened[2];
         if (canWait)
-            use.sent = { call, token, body };
+            use.sent = { call, token, body: copyOf(body) };
         if (token === call.token)
             send.call(this, body);
         else

@@ -83,7 +83,7 @@ fn files(family: Family, key: Option<&str>) -> Vec<(&'static str, Vec<u8>)> {
     match family {
         Family::Chromium => {
             manifest["background"]["service_worker"] = "background.js".into();
-            manifest["minimum_chrome_version"] = "119".into();
+            manifest["minimum_chrome_version"] = "126".into();
             if let Some(key) = key {
                 manifest["key"] = key.into();
             }

@@ -1,5 +1,6 @@
 //! Installs, removes and examines the extension and its host, for this user alone.
 
+use std::io::ErrorKind::{NotADirectory, NotFound};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -73,7 +74,7 @@ pub fn install(home: &Home) -> Result<ExtensionFolders, Failure> {
 /// Goes on past a failure, and returns the first.
 pub fn remove(home: &Home) -> Result<(), Failure> {
     let unless_absent = |result: io::Result<()>| match result {
-        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
+        Err(error) if !matches!(error.kind(), NotFound | NotADirectory) => Err(error),
         _ => Ok(()),
     };
     let unregistered = BROWSERS.map(|(browser, _, place)| {

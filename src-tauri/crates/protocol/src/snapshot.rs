@@ -52,6 +52,8 @@ pub struct ProfileView {
     /// The name by which the server last called the user, for a profile that was given none.
     #[serde(default)]
     pub reported_user: Option<String>,
+    #[serde(default)]
+    pub user_id: Option<String>,
     /// Set while the gateway listens.
     pub gateway_url: Option<String>,
     /// Set when the gateway is on and cannot listen.

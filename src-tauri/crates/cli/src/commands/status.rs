@@ -123,12 +123,15 @@ fn describe(page: &mut Printout, snapshot: &Snapshot, view: &ProfileView) {
         state(view),
     ]);
 
+    let unnamed = || match &view.user_id {
+        Some(id) => plain(format!(
+            "the user with id {id}, whom the server has not named yet"
+        )),
+        None => dim("not named by the server yet"),
+    };
     let mut rows = vec![
         [dim("Server"), plain(&profile.url)],
-        [
-            dim("User"),
-            user(view).map_or(dim("not named by the server yet"), plain),
-        ],
+        [dim("User"), user(view).map_or_else(unnamed, plain)],
     ];
     if profile.method == Method::Browser {
         rows.push([dim("Shared"), sharing(view.sharing)]);

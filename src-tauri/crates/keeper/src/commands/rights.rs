@@ -1,6 +1,6 @@
 //! Answers from the last list of roles and permissions.
 
-use roomkey_protocol::internal::{Access, Answer, Code, Failure, State, Verdict};
+use roomkey_protocol::internal::{Access, Answer, Code, Failure, Method, Remedy, State, Verdict};
 
 use super::context::Context;
 use crate::sessions::Rights;
@@ -17,6 +17,15 @@ pub fn of(context: &Context, name: Option<&str>) -> Result<Rights, Failure> {
             format!("The profile \"{name}\" is signed out."),
             "Sign in to see its roles and permissions.",
         )),
+        // A sign-in here could end the browser's session.
+        Some((_, None)) if profile.method == Method::Browser => Err(Failure::new(
+            Code::SecretNeeded,
+            format!(
+                "The server has not said what \"{name}\" may do; some say so only with a new token."
+            ),
+            "Refresh now, as `roomkey refresh` does. Your browser stays signed in.",
+        )
+        .with(Remedy::RunNamedCommand)),
         Some((_, None)) => Err(Failure::new(
             Code::SecretNeeded,
             format!(

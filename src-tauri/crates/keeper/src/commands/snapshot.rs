@@ -70,6 +70,7 @@ fn view_of(context: &Context, entry: &Entry) -> Option<ProfileView> {
         activity_at: summary.activity_at,
         sharing: summary.sharing,
         reported_user: summary.reported_user.filter(|it| !it.is_empty()),
+        user_id: summary.user_id,
         gateway_url: entry.gateway.url(),
         gateway_problem: entry.gateway.problem(),
     })

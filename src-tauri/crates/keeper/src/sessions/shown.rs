@@ -19,6 +19,7 @@ pub struct Summary {
     pub api: Option<Api>,
     pub sharing: Option<Sharing>,
     pub reported_user: Option<String>,
+    pub user_id: Option<String>,
     pub access_confirmed_at: Option<UnixMs>,
     pub activity_at: Option<UnixMs>,
 }
@@ -30,6 +31,7 @@ pub struct Shown {
     api: Option<Api>,
     sharing: Option<Sharing>,
     rights: Option<Rights>,
+    user_id: Option<String>,
     activity: ActivityLog,
     /// The token last copied, and the text that holds it.
     copy: Option<(Secret, Secret)>,
@@ -46,6 +48,7 @@ impl Shown {
             api: status.api,
             sharing: status.sharing,
             rights,
+            user_id: status.user_id.map(Into::into),
             copy: None,
         }
     }
@@ -56,6 +59,7 @@ impl Shown {
             api: self.api,
             sharing: self.sharing,
             reported_user: self.rights.as_ref().map(|it| it.access.username.clone()),
+            user_id: self.user_id.clone(),
             access_confirmed_at: self.rights.as_ref().map(|rights| rights.confirmed_at),
             activity_at: self.activity.newest(),
         }
@@ -91,7 +95,7 @@ impl Shown {
         if (&self.view, self.api) == (&status.view, status.api) {
             return;
         }
-        self.api = status.api;
+        (self.api, self.user_id) = (status.api, status.user_id.map(Into::into));
         let before = std::mem::replace(&mut self.view, status.view);
         self.machine.mark_changed();
         let code = |view: &View| view.problem.as_ref().map(|problem| problem.code);

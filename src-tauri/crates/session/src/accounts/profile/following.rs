@@ -55,7 +55,7 @@ impl<C: Clone> ProfileState<C> {
         self.follow_pages(now, self.twin_shares);
         if self.started {
             self.watch_erased_token(now);
-            self.leave_once_handed_over(now);
+            self.hand_over(now);
             self.session.tick(now);
         }
     }

@@ -41,6 +41,7 @@ pub struct Status<'a> {
     /// It is set only for a profile that shares the browser's session.
     pub sharing: Option<Sharing>,
     pub saved_method: Option<Method>,
+    pub user_id: Option<&'a str>,
 }
 
 pub(super) struct ProfileState<C> {
@@ -121,7 +122,7 @@ impl<C: Clone> ProfileState<C> {
     /// Whether it has been closed, and has nothing left to wait for.
     pub fn is_finished(&self) -> bool {
         let session = self.session.situation();
-        session.closing && !session.is_busy()
+        session.closing && !session.is_busy() && !self.is_handing_over()
     }
 
     pub fn note_twin_sign_in(&mut self) {
@@ -145,6 +146,7 @@ impl<C: Clone> ProfileState<C> {
             token: self.token.as_ref().filter(|_| session.holds_token()),
             open_to_calls_until: session.open_to_calls_until(),
             sharing: self.sharing(),
+            user_id: self.stored.user_id.as_deref(),
             saved_method: self.stored.saved().map(|saved| saved.method),
         }
     }

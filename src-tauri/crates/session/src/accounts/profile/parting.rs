@@ -59,20 +59,22 @@ impl<C: Clone> ProfileState<C> {
         }
     }
 
-    /// Forgets the token with no word to the server, once the pages have the newest one.
-    pub(super) fn leave_once_handed_over(&mut self, now: Now) {
-        let may_leave = self.is_leaving() && !self.session.situation().is_busy();
+    /// A profile that stops sharing, or whose keeper stops, first gives the pages the newest token.
+    /// One that stops sharing then forgets it, with no word to the server.
+    pub(super) fn hand_over(&mut self, now: Now) {
+        let session = self.session.situation();
+        let is_going = (self.is_leaving() || session.closing) && !session.is_busy();
         let wait = || self.parting.leave_at.unwrap_or(now.steady + PAGE_GRACE);
-        self.parting.leave_at = may_leave.then(wait);
-        let is_time = |at: &mut Millis| now.steady >= *at;
-        let is_handed_over = may_leave && self.swaps().is_empty();
-        if (self.parting.leave_at)
-            .take_if(|at| is_handed_over || is_time(at))
-            .is_some()
-        {
+        self.parting.leave_at = is_going.then(wait);
+        if is_going && self.is_leaving() && !self.is_handing_over() {
             self.stored.claim(self.stored.account().to_owned());
             (self.token, self.stored.browser) = (None, Default::default());
             self.session.let_go(now);
         }
+    }
+
+    pub(super) fn is_handing_over(&self) -> bool {
+        let now = self.session.situation().now;
+        self.parting.leave_at.is_some_and(|at| now < at) && !self.swaps().is_empty()
     }
 }
