@@ -2,8 +2,11 @@
 
 #[cfg(target_os = "linux")]
 pub mod process;
+mod race;
 mod report;
+pub mod wrk;
 
+pub use race::race;
 pub use report::{Report, Target};
 
 /// The value that `fraction` of the samples do not exceed.

@@ -4,16 +4,19 @@ use std::sync::Arc;
 
 use roomkey_keeper::Notice;
 use roomkey_protocol::internal::{
-    Answer, Code, Command, CopyWhat, Destination, Failure, Level, Method, Page, Profile, SignIn,
-    State, now,
+    Answer, Code, Command, CopyWhat, Destination, Failure, Level, Method, Opening, Page, Profile,
+    SignIn, State, USUAL_LIFT_MS, now,
 };
 use roomkey_protocol::words::{NO_PROMISE, NOT_ERASED, time_after};
 use tokio::sync::mpsc::UnboundedReceiver;
 
 use crate::desktop::EndedCopy;
-use crate::menu::{Action, title};
 use crate::notifications::{self, Kind};
 use crate::shell::Shell;
+use crate::tray_menu::{Action, title};
+
+/// What the log calls a click in the menu.
+const WHO: &str = "the tray";
 
 pub async fn follow_clicks(shell: Arc<Shell>, mut clicks: UnboundedReceiver<Destination>) {
     while let Some(destination) = clicks.recv().await {
@@ -72,6 +75,25 @@ pub fn perform(shell: &Arc<Shell>, action: Action) {
                 on(Some(profile.clone()))
                     .ask("become the default", |_| Command::UseProfile { profile })
                     .await;
+            }
+            Action::AllowChanges(name) => {
+                let open = |profile| Command::OpenGuard {
+                    profile,
+                    opening: Opening::For {
+                        millis: USUAL_LIFT_MS,
+                    },
+                    who: WHO.into(),
+                    agreed: true,
+                };
+                on(Some(name)).ask("allow changes", open).await;
+            }
+            Action::BlockChanges(name) => {
+                let close = |profile| Command::CloseGuard {
+                    profile,
+                    turn_on: false,
+                    who: WHO.into(),
+                };
+                on(Some(name)).ask("block changes", close).await;
             }
             Action::Show(destination) => {
                 match destination.as_ref().and_then(|it| page_for(&shell, it)) {

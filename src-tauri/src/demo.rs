@@ -79,6 +79,11 @@ impl Demo {
             };
             tauri::async_runtime::block_on(keeper.command(Command::SignIn(sign_in.into())))?;
         }
+        tauri::async_runtime::block_on(keeper.command(Command::CloseGuard {
+            profile: Some(PROD.into()),
+            turn_on: true,
+            who: "the demo".into(),
+        }))?;
         eprintln!(
             "Roomkey demo: two simulated Control Rooms. Your own profiles are not touched.\n\
              To try the command line, set {}={}\n\

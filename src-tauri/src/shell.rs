@@ -10,8 +10,8 @@ use tokio::sync::Notify;
 use crate::autostart;
 use crate::demo::Demo;
 use crate::desktop::Desktop;
-use crate::menu::TrayView;
 use crate::navigation::Navigation;
+use crate::tray_menu::TrayView;
 
 pub struct Shell {
     pub app: AppHandle,

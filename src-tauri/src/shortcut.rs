@@ -9,8 +9,8 @@ use global_hotkey::{GlobalHotKeyEvent, GlobalHotKeyManager, HotKeyState};
 use roomkey_protocol::internal::{Code, CopyWhat, Failure};
 use roomkey_protocol::words::printable;
 
-use crate::menu::Action;
 use crate::shell::Shell;
+use crate::tray_menu::Action;
 use crate::{actions, platform};
 
 #[derive(Default)]

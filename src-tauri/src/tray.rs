@@ -12,8 +12,8 @@ use tauri::tray::{MouseButton, MouseButtonState, TrayIcon, TrayIconBuilder, Tray
 use tauri::{AppHandle, Wry, include_image};
 
 use crate::desktop::icon_refused;
-use crate::menu::{Entry, Icon, TrayView, same_shape};
 use crate::shell::Shell;
+use crate::tray_menu::{Entry, Icon, TrayView, same_shape};
 use crate::{actions, platform};
 
 struct Tray {

@@ -9,6 +9,7 @@
   import QuestionDialog from "./frame/QuestionDialog.svelte";
   import Sidebar from "./frame/Sidebar.svelte";
   import Toast from "./frame/Toast.svelte";
+  import { askAboutGuardRequests } from "./guard/requests.svelte";
   import { CircleAlert } from "./icons";
   import SettingsPage from "./settings/SettingsPage.svelte";
   import SignInForm from "./signin/SignInForm.svelte";
@@ -16,6 +17,8 @@
   import { app } from "./state/app.svelte";
 
   const systemIsDark = new MediaQuery("prefers-color-scheme: dark");
+
+  askAboutGuardRequests();
 
   $effect.pre(() => {
     const theme = app.snapshot?.settings.theme ?? "system";

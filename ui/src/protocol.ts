@@ -14,7 +14,7 @@ confirmed_at: number, last_change: AccessChange | null, };
  */
 export type Activity = { at: number, level: Level, text: string, };
 
-export type Answer = { "answer": "done" } | { "answer": "snapshot", "value": Snapshot } | { "answer": "signed_in", "value": { profile: string, user: string, } } | { "answer": "signed_out", "value": { on_server: boolean, } } | { "answer": "copied", "value": { good_until: number | null, } } | { "answer": "access", "value": AccessView } | { "answer": "verdicts", "value": Array<Verdict> } | { "answer": "bot", "value": BotVerdict } | { "answer": "route", "value": string | null } | { "answer": "extension", "value": ExtensionInfo } | { "answer": "difference", "value": Difference } | { "answer": "claims", "value": Array<Claim> } | { "answer": "activity", "value": Array<Activity> } | { "answer": "gateway_calls", "value": Array<GatewayCall> } | { "answer": "findings", "value": Array<Finding> };
+export type Answer = { "answer": "done" } | { "answer": "snapshot", "value": Snapshot } | { "answer": "signed_in", "value": { profile: string, user: string, } } | { "answer": "signed_out", "value": { on_server: boolean, } } | { "answer": "copied", "value": { good_until: number | null, } } | { "answer": "access", "value": AccessView } | { "answer": "verdicts", "value": Array<Verdict> } | { "answer": "bot", "value": BotVerdict } | { "answer": "route", "value": string | null } | { "answer": "extension", "value": ExtensionInfo } | { "answer": "difference", "value": Difference } | { "answer": "claims", "value": Array<Claim> } | { "answer": "activity", "value": Array<Activity> } | { "answer": "gateway_calls", "value": Array<GatewayCall> } | { "answer": "keys", "value": Array<KeyInfo> } | { "answer": "log", "value": Array<LogEntry> } | { "answer": "findings", "value": Array<Finding> };
 
 /**
  * The generation of sign-in and refresh routes a server speaks.
@@ -63,17 +63,25 @@ request: string | null, };
  */
 export type Claim = { name: string, value: string, };
 
-export type Code = "bad_address" | "insecure_address" | "bad_user" | "bad_secret" | "bad_profile_name" | "bad_ca_file" | "bad_pin" | "bad_proxy" | "bad_input" | "unknown_profile" | "too_long" | "dns" | "connect" | "tls" | "untrusted_certificate" | "pin_changed" | "proxy" | "timeout" | "dropped" | "rate_limited" | "server_error" | "redirect" | "not_control_room" | "reply_too_large" | "signed_out" | "expired" | "displaced" | "rejected" | "code_needed" | "secret_needed" | "paused" | "no_keeper" | "version_mismatch" | "config" | "storage" | "keyring" | "clipboard" | "notifications" | "no_tray_host" | "shortcut" | "autostart" | "port_taken" | "gateway_off" | "no_desktop" | "internal";
+export type Code = "bad_address" | "insecure_address" | "bad_user" | "bad_secret" | "bad_profile_name" | "bad_ca_file" | "bad_pin" | "bad_proxy" | "bad_input" | "unknown_profile" | "too_long" | "dns" | "connect" | "tls" | "untrusted_certificate" | "pin_changed" | "proxy" | "timeout" | "dropped" | "rate_limited" | "server_error" | "redirect" | "not_control_room" | "reply_too_large" | "signed_out" | "expired" | "displaced" | "rejected" | "code_needed" | "secret_needed" | "paused" | "guarded" | "read_only" | "no_keeper" | "version_mismatch" | "config" | "storage" | "keyring" | "clipboard" | "notifications" | "no_tray_host" | "shortcut" | "autostart" | "port_taken" | "gateway_off" | "no_desktop" | "internal";
 
 export type Command = { "command": "snapshot" } | { "command": "sign_in" } & SignIn | { "command": "sign_out", profile: string | null, } | { "command": "refresh", profile: string | null, } | { "command": "check", profile: string | null, } | { "command": "count_proxy_refusal", profile: string | null, } | { "command": "pause", profile: string | null, } | { "command": "resume", profile: string | null, } | { "command": "copy", profile: string | null, what: CopyWhat,
 /**
  * Nobody sees what the caller prints, so the desktop tells how the copy ended.
  */
-unseen?: boolean, } | { "command": "use_profile", profile: string, } | { "command": "rename_profile", profile: string, to: string, } | { "command": "remove_profile", profile: string, } | { "command": "edit_profile", profile: string, edit: ProfileEdit, } | { "command": "set_settings", settings: Settings, } | { "command": "retry_keyring" } | { "command": "access", profile: string | null, } | { "command": "can", profile: string | null, question: string | null, } | { "command": "explain", profile: string | null, method: string, path: string, } | { "command": "can_with_bot", profile: string | null, task: string,
+unseen?: boolean, } | { "command": "use_profile", profile: string, } | { "command": "rename_profile", profile: string, to: string, } | { "command": "remove_profile", profile: string, } | { "command": "edit_profile", profile: string, edit: ProfileEdit, } | { "command": "open_guard", profile: string | null, opening: Opening,
+/**
+ * For the log and the question. The window and the tray name themselves.
+ */
+who: string,
+/**
+ * A person has agreed on the caller's terminal. It counts only where there is no window.
+ */
+agreed?: boolean, } | { "command": "close_guard", profile: string | null, turn_on: boolean, who: string, } | { "command": "answer_guard_request", id: number, agreed: boolean, } | { "command": "log" } & LogQuery | { "command": "set_settings", settings: Settings, } | { "command": "retry_keyring" } | { "command": "access", profile: string | null, } | { "command": "can", profile: string | null, question: string | null, } | { "command": "explain", profile: string | null, method: string, path: string, } | { "command": "can_with_bot", profile: string | null, task: string,
 /**
  * A name, a path or an id.
  */
-bot: string, } | { "command": "describe_route", method: string, path: string, } | { "command": "diff", left: string, right: string, } | { "command": "claims", profile: string | null, } | { "command": "activity", profile: string | null, } | { "command": "set_gateway", profile: string | null, change: GatewayChange, } | { "command": "gateway_calls", profile: string | null, } | { "command": "extension" } | { "command": "install_extension" } | { "command": "stop_waiting_for_browser" } | { "command": "stop_sharing", profile: string, } | { "command": "doctor", profile: string | null, url: string | null, };
+bot: string, } | { "command": "describe_route", method: string, path: string, } | { "command": "diff", left: string, right: string, } | { "command": "claims", profile: string | null, } | { "command": "activity", profile: string | null, } | { "command": "set_gateway", profile: string | null, change: GatewayChange, } | { "command": "keys", profile: string | null, } | { "command": "add_and_copy_key", profile: string | null, key: NewKey, } | { "command": "remove_key", profile: string | null, name: string, } | { "command": "gateway_calls", profile: string | null, } | { "command": "extension" } | { "command": "install_extension" } | { "command": "stop_waiting_for_browser" } | { "command": "stop_sharing", profile: string, } | { "command": "doctor", profile: string | null, url: string | null, };
 
 /**
  * How a server is reached.
@@ -161,13 +169,59 @@ path: string, status: number, millis: number, };
 export type GatewayChange = "on" | "off" | "new_key" | "new_port";
 
 /**
+ * A command's request for an [`Opening`], which waits for the user's answer in the window.
+ */
+export type GuardRequest = { id: number, profile: string, who: string, opening: Opening, };
+
+/**
  * Roles, licences and permissions, ready to show. Permissions of one area stand together.
  */
 export type Holdings = { roles: Array<string>, licenses: Array<License>, permissions: Array<Right>, };
 
+/**
+ * A tool's key, without the key.
+ */
+export type KeyInfo = { name: string, read_only: boolean, created_at: number, expires_at: number | null, last_used_at: number | null, };
+
 export type Level = "ok" | "info" | "warning" | "error";
 
 export type License = { name: string, description: string | null, };
+
+/**
+ * One line of the log. It never holds a query, a body or a secret.
+ */
+export type LogEntry = { at: number, profile: string, who: string, kind: LogKind, method: string | null, path: string | null,
+/**
+ * None if no answer was seen.
+ */
+status: number | null,
+/**
+ * How many alike it stands for.
+ */
+count: number,
+/**
+ * Why it was refused, or what became of the guard.
+ */
+note: string | null, };
+
+/**
+ * This is a stored format.
+ */
+export type LogKind = "read" | "change" | "secret" | "unknown" | "token" | "refused" | "guard";
+
+export type LogQuery = {
+/**
+ * None for all profiles, also those that have been removed.
+ */
+profile: string | null, since: number | null,
+/**
+ * Leaves out reads and tokens.
+ */
+only_changes: boolean,
+/**
+ * Only this many of the newest.
+ */
+most: number | null, };
 
 export type Method = "api_key" | "password" | "token" | "web" | "web_as_windows_user" | "browser";
 
@@ -175,6 +229,13 @@ export type Method = "api_key" | "password" | "token" | "web" | "web_as_windows_
  * The first thing that is missing between the browser and a sign-in that waits for it.
  */
 export type MissingLink = "installation" | "extension" | "page" | "sign_in";
+
+export type NewKey = { name: string, read_only: boolean, lasts_ms: number | null, };
+
+/**
+ * A way to let changes through, which a person must agree to.
+ */
+export type Opening = { "kind": "for", millis: number, } | { "kind": "guard_off" };
 
 /**
  * Which program holds the sessions.
@@ -226,6 +287,10 @@ sharing: Sharing | null,
  */
 reported_user: string | null, user_id: string | null,
 /**
+ * Set while the guard is lifted.
+ */
+changes_allowed_until: number | null,
+/**
  * Set while the gateway listens.
  */
 gateway_url: string | null,
@@ -244,7 +309,11 @@ url: string,
 /**
  * Empty only after a pasted token whose server never named its user.
  */
-user: string, method: Method, production: boolean, auto_sign_in: AutoSignIn, connection: Connection,
+user: string, method: Method, production: boolean,
+/**
+ * Only reads pass, and scripts get no real token, unless a person lifts it for a time.
+ */
+guard: boolean, auto_sign_in: AutoSignIn, connection: Connection,
 /**
  * The day the API key stops working, as `YYYY-MM-DD`, if the user wants a reminder.
  */
@@ -265,7 +334,7 @@ export type Proxy = { "mode": "system" } | { "mode": "none" } | { "mode": "manua
 
 export type Reason = "expired" | "displaced" | "rejected";
 
-export type Remedy = { "kind": "pin", fingerprint: string, } | { "kind": "approve_proxy", url: string, needs_password: boolean, } | { "kind": "correct_proxy_sign_in" } | { "kind": "correct_ignored_setting" } | { "kind": "ask_for_one_session" } | { "kind": "use_address", url: string, } | { "kind": "run_named_command" };
+export type Remedy = { "kind": "pin", fingerprint: string, } | { "kind": "approve_proxy", url: string, needs_password: boolean, } | { "kind": "correct_proxy_sign_in" } | { "kind": "correct_ignored_setting" } | { "kind": "ask_for_one_session" } | { "kind": "use_address", url: string, } | { "kind": "run_named_command" } | { "kind": "ask_on_terminal" };
 
 /**
  * A permission with its meaning.
@@ -360,7 +429,7 @@ export type Snapshot = { version: string, owner: Owner, default_profile: string 
 /**
  * What is wrong with this machine (keyring, config file, tray host), one entry per code.
  */
-conditions: Array<Failure>, };
+conditions: Array<Failure>, guard_request: GuardRequest | null, };
 
 export type State = "active" | "retrying" | "signin_needed" | "paused" | "signed_out";
 

@@ -21,7 +21,9 @@ export function timeAfter(from: number, at: number): string {
 export function moment(now: number, at: number): string {
   const date = new Date(at);
   if (date.toDateString() === new Date(now).toDateString()) return clockTime(at);
-  return `${date.toLocaleDateString("en-GB", { day: "numeric", month: "short" })}, ${clockTime(at)}`;
+  const year = date.getFullYear() === new Date(now).getFullYear() ? undefined : "numeric";
+  const day = date.toLocaleDateString("en-GB", { day: "numeric", month: "short", year });
+  return `${day}, ${clockTime(at)}`;
 }
 
 /** The two largest units, always both, so that a ticking value does not jump about. */
@@ -30,6 +32,17 @@ export function countdown(millis: number): string {
   const minutes = Math.floor(seconds / 60);
   if (minutes >= 60) return `${Math.floor(minutes / 60)}h ${two(minutes % 60)}m`;
   return minutes > 0 ? `${minutes}m ${two(seconds % 60)}s` : `${seconds}s`;
+}
+
+/** A length of time in words, such as `1 hour 30 minutes`. */
+export function duration(millis: number): string {
+  const seconds = Math.round(millis / 1000);
+  const parts: [number, string][] = [
+    [Math.floor(seconds / 3600), "hour"],
+    [Math.floor(seconds / 60) % 60, "minute"],
+    [seconds % 60, "second"],
+  ];
+  return parts.flatMap(([amount, unit]) => (amount ? [count(amount, unit)] : [])).join(" ");
 }
 
 export function count(amount: number, noun: string): string {

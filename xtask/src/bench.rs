@@ -2,6 +2,7 @@
 
 use anyhow::{Result, ensure};
 
+use crate::released;
 use crate::setup::{self, BENCHMARKS, BUILD, DESKTOP};
 use crate::shell::{Run, WORKSPACE, built, cargo, command, run_all};
 
@@ -18,16 +19,20 @@ pub fn run(only: Option<&str>) -> Result<()> {
     }
     setup::system(&[BUILD, DESKTOP, BENCHMARKS])?;
     setup::python()?;
-    // The feature adds bare-tray, the baseline of the window benchmark.
-    cargo(&format!(
-        "build --release {WORKSPACE} --features roomkey-tray/baseline"
-    ))
+    let mut build = cargo(&format!("build --release {WORKSPACE}"));
+    match only.map(|_| &names[0]).filter(|name| *name != "window") {
+        Some(name) => build.args(["--bin=roomkey".into(), format!("--bin=bench-{name}")]),
+        // The feature adds bare-tray, the baseline of the window benchmark.
+        None => build.args(["--features", "roomkey-tray/baseline"]),
+    }
     .run()?;
-    run_all(
-        names
-            .iter()
-            .map(|name| command(built("release", &format!("bench-{name}")), "").run()),
-    )
+    run_all(names.iter().map(|name| {
+        let mut benchmark = command(built("release", &format!("bench-{name}")), "");
+        if name == "oversight" {
+            benchmark.env("ROOMKEY_RELEASED_CLI", released::optimised_program()?);
+        }
+        benchmark.run()
+    }))
 }
 
 fn names() -> Result<Vec<String>> {

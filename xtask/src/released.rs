@@ -38,16 +38,33 @@ pub fn test() -> Result<()> {
 
 /// Runs the release's `roomkey` with today's keeper, and the other way round.
 fn its_command_line(release: &Path) -> Result<()> {
-    let program = target("released").join(LAST_RELEASE);
-    if !program.exists() {
-        in_copy(release, &format!("build {WORKSPACE} --bin roomkey")).run()?;
-        fs::copy(built("released/target/debug", "roomkey"), &program)?;
-    }
+    let program = program(release, "dev")?;
     cargo(&format!(
         "test {WORKSPACE} --test cli -- --ignored released::"
     ))
     .env("ROOMKEY_RELEASED_CLI", program)
     .run()
+}
+
+/// The release's `roomkey` as it would be packaged, for benchmarks to compare with.
+pub fn optimised_program() -> Result<PathBuf> {
+    let release = target("released/release");
+    copy_release(&release, &[])?;
+    program(&release, "release")
+}
+
+fn program(release: &Path, profile: &str) -> Result<PathBuf> {
+    let program = target("released").join(format!("{LAST_RELEASE}-{profile}"));
+    if !program.exists() {
+        in_copy(
+            release,
+            &format!("build {WORKSPACE} --bin roomkey --profile {profile}"),
+        )
+        .run()?;
+        let folder = format!("released/target/{}", profile.replace("dev", "debug"));
+        fs::copy(built(&folder, "roomkey"), &program)?;
+    }
+    Ok(program)
 }
 
 /// Compiles all of the release's tests against today's crates, and runs those beside the crates.

@@ -4,7 +4,7 @@ use roomkey_protocol::internal::{
     Code, CopyWhat, Demo, Failure, Profile, ProfileView, Reason, Snapshot, State, TokenTimes,
 };
 use roomkey_protocol::words::{clock_time, exact_time};
-use roomkey_tray::menu::{Action, Entry, Icon, TrayView, same_shape};
+use roomkey_tray::internal::{Action, Entry, Icon, TrayView, same_shape};
 
 const MINUTE: i64 = 60_000;
 const NOON: i64 = 1_800_000_000_000;

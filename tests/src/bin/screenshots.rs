@@ -68,8 +68,25 @@ mod studio {
         page.click("Turn on the gateway");
         page.text("#gateway-url");
         call_gateway(&home)?;
+        home.run(&[
+            "key",
+            "add",
+            "postman",
+            "--expires",
+            "30d",
+            "--profile",
+            "dev",
+        ])
+        .succeeds();
+        page.shows("never used");
         page.shows_in("#calls", AUDIT_PATH);
         save("gateway.png")?;
+
+        use_production(&home)?;
+        page.click("prod");
+        page.click("Log");
+        page.shows_in("#log", "Refused");
+        save("log.png")?;
 
         page.click("Settings");
         page.click("Dark");
@@ -129,6 +146,29 @@ mod studio {
         ] {
             let request = client.request(method.parse()?, format!("{url}{path}"));
             request.header("X-Authorization", &key).send()?;
+        }
+        Ok(())
+    }
+
+    fn use_production(home: &ScratchHome) -> Result<()> {
+        home.ask(Command::CloseGuard {
+            profile: Some("prod".into()),
+            turn_on: true,
+            who: "the window".into(),
+        })?;
+        let client = reqwest::blocking::Client::builder().no_proxy().build()?;
+        for (tool, paths) in [
+            ("reports", [SAMPLE_PATH, SAMPLE_PATH, AUDIT_PATH].as_slice()),
+            ("coding-agent", &[SAMPLE_PATH, "/v3/automations/deploy"]),
+        ] {
+            let added = home.run(&["key", "add", tool, "--json", "--profile", "prod"]);
+            let Gateway { url, key } = serde_json::from_value(added.succeeds().json())?;
+            for path in paths {
+                client
+                    .post(format!("{url}{path}"))
+                    .header("X-Authorization", &key)
+                    .send()?;
+            }
         }
         Ok(())
     }

@@ -2,13 +2,16 @@
 
 use roomkey_tests::programs::ScratchHome;
 
-const COMMANDS: [&str; 19] = [
+const COMMANDS: [&str; 22] = [
     "login",
     "token",
     "exec",
     "api",
     "copy",
     "gateway",
+    "key",
+    "allow-changes",
+    "log",
     "status",
     "whoami",
     "can",

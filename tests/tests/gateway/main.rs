@@ -1,5 +1,9 @@
 //! The gateway as the real keeper runs it.
 
+mod guard;
+mod jobs;
+mod keys;
+mod log;
 mod real_clients;
 #[cfg(target_os = "linux")]
 mod restarts;

@@ -7,10 +7,26 @@ use roomkey_simulator::{SAMPLE_PATH, Switches};
 use roomkey_tests::desktop::{Desktop, Parts};
 use roomkey_tests::programs::{wait_for, wait_until};
 
-use crate::rig::Rig;
+use crate::rig::{DEPLOY, Rig};
 
 fn on(desktop: &Desktop) -> Rig {
     Rig::in_home(desktop.scratch_home(), Switches::default())
+}
+
+#[test]
+fn a_restart_closes_the_guard_and_keeps_a_tools_local_token_in_its_scope() {
+    let desktop = Desktop::with(Parts::HEADLESS).unwrap();
+    let rig = on(&desktop);
+    let token = rig.local_token(&rig.add_key(&["reports", "--read-only"]));
+    rig.guard();
+    rig.allow_changes(3_600_000);
+    assert_eq!(rig.refusal(DEPLOY, &token).1, "roomkey.read.only");
+    rig.home.token();
+    rig.home.stop_keeper();
+    rig.home.run(&["token"]).exits(1).says("guarded");
+    wait_until("the gateway", || rig.curl(SAMPLE_PATH, &token).0 == 200);
+    assert_eq!(rig.refusal(DEPLOY, &token).1, "roomkey.read.only");
+    assert_eq!(rig.refusal(DEPLOY, &rig.key).1, "roomkey.guard");
 }
 
 #[test]

@@ -85,6 +85,7 @@ fn assert_nothing_is_lost(
             .name;
 
         let request = Request::Token {
+            caller: Default::default(),
             profile: Some(name.clone()),
             min_valid_ms: None,
             program: None,

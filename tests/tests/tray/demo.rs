@@ -35,9 +35,10 @@ fn the_demo_starts_signed_in_shows_an_outage_and_touches_no_real_profile() -> Re
     app.desktop.wait_for_window("Roomkey demo")?;
     let tray = app.tray()?;
     tray.wait_for_label("Demo")?;
-    tray.wait_for_label("prod (PRODUCTION): signed in")?;
+    tray.wait_for_label("prod (PRODUCTION, guarded): signed in")?;
     run_in(&app, &demo_home, &["can", "deploy"]).succeeds();
     run_in(&app, &demo_home, &["can", "deploy", "--profile", "prod"]).exits(1);
+    run_in(&app, &demo_home, &["token", "--profile", "prod"]).says("is guarded");
 
     std::thread::scope(|scope| {
         scope.spawn(|| run_in(&app, &demo_home, &["login", "--web"]).succeeds());

@@ -31,6 +31,51 @@ fn the_tray_and_the_command_line_show_each_others_changes() -> Result<()> {
 }
 
 #[test]
+fn the_tray_copies_under_the_guard_and_lifts_it_for_fifteen_minutes() -> Result<()> {
+    let app = App::signed_in(Parts::ALL, LONG)?;
+    let (tray, name) = (app.tray()?, app.reaches(State::Active).profile.name);
+    let set = [
+        "profile",
+        "set",
+        &name,
+        "--guard",
+        "on",
+        "--production",
+        "on",
+    ];
+    app.home.run(&set).succeeds();
+    tray.wait_for_label("(PRODUCTION, guarded)")?;
+    app.home.run(&["copy"]).exits(1).says("roomkey.guard");
+    assert_eq!(app.desktop.clipboard(), None);
+    tray.click("Copy token")?;
+    let token = app.copied_token();
+
+    tray.click("Allow changes for 15 minutes")?;
+    tray.wait_for_label("Changes are allowed until")?;
+    assert_eq!(app.home.token(), token);
+    let until = app.reaches(State::Active).changes_allowed_until.unwrap();
+    assert_eq!((until - roomkey_protocol::internal::now()) / 60_000, 14);
+    tray.click("Block changes now")?;
+    tray.wait_for_label("Only reads pass")?;
+    app.home.run(&["token"]).exits(1);
+    app.home
+        .run(&["log"])
+        .prints("Copy token")
+        .prints("the tray");
+
+    // The window is closed, so the question must open it.
+    let mut asking = app
+        .desktop
+        .spawn(&mut app.home.roomkey(&["allow-changes"]))?;
+    app.wait_for_page()?;
+    wait_until("Enter to choose Cancel", || {
+        app.desktop.press("Return").is_ok() && !asking.is_running()
+    });
+    assert!(asking.output().contains("The user said no"));
+    Ok(())
+}
+
+#[test]
 fn refresh_now_asks_first_only_while_a_token_is_promised() -> Result<()> {
     let app = App::signed_in(Parts::ALL, LONG)?;
     let tray = app.tray()?;

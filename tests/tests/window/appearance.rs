@@ -15,6 +15,8 @@ const TOUR: &[(&[&str], &str)] = &[
     (&["Compare"], "difference"),
     (&["Gateway"], "never go stale"),
     (&["Profile", "Manual proxy"], "Proxy password"),
+    (&["Guard", "Log"], "The guard was turned on"),
+    (&["Allow changes for 15 minutes"], "Block changes now"),
     (
         &["a-profile-with-a-long-name", "Gateway"],
         "Waiting for the first call",

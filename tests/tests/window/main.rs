@@ -7,6 +7,7 @@ mod appearance;
 mod conditions;
 mod confinement;
 mod gateway;
+mod guard;
 mod profiles;
 mod session;
 mod settings;

@@ -343,6 +343,8 @@ fn what_the_browser_does_to_a_shared_session_is_told_with_a_way_to_sign_out() {
     app.assert_accessible();
     assert_eq!(server.requests_to(Endpoint::Logout).len(), 0);
     page.click("Sign out scripts too");
+    page.shows_in("dialog", "Sign out of default?");
+    page.click("Sign out");
     page.shows("You are signed out");
     assert!(!server.is_live(&token));
 }

@@ -5,7 +5,9 @@
   import Button from "../controls/Button.svelte";
   import Empty from "../controls/Empty.svelte";
   import GatewayPage from "../gateway/GatewayPage.svelte";
+  import GuardBar from "../guard/GuardBar.svelte";
   import { ShieldCheck } from "../icons";
+  import LogPage from "../log/LogPage.svelte";
   import ProfilePage from "../profile/ProfilePage.svelte";
   import type { ProfileView } from "../protocol";
   import SessionPage from "../session/SessionPage.svelte";
@@ -42,10 +44,13 @@
     </nav>
   {/snippet}
 
+  {#if profile.guard}<GuardBar {profile} />{/if}
   {#if app.view === "session"}
     <SessionPage {profile} />
   {:else if app.view === "gateway"}
     <GatewayPage {profile} />
+  {:else if app.view === "log"}
+    <LogPage {profile} />
   {:else if app.view === "profile"}
     <ProfilePage {profile} />
   {:else if app.view === "account"}
@@ -99,7 +104,7 @@
       gap: 0;
     }
     nav button {
-      padding-inline: 7px;
+      padding-inline: 5px;
     }
   }
   nav button:hover,

@@ -5,25 +5,25 @@
   $effect(() => dialog?.showModal());
 </script>
 
-{#if question.open}
-  {@const { title, body, action, danger, answer } = question.open}
-  <dialog
-    class="card"
-    aria-labelledby="question-title"
-    aria-describedby="question-body"
-    onclose={(event) => answer(event.currentTarget.returnValue === "yes")}
-    bind:this={dialog}
-  >
-    <h2 id="question-title">{title}</h2>
-    <p id="question-body" class="soft">{body}</p>
-    <div class="line">
-      <button class="button" onclick={() => dialog?.close()}>Cancel</button>
-      <button class="button primary" class:danger onclick={() => dialog?.close("yes")}>
-        {action}
-      </button>
-    </div>
-  </dialog>
-{/if}
+{#key question.open}{#if question.open}
+    {@const { title, body, action, declines, danger, answer } = question.open}
+    <dialog
+      class="card"
+      aria-labelledby="question-title"
+      aria-describedby="question-body"
+      onclose={(event) => answer(event.currentTarget.returnValue === "yes")}
+      bind:this={dialog}
+    >
+      <h2 id="question-title">{title}</h2>
+      <p id="question-body" class="soft">{body}</p>
+      <div class="line">
+        <button class="button" onclick={() => dialog?.close()}>{declines ?? "Cancel"}</button>
+        <button class="button primary" class:danger onclick={() => dialog?.close("yes")}>
+          {action}
+        </button>
+      </div>
+    </dialog>
+  {/if}{/key}
 
 <style>
   dialog {

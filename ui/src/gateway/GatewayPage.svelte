@@ -12,6 +12,7 @@
   import { attempt, copyText } from "../state/toast.svelte";
   import GatewayIntro from "./GatewayIntro.svelte";
   import RecentCalls from "./RecentCalls.svelte";
+  import ToolKeys from "./ToolKeys.svelte";
 
   const { profile }: { profile: ProfileView } = $props();
   const url = $derived(profile.gateway_url);
@@ -22,7 +23,7 @@
   async function replaceKey() {
     const sure = await agreed({
       title: "Replace the gateway’s key?",
-      body: "Every tool that holds the old key stops working until you give it the new one.",
+      body: "Every tool that holds the old key stops working until you give it the new one. The tools’ own keys go on working.",
       action: "Replace key",
       danger: true,
     });
@@ -93,6 +94,7 @@
       </dl>
     {/if}
   </div>
+  <ToolKeys {profile} />
   {#if url}<RecentCalls {profile} />{/if}
 {/if}
 

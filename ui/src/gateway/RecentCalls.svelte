@@ -14,11 +14,7 @@
   const calls = new Query(() => ask("gateway_calls", { command: "gateway_calls", profile: name }));
 
   // Calls are not in the snapshot, which would then change thousands of times a second.
-  $effect(() => {
-    if (!calls.value) return;
-    const timer = setTimeout(() => calls.reload(), 1500);
-    return () => clearTimeout(timer);
-  });
+  calls.reloadEvery(1500);
 
   const tone = (status: number) => (status >= 500 ? "error" : status >= 400 ? "warning" : "ok");
 </script>

@@ -5,6 +5,7 @@
   import Section from "../controls/Section.svelte";
   import Segments from "../controls/Segments.svelte";
   import Switch from "../controls/Switch.svelte";
+  import { setGuard } from "../guard/actions";
   import type { ProfileEdit, ProfileView } from "../protocol";
   import { signOut } from "../session/actions";
   import { app } from "../state/app.svelte";
@@ -38,6 +39,17 @@
       "The session is left to your browser",
     );
 
+  async function setProduction(production: boolean) {
+    if (!(await edit({ production })) || !production || profile.guard) return;
+    const wanted = await agreed({
+      title: `Guard ${profile.name} too?`,
+      body: "Scripts and tools can then only read, and get no real token, until you allow changes for a time.",
+      action: "Turn on the guard",
+      declines: "Not now",
+    });
+    if (wanted) await setGuard(profile, true);
+  }
+
   async function remove() {
     const { name } = profile;
     const sure = await agreed({
@@ -65,7 +77,13 @@
     {/if}
   </Row>
   <Row title="Production" hint="Gives the profile its own colour, so you know where you are.">
-    <Switch label="Production" on={profile.production} set={(production) => edit({ production })} />
+    <Switch label="Production" on={profile.production} set={setProduction} />
+  </Row>
+  <Row
+    title="Guard"
+    hint="Scripts and tools can only read, until you allow changes for a time. It stops mistakes, not a program that sets out to get round it."
+  >
+    <Switch label="Guard" on={profile.guard} set={(on) => setGuard(profile, on)} />
   </Row>
 </Section>
 

@@ -46,11 +46,12 @@ export async function refresh({ name, token }: ProfileView) {
   }
 }
 
-export async function signOut({ name, method }: ProfileView) {
+export async function signOut({ name, method, gateway }: ProfileView) {
+  const keys = gateway ? " The gateway’s keys work again after the next sign-in." : "";
   const browser = method === "browser" ? " Your browser is signed out too." : "";
   const sure = await agreed({
     title: `Sign out of ${name}?`,
-    body: `Copied tokens stop working, and Roomkey forgets the saved API key or password.${browser}`,
+    body: `Copied tokens stop working, and Roomkey forgets the saved API key or password.${browser}${keys}`,
     action: "Sign out",
     danger: true,
   });

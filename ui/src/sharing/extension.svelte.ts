@@ -7,9 +7,6 @@ const ASK_EVERY_MS = 1000;
 /** How the extension stands, for as long as the component that makes this is shown. */
 export function followExtension(): Query<ExtensionInfo> {
   const query = new Query(() => ask("extension", { command: "extension" }));
-  $effect(() => {
-    const timer = setInterval(() => query.reload(), ASK_EVERY_MS);
-    return () => clearInterval(timer);
-  });
+  query.reloadEvery(ASK_EVERY_MS);
   return query;
 }

@@ -15,6 +15,7 @@ export const TABS = [
   { view: "compare", label: "Compare" },
   { view: "gateway", label: "Gateway" },
   { view: "profile", label: "Profile" },
+  { view: "log", label: "Log" },
 ] as const;
 
 export type View = (typeof TABS)[number]["view"] | "account" | "add" | "settings";

@@ -32,4 +32,13 @@ export class Query<T> {
   reload() {
     this.#reloads += 1;
   }
+
+  /** For what is not in the snapshot. The pause starts at each answer, so slow ones do not pile up. */
+  reloadEvery(pause: number) {
+    $effect(() => {
+      if (this.value === undefined) return;
+      const timer = setTimeout(() => this.reload(), pause);
+      return () => clearTimeout(timer);
+    });
+  }
 }

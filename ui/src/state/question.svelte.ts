@@ -3,6 +3,8 @@ interface Question {
   body: string;
   /** The label of the button that goes ahead. */
   action: string;
+  /** The label of the other, if not Cancel. */
+  declines?: string;
   danger?: boolean;
 }
 

@@ -288,6 +288,15 @@ pub const SAFEGUARDS: &[Safeguard] = &[
         finding: "TokenUsedAfterLeaving",
     },
     Safeguard {
+        name: "A script that still waits when the guard closes gets no token",
+        edits: &[Edit {
+            file: "accounts/profile/mod.rs",
+            code: "if self.guard.is_closed() {",
+            undone: "if false {",
+        }],
+        finding: "TokenPastTheGuard",
+    },
+    Safeguard {
         name: "Only one profile has the browser's session",
         edits: &[Edit {
             file: "accounts/twins.rs",

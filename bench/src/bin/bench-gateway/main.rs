@@ -6,8 +6,6 @@ mod measure;
 mod nginx;
 #[cfg(target_os = "linux")]
 mod streams;
-#[cfg(target_os = "linux")]
-mod wrk;
 
 #[cfg(target_os = "linux")]
 fn main() -> anyhow::Result<std::process::ExitCode> {

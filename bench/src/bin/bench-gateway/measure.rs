@@ -4,12 +4,12 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use roomkey_bench::process::processor_time;
-use roomkey_bench::{Report, Target, median};
+use roomkey_bench::{Report, Target, median, wrk};
 use roomkey_simulator::{API_KEY, SAMPLE_PATH, Simulator, Switches, USER};
 use roomkey_tests::programs::{Gateway, Outcome, ScratchHome};
 
 use crate::nginx::Nginx;
-use crate::{streams, wrk};
+use crate::streams;
 
 const CONNECTIONS: u32 = 32;
 const ROUNDS: usize = 7;
@@ -39,9 +39,9 @@ impl Way {
                 .map(Option::unwrap_or_default)
         };
         let before = used()?;
-        let busy = wrk::run(&self.url, &self.token, CONNECTIONS, SECONDS)?;
+        let busy = wrk::run(wrk::GET, &self.url, &self.token, CONNECTIONS, SECONDS)?;
         let processor_micros = used()?.saturating_sub(before).as_secs_f64() * 1e6 / busy.requests;
-        let alone = wrk::run(&self.url, &self.token, 1, 1)?;
+        let alone = wrk::run(wrk::GET, &self.url, &self.token, 1, 1)?;
         self.rounds.push(Round {
             busy,
             alone,

@@ -1,11 +1,11 @@
 //! Two keepers on a real keyring, one with a single profile and one with fifty.
 
-use std::process::{Command, ExitCode, Stdio};
+use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use roomkey_bench::process::{private_memory, processor_time};
-use roomkey_bench::{Report, Target, median, percentile};
+use roomkey_bench::{Report, Target, median, percentile, race};
 use roomkey_simulator::{Simulator, Switches};
 use roomkey_tests::desktop::{Desktop, Parts};
 use roomkey_tests::programs::tool;
@@ -90,29 +90,6 @@ fn speed(report: &mut Report, desktop: &Desktop, one: &Keeper, fifty: &Keeper) -
         Target::AtMost(1.2),
     );
     Ok(())
-}
-
-/// Milliseconds from start to exit. The commands take turns in a random order, so that a change
-/// in the machine's load falls on all alike. A first round, to warm caches, is not counted.
-fn race<const N: usize>(mut commands: [Command; N], rounds: usize) -> Result<[Vec<f64>; N]> {
-    let mut times: [Vec<f64>; N] = std::array::from_fn(|_| Vec::new());
-    let mut order: [usize; N] = std::array::from_fn(|index| index);
-    for round in 0..=rounds {
-        fastrand::shuffle(&mut order);
-        for index in order {
-            let command = commands[index].stdout(Stdio::null()).stderr(Stdio::null());
-            let began = Instant::now();
-            let status = command.status()?;
-            let time = began.elapsed().as_secs_f64() * 1000.0;
-            ensure!(
-                status.success(),
-                "{:?} ended with {status}",
-                command.get_program()
-            );
-            times[index].extend((round > 0).then_some(time));
-        }
-    }
-    Ok(times)
 }
 
 fn idle(report: &mut Report, keepers: [(&str, &Keeper, Target); 2]) -> Result<()> {

@@ -1,11 +1,12 @@
 //! Control Room's permissions in plain words: what a user holds, what differs between two users,
-//! and what a task needs. The meanings, tasks and routes are the files in `data/`.
+//! what a task needs, and which calls only read. The meanings, tasks and routes are the files in `data/`.
 
 mod bot;
 mod calls;
 mod catalogue;
 mod compat;
 mod difference;
+mod kind;
 mod question;
 mod route;
 mod task;
@@ -17,6 +18,7 @@ pub mod internal {
     pub use crate::bot::BotTask;
     pub use crate::catalogue::holdings;
     pub use crate::difference::difference;
+    pub use crate::kind::kind_of;
     pub use crate::question::{can, explain, tasks};
     pub use crate::route::describe_route;
 }

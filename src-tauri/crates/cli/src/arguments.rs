@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::builder::Styles;
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use jiff::SignedDuration;
+use jiff::{SignedDuration, Span, SpanRelativeTo};
 use roomkey_protocol::words::PROFILE_VARIABLE;
 
 use crate::help;
@@ -61,14 +61,7 @@ pub enum Action {
 
     /// Run a program with CONTROL_ROOM_URL and CONTROL_ROOM_TOKEN set
     #[command(after_help = help::EXEC)]
-    Exec {
-        #[command(flatten)]
-        promise: Promise,
-        /// The program and its arguments
-        #[arg(required = true, trailing_var_arg = true, value_name = "CMD")]
-        #[arg(value_hint = clap::ValueHint::CommandWithArguments)]
-        command: Vec<OsString>,
-    },
+    Exec(Exec),
 
     /// Make an authenticated call to the profile's Control Room
     #[command(after_help = help::API)]
@@ -85,6 +78,34 @@ pub enum Action {
     /// Turn on a local address and key that never go stale, and print them
     #[command(after_help = help::GATEWAY)]
     Gateway(Gateway),
+
+    /// Give each tool a gateway key of its own
+    #[command(subcommand, after_help = help::KEY)]
+    Key(KeyAction),
+
+    /// Lift the guard for a time, once a person has agreed
+    #[command(after_help = help::ALLOW_CHANGES)]
+    AllowChanges {
+        /// For how long, up to 8h
+        #[arg(long = "for", value_name = "TIME", default_value = "15m", value_parser = time_span)]
+        millis: i64,
+        /// Block changes again now
+        #[arg(long, conflicts_with = "millis")]
+        off: bool,
+    },
+
+    /// Show who has used the sessions, and for what
+    #[command(after_help = help::LOG)]
+    Log {
+        /// Only this far back, such as 2h or 1d
+        #[arg(long = "since", value_name = "TIME", value_parser = time_span)]
+        since_ms: Option<i64>,
+        /// Leave out reads and tokens
+        #[arg(long)]
+        changes: bool,
+        #[command(flatten)]
+        output: Json,
+    },
 
     /// Show the state of each session
     #[command(after_help = help::STATUS)]
@@ -136,7 +157,7 @@ pub enum Action {
     #[command(after_help = help::LOGOUT)]
     Logout,
 
-    /// List, choose, rename and remove profiles
+    /// List, choose, set up, rename and remove profiles
     #[command(subcommand, after_help = help::PROFILE)]
     Profile(ProfileAction),
 
@@ -170,6 +191,16 @@ pub enum Action {
     /// Print the manual page
     #[command(hide = true)]
     Man,
+
+    /// Warn when a program under `exec` outlives its token
+    #[cfg(unix)]
+    #[command(hide = true)]
+    WatchExec {
+        process: u32,
+        program: String,
+        good_until: i64,
+        expires_at: i64,
+    },
 }
 
 #[derive(Args)]
@@ -270,6 +301,28 @@ pub struct Api {
 }
 
 #[derive(Args)]
+pub struct Exec {
+    #[command(flatten)]
+    pub promise: Promise,
+    /// Give it the gateway's address and a key that ends with it, in place of a real token
+    #[arg(long, conflicts_with = "min_valid_ms")]
+    pub gateway: bool,
+    /// Let it only read; implies --gateway
+    #[arg(long, conflicts_with = "min_valid_ms")]
+    pub read_only: bool,
+    /// Put the address in this variable too; implies --gateway
+    #[arg(long, value_name = "VARIABLE", conflicts_with = "min_valid_ms", value_parser = variable)]
+    pub url_as: Vec<String>,
+    /// Put the key in this variable too; implies --gateway
+    #[arg(long, value_name = "VARIABLE", conflicts_with = "min_valid_ms", value_parser = variable)]
+    pub key_as: Vec<String>,
+    /// The program and its arguments
+    #[arg(required = true, trailing_var_arg = true, value_name = "CMD")]
+    #[arg(value_hint = clap::ValueHint::CommandWithArguments)]
+    pub command: Vec<OsString>,
+}
+
+#[derive(Args)]
 pub struct Promise {
     /// How long the token must stay good, such as 90s or 10m
     #[arg(long = "min-valid", value_name = "TIME", value_parser = milliseconds)]
@@ -308,6 +361,8 @@ pub enum ProfileAction {
         /// The profile
         name: String,
     },
+    /// Change a profile's settings
+    Set(ProfileSettings),
     /// Rename a profile, keeping its session
     Rename {
         /// The profile
@@ -323,6 +378,61 @@ pub enum ProfileAction {
         /// Do not ask first on a terminal
         #[arg(short, long)]
         yes: bool,
+    },
+}
+
+#[derive(Args)]
+#[command(group = clap::ArgGroup::new("setting").required(true).multiple(true))]
+pub struct ProfileSettings {
+    /// The profile
+    pub name: String,
+    /// Mark it as production, so that its name shows wherever it is used
+    #[arg(long, value_enum, group = "setting")]
+    pub production: Option<Switch>,
+    /// Let only reads pass, and give scripts no real token
+    #[arg(long, value_enum, group = "setting")]
+    pub guard: Option<Switch>,
+    /// When Roomkey may sign in again by itself
+    #[arg(long, value_enum, value_name = "MODE", group = "setting")]
+    pub auto_sign_in: Option<SignInMode>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Switch {
+    On,
+    Off,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum SignInMode {
+    Safe,
+    Always,
+    Never,
+}
+
+#[derive(Subcommand)]
+pub enum KeyAction {
+    /// Make a key and print it, this once; turns the gateway on
+    Add {
+        /// What the log is to call it, such as postman
+        name: String,
+        /// Let it only read
+        #[arg(long)]
+        read_only: bool,
+        /// End it after this long, such as 30d or 12h
+        #[arg(long = "expires", value_name = "TIME", value_parser = time_span)]
+        lasts_ms: Option<i64>,
+        #[command(flatten)]
+        output: Json,
+    },
+    /// List the keys, without the keys themselves
+    #[command(alias = "ls")]
+    List(Json),
+    /// End one key, and the local tokens that it was given
+    #[command(alias = "rm")]
+    Remove {
+        /// The key's name
+        name: String,
     },
 }
 
@@ -355,4 +465,23 @@ fn milliseconds(typed: &str) -> Result<u64, &'static str> {
     let time = typed.trim().parse::<SignedDuration>().ok();
     time.and_then(|time| time.as_millis().try_into().ok())
         .ok_or("give a time with its unit, such as 90s, 10m or 1m30s")
+}
+
+fn time_span(typed: &str) -> Result<i64, &'static str> {
+    let span = typed.trim().parse::<Span>().ok();
+    let time = span.and_then(|it| it.to_duration(SpanRelativeTo::days_are_24_hours()).ok());
+    let millis = time.and_then(|time| time.as_millis().try_into().ok());
+    millis
+        .filter(|millis| *millis > 0)
+        .ok_or("give a time with its unit, such as 15m, 12h or 30d")
+}
+
+fn variable(typed: &str) -> Result<String, &'static str> {
+    let is_name = !typed.is_empty()
+        && typed
+            .chars()
+            .all(|c| c.is_alphanumeric() || "_.-".contains(c));
+    is_name
+        .then(|| typed.to_owned())
+        .ok_or("give the variable's name alone, such as A360_API_KEY")
 }

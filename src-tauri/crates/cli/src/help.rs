@@ -79,9 +79,12 @@ pub const TOKEN: &str = sections!(
 pub const EXEC: &str = sections!(
     "Notes" "
   ROOMKEY_PROFILE is set too, so a roomkey that the program runs uses the same profile.
-  The exit code is the program's. For one that runs longer than a token lives, use the gateway."
+  The exit code is the program's. With --gateway it never meets a dead token, however long it
+  runs. A guarded profile gives no real token, and needs --gateway."
     "Examples" r#"
-  roomkey exec -- python deploy.py"#
+  roomkey exec -- python deploy.py
+  roomkey exec --gateway -- python nightly.py
+  roomkey exec --read-only --url-as A360_CONTROL_ROOM_URL --key-as A360_API_KEY -- a360-mcp"#
     [r#"
   roomkey exec --min-valid 15m -- sh -c 'echo "$CONTROL_ROOM_URL"'"#
     or r#"
@@ -115,6 +118,32 @@ pub const GATEWAY: &str = sections!(
   roomkey gateway --json | jq -r .key"#
     or r#"
   (roomkey gateway --json | ConvertFrom-Json).key"#]
+);
+
+pub const KEY: &str = sections!(
+    "Notes" "
+  A key is printed once. Roomkey keeps only its hash, and names it in the log."
+    "Examples" "
+  roomkey key add reports --read-only --expires 30d
+  roomkey key list
+  roomkey key remove reports"
+);
+
+pub const ALLOW_CHANGES: &str = sections!(
+    "Notes" "
+  It asks in Roomkey's window, or on the terminal where there is no desktop. Piped input cannot
+  agree. The guard closes again by itself, and when Roomkey restarts."
+    "Examples" "
+  roomkey allow-changes --profile prod
+  roomkey allow-changes --profile prod --off"
+);
+
+pub const LOG: &str = sections!(
+    "Notes" "
+  It shows all profiles unless you name one. Reads and tokens that are alike are counted together."
+    "Examples" "
+  roomkey log --since 1d
+  roomkey log --profile prod --changes --json"
 );
 
 pub const STATUS: &str = sections!(
@@ -173,6 +202,7 @@ pub const PROFILE: &str = sections!(
     "Examples" "
   roomkey login --profile prod
   roomkey profile use prod
+  roomkey profile set prod --production on --guard on
   roomkey profile rename default dev"
 );
 

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use roomkey_protocol::internal::{
-    Answer, Code, Command, Failure, Handout, Home, Reply, Request, Snapshot, Wait, now,
+    Answer, Caller, Code, Command, Failure, Handout, Home, Reply, Request, Snapshot, Wait, now,
 };
 use roomkey_protocol::words::{command_line, span, time_after};
 use roomkey_socket::internal::Connection;
@@ -77,11 +77,13 @@ impl Link {
         &self,
         min_valid_ms: Option<u64>,
         program: Option<String>,
+        caller: Caller,
     ) -> Result<(Handout, Connection)> {
         let request = Request::Token {
             profile: self.profile.clone(),
             min_valid_ms,
             program,
+            caller,
         };
         match self.ask_and_stay("Waiting for a token", &request)? {
             (Reply::Token(handout), connection) => Ok((handout, connection)),

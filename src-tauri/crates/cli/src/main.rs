@@ -5,6 +5,7 @@ mod commands;
 mod help;
 mod host;
 mod link;
+mod parent;
 mod problem;
 mod start;
 mod terminal;

@@ -14,7 +14,13 @@ pub fn usage(cause: impl Into<String>, next: impl Into<String>) -> Failure {
 }
 
 pub fn report(failure: &Failure, profile: Option<&str>, method: Method) -> ExitCode {
-    let mut page = failed(&failure.cause);
+    // The gateway's codes, so that a program can tell these refusals in the same way.
+    let code = match failure.code {
+        Code::Guarded => " (roomkey.guard)",
+        Code::ReadOnly => " (roomkey.read.only)",
+        _ => "",
+    };
+    let mut page = failed(format!("{}{code}", failure.cause));
     advise(&mut page, failure, profile, method);
     page.tell();
     ExitCode::from(failure.code.exit_code())
@@ -53,7 +59,7 @@ pub fn login_command(method: Method) -> &'static str {
 fn next_command(failure: &Failure, method: Method) -> Option<String> {
     match &failure.remedy {
         Some(Remedy::Pin { fingerprint }) => return Some(format!("login --pin {fingerprint}")),
-        Some(Remedy::RunNamedCommand) => return None,
+        Some(Remedy::RunNamedCommand | Remedy::AskOnTerminal) => return None,
         Some(
             Remedy::ApproveProxy { .. }
             | Remedy::UseAddress { .. }

@@ -208,7 +208,8 @@ pub fn is_api_method(method: &Method) -> bool {
     )
 }
 
-/// Whether a call is known to change nothing. Control Room's searches are POSTs.
+/// Whether a call looks safe to repeat. It is a guess for advice and for paging: what may pass the
+/// guard is for `roomkey-access` to say.
 pub fn only_reads(method: &Method, target: &str) -> bool {
     let path = target
         .split('?')

@@ -34,6 +34,7 @@ pub mod internal {
     pub use crate::outcome::{Fault, Grant, Outage, Standing};
     pub use crate::path::{AuthenticationRoute, authentication_route};
     pub use crate::reply::REPLY_LIMIT;
+    pub use crate::target::target_on;
     pub use crate::token::{claims, issue_and_expiry, user_id};
     pub use roomkey_protocol::internal::Credentials;
 }

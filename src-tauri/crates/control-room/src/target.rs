@@ -10,6 +10,12 @@ use crate::internal::authentication_route;
 const ESCAPED: &AsciiSet = &CONTROLS.add(b' ').add(b'#').add(b'\\');
 const EXAMPLE: &str = "Give a path such as /v2/repository/file/list.";
 
+/// The path and query that a call to the server at `url` would be sent with.
+pub fn target_on(url: &str, typed: &str) -> Result<String, Failure> {
+    let server = Url::parse(url).map_err(|_| bad("The address is not valid.", "Sign in again."))?;
+    own_target(&server, typed)
+}
+
 pub(crate) fn own_target(server: &Url, typed: &str) -> Result<String, Failure> {
     let typed = typed.trim();
     if typed.is_empty() {

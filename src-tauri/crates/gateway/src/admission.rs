@@ -6,7 +6,7 @@ use roomkey_control_room::internal::is_api_method;
 use roomkey_protocol::internal::UnixMs;
 
 use crate::headers::X_AUTHORIZATION;
-use crate::keys::Keys;
+use crate::keys::{Holder, Keys};
 use crate::refusal::Refusal;
 
 /// Turns away web pages, which can reach loopback too, and clients that take us for a proxy.
@@ -56,8 +56,8 @@ pub(crate) fn check_and_strip_key<B>(
     request: &mut Request<B>,
     keys: &mut Keys,
     now: UnixMs,
-) -> Result<(), Refusal> {
-    keys.admit(offered(request.headers()), now)?;
+) -> Result<Holder, Refusal> {
+    let holder = keys.admit(offered(request.headers()), now)?;
     let target = request.uri().path_and_query();
     if target.is_some_and(|target| keys.appear_in(target.as_str().as_bytes())) {
         return Err(Refusal::KEY_IN_URL);
@@ -71,5 +71,5 @@ pub(crate) fn check_and_strip_key<B>(
     for name in tainted {
         request.headers_mut().remove(name);
     }
-    Ok(())
+    Ok(holder)
 }

@@ -11,7 +11,7 @@ use crate::admission::offered;
 use crate::body::{self, ClientResponse};
 use crate::fields::Fields;
 use crate::internal::SharedSession;
-use crate::keys::SignInId;
+use crate::keys::Holder;
 use crate::refusal::Refusal;
 use crate::shapes::Occasion;
 use crate::state::ClientConnection;
@@ -50,14 +50,16 @@ impl<S: SharedSession> ClientConnection<'_, S> {
                 if secrets.is_empty() {
                     return Err(Refusal::MALFORMED_SIGN_IN);
                 }
-                if !secrets.iter().any(|secret| keys().is_key(secret)) {
-                    return Err(Refusal::WRONG_SIGN_IN);
-                }
-                self.grant(api, Occasion::SignIn, None, now).await
+                let holder = match keys().admit(secrets, now) {
+                    Ok(holder) if holder.sign_in.is_none() => holder,
+                    Err(refusal) if refusal == Refusal::KEY_EXPIRED => return Err(refusal),
+                    _ => return Err(Refusal::WRONG_SIGN_IN),
+                };
+                self.grant(api, Occasion::SignIn, &holder, now).await
             }
             (Route::Token(api), &Method::POST) => {
-                let sign_in = keys().admit(tokens, now)?;
-                self.grant(api, Occasion::Refresh, sign_in, now).await
+                let holder = keys().admit(tokens, now)?;
+                self.grant(api, Occasion::Refresh, &holder, now).await
             }
             (Route::Token(_), &Method::GET) => {
                 let query = head.uri.query().unwrap_or_default().as_bytes();
@@ -70,7 +72,7 @@ impl<S: SharedSession> ClientConnection<'_, S> {
             }
             (Route::LogOut, &Method::POST) => {
                 let mut keys = keys();
-                if let Some(sign_in) = keys.admit(tokens, now)? {
+                if let Some(sign_in) = keys.admit(tokens, now)?.sign_in {
                     keys.end(sign_in);
                 }
                 Ok(body::empty(StatusCode::NO_CONTENT))
@@ -84,7 +86,7 @@ impl<S: SharedSession> ClientConnection<'_, S> {
         &self,
         api: Api,
         occasion: Occasion,
-        sign_in: Option<SignInId>,
+        holder: &Holder,
         now: UnixMs,
     ) -> Result<ClientResponse, Refusal> {
         // The token is issued before the wait below. If the key is replaced meanwhile, the old key
@@ -93,7 +95,7 @@ impl<S: SharedSession> ClientConnection<'_, S> {
             .session
             .access()
             .and_then(|access| access.user_id.clone());
-        let token = lock(&self.state.keys).issue(sign_in, user_id.as_deref().unwrap_or("0"), now);
+        let token = lock(&self.state.keys).issue(holder, user_id.as_deref().unwrap_or("0"), now);
         // A client is best told at its sign-in that there is no session behind the gateway.
         let lease = self
             .session

@@ -2,15 +2,19 @@
 
 use std::convert::Infallible;
 
-use http::{Request, Uri};
+use http::uri::PathAndQuery;
+use http::{HeaderName, Method, Request, Uri};
 use hyper::body::Incoming;
+use roomkey_access::internal::kind_of;
 use roomkey_control_room::internal::authentication_route;
-use roomkey_protocol::internal::{UnixMs, now};
+use roomkey_protocol::internal::{CallKind, UnixMs, now};
 
 use crate::body::ClientResponse;
-use crate::internal::SharedSession;
+use crate::internal::{Admission, SharedSession, Usage};
+use crate::keys::Holder;
 use crate::refusal::Refusal;
 use crate::state::ClientConnection;
+use crate::upload::Upload;
 use crate::{admission, lock};
 
 impl<S: SharedSession> ClientConnection<'_, S> {
@@ -18,15 +22,23 @@ impl<S: SharedSession> ClientConnection<'_, S> {
         let call = self.watchdog.open_call();
         let began = now();
         let (method, target) = (request.method().clone(), request.uri().clone());
-        let outcome = self
-            .watchdog
-            .unless_stalled(self.route(request, began))
-            .await;
+        let (mut holder, mut admitted) = (Holder::default(), None);
+        let route = self.route(request, began, &mut holder, &mut admitted);
+        let outcome = self.watchdog.unless_stalled(route).await;
         let mut reply = outcome
             .unwrap_or_else(|| Err(Refusal::stalled(self.state.limits.stalled)))
             .unwrap_or_else(Refusal::into_reply);
-        let path = self.path_to_show(&target);
-        lock(&self.state.journal).note(began, &method, path, reply.status(), now() - began);
+        let status = reply.status();
+        // A path with a key in it is refused, so that of an admitted call needs no second look.
+        let path = match admitted {
+            Some((kind, admission)) => {
+                let usage = usage(&holder, kind, &method, &target, began);
+                self.session.note_status(usage, admission, status.as_u16());
+                target.path()
+            }
+            None => self.path_to_show(&target),
+        };
+        lock(&self.state.journal).note(began, &method, path, status, now() - began);
         reply.body_mut().call = Some(call);
         Ok(reply)
     }
@@ -35,14 +47,35 @@ impl<S: SharedSession> ClientConnection<'_, S> {
         &self,
         mut request: Request<Incoming>,
         now: UnixMs,
+        holder: &mut Holder,
+        admitted: &mut Option<(CallKind, Admission)>,
     ) -> Result<ClientResponse, Refusal> {
         admission::check_form(&request, &self.state.port_suffix)?;
         if let Some(route) = authentication_route(request.uri().path()) {
             // Boxed, as its size would otherwise be copied about with every forwarded call.
             return Box::pin(self.authenticate(route, request, now)).await;
         }
-        admission::check_and_strip_key(&mut request, &mut lock(&self.state.keys), now)?;
-        self.forward(request, now).await
+        *holder = admission::check_and_strip_key(&mut request, &mut lock(&self.state.keys), now)?;
+        let (head, body) = request.into_parts();
+        let target = head.uri.path_and_query().map_or("", PathAndQuery::as_str);
+        let names = head.headers.keys().map(HeaderName::as_str);
+        let kind = kind_of(head.method.as_str(), target, names);
+        let usage = usage(holder, kind, &head.method, &head.uri, now);
+
+        let mut body = Upload::new(body, self.watchdog.clone());
+        if body.may_be_json(&head.headers) {
+            let start = body.read_ahead().await;
+            if lock(&self.state.keys).appear_in(start.map_err(|_| Refusal::BROKEN_UPLOAD)?) {
+                self.session.note_key_in_body(usage);
+                return Err(Refusal::KEY_IN_BODY);
+            }
+        }
+        let admission = match kind {
+            CallKind::Read => Admission::default(),
+            _ => (Box::pin(self.session.admit(usage)).await).map_err(Refusal::not_admitted)?,
+        };
+        *admitted = Some((kind, admission));
+        self.forward(Request::from_parts(head, body), now).await
     }
 
     fn path_to_show<'t>(&self, target: &'t Uri) -> &'t str {
@@ -51,5 +84,23 @@ impl<S: SharedSession> ClientConnection<'_, S> {
         } else {
             target.path()
         }
+    }
+}
+
+fn usage<'a>(
+    holder: &'a Holder,
+    kind: CallKind,
+    method: &'a Method,
+    target: &'a Uri,
+    at: UnixMs,
+) -> Usage<'a> {
+    let tool = holder.tool.as_deref();
+    Usage {
+        at,
+        who: tool.map_or("gateway key", |it| &it.who),
+        read_only: tool.is_some_and(|it| it.read_only),
+        kind,
+        method: method.as_str(),
+        path: target.path(),
     }
 }

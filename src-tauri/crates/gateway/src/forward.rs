@@ -22,10 +22,9 @@ use crate::upload::Upload;
 impl<S: SharedSession> ClientConnection<'_, S> {
     pub(crate) async fn forward(
         &self,
-        request: Request<Incoming>,
+        mut request: Request<Upload>,
         now: UnixMs,
     ) -> Result<ClientResponse, Refusal> {
-        let mut request = request.map(|source| Upload::new(source, self.watchdog.clone()));
         let has_body = !request.body().is_end_stream();
         headers::prepare_request(request.headers_mut(), has_body);
         *request.version_mut() = Version::HTTP_11;

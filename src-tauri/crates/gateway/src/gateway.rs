@@ -5,8 +5,7 @@ use std::sync::Arc;
 use roomkey_protocol::internal::{Failure, GatewayCall, Route, Secret};
 use tokio::task::AbortHandle;
 
-use crate::internal::{Limits, SharedSession};
-use crate::keys::Keys;
+use crate::internal::{Limits, SharedSession, ToolKey};
 use crate::listener;
 use crate::lock;
 use crate::pool::Pool;
@@ -66,12 +65,14 @@ impl Gateway {
         }
     }
 
-    /// The old key, and every local token issued for it, stop working.
+    /// The old key, and every local token that it has signed, stop working.
     pub fn set_key(&self, key: &Secret) {
-        let mut keys = lock(&self.state.keys);
-        if !keys.is_key(key.expose().as_bytes()) {
-            *keys = Keys::new(key);
-        }
+        lock(&self.state.keys).set_key(key);
+    }
+
+    /// A key that is left out stops working, and so do its local tokens.
+    pub fn set_tools(&self, tools: Vec<Arc<ToolKey>>) {
+        lock(&self.state.keys).set_tools(tools);
     }
 }
 

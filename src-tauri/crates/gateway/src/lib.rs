@@ -21,6 +21,7 @@ mod refusal;
 mod session;
 mod shapes;
 mod state;
+mod tool_key;
 mod upload;
 mod watchdog;
 
@@ -31,7 +32,8 @@ pub mod internal {
     pub use crate::keys::new_key;
     pub use crate::limits::Limits;
     pub use crate::postman::postman_environment;
-    pub use crate::session::{Lease, SharedSession};
+    pub use crate::session::{Admission, Lease, SharedSession, Usage};
+    pub use crate::tool_key::{ToolKey, hash_of};
 }
 
 #[allow(deprecated)]

@@ -11,6 +11,7 @@ use serde_json::json;
 
 use crate::body::{self, ClientResponse};
 
+#[derive(PartialEq, Eq)]
 pub(crate) struct Refusal {
     status: u16,
     /// Follows `roomkey.` in the reply.
@@ -66,6 +67,16 @@ impl Refusal {
         401,
         "token.ended",
         "This local token has expired or was logged out. Sign in to the Roomkey gateway again, or send its key in place of a token.",
+    );
+    pub const KEY_EXPIRED: Self = fixed(
+        401,
+        "key.expired",
+        "This key of the Roomkey gateway has expired. Ask the user for a new one, from `roomkey key add`.",
+    );
+    pub const KEY_IN_BODY: Self = fixed(
+        400,
+        "key.in.body",
+        "A Roomkey key or local token is in the body, so the call was not sent. It would reach the server, and from a deploy's callbackInfo the callback's host too, where it cannot work. Take it out.",
     );
     pub const KEY_IN_URL: Self = fixed(
         400,
@@ -149,6 +160,15 @@ impl Refusal {
         let message =
             format!("Roomkey has no live session. {failure} (Open Roomkey, or run `{command}`.)");
         Self::worded(status, code, message)
+    }
+
+    pub fn not_admitted(failure: Failure) -> Self {
+        let (status, code) = match failure.code {
+            Code::Guarded => (403, "guard"),
+            Code::ReadOnly => (403, "read.only"),
+            _ => (503, "log"),
+        };
+        Self::worded(status, code, failure.to_string())
     }
 
     pub fn unreachable(failure: Failure) -> Self {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use roomkey_protocol::internal::{Access, Failure, Identifiers, Secret};
+use roomkey_protocol::internal::{Access, CallKind, Failure, Identifiers, Secret, UnixMs};
 
 /// The live token, for one request.
 pub struct Lease {
@@ -11,7 +11,33 @@ pub struct Lease {
     pub hold: tokio::sync::watch::Receiver<()>,
 }
 
+/// One call that came with a good key.
+#[derive(Clone, Copy)]
+pub struct Usage<'a> {
+    pub at: UnixMs,
+    pub who: &'a str,
+    pub read_only: bool,
+    pub kind: CallKind,
+    pub method: &'a str,
+    /// Without its query.
+    pub path: &'a str,
+}
+
+/// The number under which a call was written down before it was sent, if it was.
+#[derive(Clone, Copy, Default)]
+pub struct Admission(pub Option<u64>);
+
 pub trait SharedSession: Send + Sync + 'static {
+    /// Whether a call that is no read may be sent.
+    fn admit(&self, _: Usage) -> impl Future<Output = Result<Admission, Failure>> + Send {
+        async { Ok(Admission::default()) }
+    }
+
+    /// Called for every call that was admitted or is a read, so it must be cheap.
+    fn note_status(&self, _: Usage, _: Admission, _status: u16) {}
+
+    fn note_key_in_body(&self, _: Usage) {}
+
     /// Called for every request, so it must be cheap. It waits while a refresh is under way.
     fn lease(&self) -> impl Future<Output = Result<Lease, Failure>> + Send;
 

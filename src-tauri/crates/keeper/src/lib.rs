@@ -3,7 +3,7 @@
 //!
 //! Each layer imports only those above it in this list.
 //!
-//! - `machine`: the keyring, the state files, the clocks and the desktop.
+//! - `machine`: the keyring, the state files, the log, the clocks and the desktop.
 //! - `sessions`: feeds events to the rules, and carries out their effects.
 //! - `profiles`: follows `config.toml`, and runs each profile's gateway.
 //! - `commands`: what the window and the command line can ask.

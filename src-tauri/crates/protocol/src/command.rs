@@ -7,7 +7,8 @@ use ts_rs::TS;
 
 use crate::internal::{
     AccessView, Activity, AutoSignIn, BotVerdict, Claim, Connection, Difference, ExtensionInfo,
-    Finding, GatewayCall, Method, Secret, Settings, Snapshot, UnixMs, Verdict,
+    Finding, GatewayCall, KeyInfo, LogEntry, LogQuery, Method, NewKey, Opening, Secret, Settings,
+    Snapshot, UnixMs, Verdict,
 };
 
 #[derive(Debug, Clone, Serialize, Deserialize, TS)]
@@ -64,6 +65,30 @@ pub enum Command {
         profile: String,
         edit: Box<ProfileEdit>,
     },
+    /// From the socket, this waits until a person has agreed in the window.
+    OpenGuard {
+        profile: Option<String>,
+        opening: Opening,
+        /// For the log and the question. The window and the tray name themselves.
+        who: String,
+        /// A person has agreed on the caller's terminal. It counts only where there is no window.
+        #[serde(default)]
+        #[ts(as = "Option<bool>", optional)]
+        agreed: bool,
+    },
+    /// Ends a lifting early. With `turn_on`, it also guards a profile that has no guard.
+    CloseGuard {
+        profile: Option<String>,
+        turn_on: bool,
+        who: String,
+    },
+    /// From anywhere but the window, it counts as a no.
+    AnswerGuardRequest {
+        id: u32,
+        agreed: bool,
+    },
+    /// Answers `Log`, oldest first.
+    Log(LogQuery),
     SetSettings {
         settings: Settings,
     },
@@ -114,6 +139,19 @@ pub enum Command {
     SetGateway {
         profile: Option<String>,
         change: GatewayChange,
+    },
+    /// Answers `Keys`, as do the next two.
+    Keys {
+        profile: Option<String>,
+    },
+    /// Puts the new key on the clipboard, since the window may not have it.
+    AddAndCopyKey {
+        profile: Option<String>,
+        key: NewKey,
+    },
+    RemoveKey {
+        profile: Option<String>,
+        name: String,
     },
     /// Answers `GatewayCalls`, newest first.
     GatewayCalls {
@@ -231,5 +269,7 @@ pub enum Answer {
     Claims(Vec<Claim>),
     Activity(Vec<Activity>),
     GatewayCalls(Vec<GatewayCall>),
+    Keys(Vec<KeyInfo>),
+    Log(Vec<LogEntry>),
     Findings(Vec<Finding>),
 }

@@ -34,6 +34,8 @@ pub enum Remedy {
     UseAddress { url: String },
     /// `next` names the command to run, so the command line suggests no other.
     RunNamedCommand,
+    /// There is no window to ask in, so the command may ask on its terminal.
+    AskOnTerminal,
 }
 
 impl Failure {
@@ -124,6 +126,11 @@ pub enum Code {
     SecretNeeded,
     Paused,
 
+    /// The profile's guard refused it.
+    Guarded,
+    /// The caller may only read.
+    ReadOnly,
+
     NoKeeper,
     /// The command and the keeper come from releases that cannot talk to each other.
     VersionMismatch,
@@ -186,7 +193,9 @@ impl Code {
             | Self::SecretNeeded
             | Self::Paused => 4,
             Self::NoKeeper => 5,
-            Self::VersionMismatch
+            Self::Guarded
+            | Self::ReadOnly
+            | Self::VersionMismatch
             | Self::Config
             | Self::Storage
             | Self::Keyring

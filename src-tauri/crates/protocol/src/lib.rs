@@ -13,6 +13,7 @@ mod digest;
 mod failure;
 mod finding;
 mod home;
+mod oversight;
 mod profile;
 #[doc(hidden)]
 pub mod protocol_1;
@@ -35,6 +36,7 @@ pub mod internal {
     pub use crate::failure::*;
     pub use crate::finding::*;
     pub use crate::home::*;
+    pub use crate::oversight::*;
     pub use crate::profile::*;
     pub use crate::secret::*;
     pub use crate::shell::*;

@@ -15,6 +15,9 @@ pub struct Profile {
     pub user: String,
     pub method: Method,
     pub production: bool,
+    /// Only reads pass, and scripts get no real token, unless a person lifts it for a time.
+    #[serde(default)]
+    pub guard: bool,
     pub auto_sign_in: AutoSignIn,
     pub connection: Connection,
     /// The day the API key stops working, as `YYYY-MM-DD`, if the user wants a reminder.

@@ -42,8 +42,13 @@ pub fn read<T: DeserializeOwned>(mut message: Value) -> Option<T> {
 /// Whether an earlier keeper would do all that `request` asks. It would skip a new field in silence,
 /// so the fields of forms and settings are named here. A new one that is set must give false.
 pub fn can_say(request: &Request) -> bool {
-    let Request::Command(command) = request else {
-        return true;
+    let command = match request {
+        Request::Command(command) => command,
+        Request::Token { caller, .. } | Request::Call { caller, .. } => return !caller.read_only,
+        Request::AddKey { .. } | Request::Job { .. } => return false,
+        Request::Gateway { .. } | Request::OpenWindow | Request::HandOver | Request::Quit => {
+            return true;
+        }
     };
     match command {
         Command::SignIn(sign_in) => {
@@ -87,6 +92,13 @@ pub fn can_say(request: &Request) -> bool {
         | Command::GatewayCalls { .. }
         | Command::Doctor { .. } => true,
         Command::CountProxyRefusal { .. }
+        | Command::OpenGuard { .. }
+        | Command::CloseGuard { .. }
+        | Command::AnswerGuardRequest { .. }
+        | Command::Log(_)
+        | Command::Keys { .. }
+        | Command::AddAndCopyKey { .. }
+        | Command::RemoveKey { .. }
         | Command::CanWithBot { .. }
         | Command::DescribeRoute { .. }
         | Command::Extension
@@ -108,6 +120,7 @@ fn known_code(code: Code) -> Code {
         | CodeNeeded | SecretNeeded | Paused | NoKeeper | VersionMismatch | Config | Storage
         | Keyring | Clipboard | Notifications | NoTrayHost | Shortcut | Autostart | PortTaken
         | GatewayOff | NoDesktop | Internal => code,
+        Guarded | ReadOnly => Internal,
     }
 }
 

@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::internal::{Api, Code, Failure, Level, Profile, Settings, Sharing, UnixMs};
+use crate::internal::{
+    Api, Code, Failure, GuardRequest, Level, Profile, Settings, Sharing, UnixMs,
+};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct Snapshot {
@@ -14,6 +16,8 @@ pub struct Snapshot {
     pub settings: Settings,
     /// What is wrong with this machine (keyring, config file, tray host), one entry per code.
     pub conditions: Vec<Failure>,
+    #[serde(default)]
+    pub guard_request: Option<GuardRequest>,
 }
 
 /// Which program holds the sessions.
@@ -54,6 +58,9 @@ pub struct ProfileView {
     pub reported_user: Option<String>,
     #[serde(default)]
     pub user_id: Option<String>,
+    /// Set while the guard is lifted.
+    #[serde(default)]
+    pub changes_allowed_until: Option<UnixMs>,
     /// Set while the gateway listens.
     pub gateway_url: Option<String>,
     /// Set when the gateway is on and cannot listen.

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::internal::{Answer, Command, Connection, Failure, Secret, UnixMs};
+use crate::internal::{
+    Answer, Caller, Command, Connection, Failure, Intent, NewKey, Secret, UnixMs,
+};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -15,6 +17,8 @@ pub enum Request {
         min_valid_ms: Option<u64>,
         /// The file name of the program that will use it. The promise ends with this connection.
         program: Option<String>,
+        #[serde(default)]
+        caller: Caller,
     },
     /// Replies `Call`: all that one authenticated call from the caller's own process needs.
     Call {
@@ -23,9 +27,24 @@ pub enum Request {
         /// One that does not is given a promise instead.
         #[serde(default)]
         stays: bool,
+        #[serde(default)]
+        caller: Caller,
+        /// With none, the caller could do anything. One that stays ends by sending the call's status.
+        #[serde(default)]
+        intent: Option<Intent>,
     },
     /// Replies `Gateway`, if it is on.
     Gateway { profile: Option<String> },
+    /// Replies `Gateway` with the new key, which is never told again.
+    AddKey {
+        profile: Option<String>,
+        key: NewKey,
+    },
+    /// Replies `Job`, with a key that ends with the program that keeps this connection.
+    Job {
+        profile: Option<String>,
+        caller: Caller,
+    },
     /// From a second launch of the tray app. Fails with `NoDesktop` under the agent.
     OpenWindow,
     /// From a tray app to the agent, which replies `HandOver` and exits.
@@ -42,6 +61,15 @@ pub enum Reply {
     Call {
         handout: Handout,
         route: Route,
+        /// The call is no read, and the profile is marked as production.
+        #[serde(default)]
+        changes_production: bool,
+    },
+    Job {
+        profile: String,
+        url: String,
+        #[serde(serialize_with = "Secret::reveal")]
+        key: Secret,
     },
     Gateway {
         url: String,

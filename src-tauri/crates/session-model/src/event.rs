@@ -72,4 +72,9 @@ pub enum Incident {
     SlowFailedCopy(Millis),
     /// While it is locked, a running keeper's writes wait in memory, and one that starts reads nothing.
     LockKeyring(bool),
+    #[doc(hidden)]
+    Guard(bool),
+    /// A person allows changes for this long.
+    #[doc(hidden)]
+    LiftGuard(Millis),
 }

@@ -32,7 +32,8 @@ pub fn run(seed: u64, weather: Weather, events: usize) -> Result<Tally, String> 
     play(seed, weather, events, false)
 }
 
-/// Runs them in wild weather, for a user who works in the browser and shares its session.
+/// Runs them in wild weather, for a user who works in the browser and shares its session, and who
+/// guards profiles now and then.
 pub fn run_with_browser(seed: u64, events: usize) -> Result<Tally, String> {
     play(seed, Weather::Wild, events, true)
 }
@@ -59,6 +60,7 @@ fn play(seed: u64, weather: Weather, events: usize, browses: bool) -> Result<Tal
         let profile = rng.usize(..profiles);
         world.choose(profile);
         let steps = match weather {
+            Weather::Wild if browses && rng.u8(..25) == 0 => any_guarding(&mut rng, life),
             Weather::Wild if browses && rng.bool() => any_browsing(&mut rng, life),
             Weather::Wild if rng.u8(..50) == 0 => refresh_given_up_on(&mut rng, life),
             Weather::Wild if rng.u8(..100) == 0 => job_with_locked_keyring(&mut rng, life),
@@ -229,6 +231,17 @@ fn copies_that_fail(rng: &mut Rng, life: Millis) -> Vec<(Happening, Millis)> {
     let long = Event::Ask(Want::AtLeast(life * 3 / 4));
     steps.push((Happening::Event(long), span(rng, life)));
     steps
+}
+
+fn any_guarding(rng: &mut Rng, life: Millis) -> Vec<(Happening, Millis)> {
+    let steps = [
+        Happening::Incident(Incident::Guard(true)),
+        Happening::Incident(Incident::LiftGuard(span(rng, life))),
+        Happening::Event(Event::Ask(Want::AtLeast(life / 2))),
+        Happening::Event(Event::Ask(Want::AtLeast(life * 3 / 4))),
+        Happening::Incident(Incident::Guard(rng.u8(..4) == 0)),
+    ];
+    steps.map(|step| (step, span(rng, life))).into()
 }
 
 fn any_browsing(rng: &mut Rng, life: Millis) -> Vec<(Happening, Millis)> {

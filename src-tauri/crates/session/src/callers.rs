@@ -28,6 +28,13 @@ pub(crate) struct Asked {
     pub program: Option<String>,
 }
 
+impl Asked {
+    /// A script keeps its token, unlike a call. A copy is a person's.
+    pub fn is_script(&self) -> bool {
+        matches!(self.want, Want::Token | Want::AtLeast(_))
+    }
+}
+
 /// What has happened since a caller asked.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Seen {
@@ -137,6 +144,11 @@ impl<C> Callers<C> {
 
     pub fn drop_those(&mut self, gone: impl Fn(&C) -> bool) {
         self.waiting.retain(|caller| !gone(&caller.who));
+    }
+
+    pub fn take_scripts(&mut self) -> Vec<C> {
+        let scripts = self.waiting.extract_if(.., |it| it.asked.is_script());
+        scripts.map(|caller| caller.who).collect()
     }
 
     pub fn note_failure(&mut self) {

@@ -11,6 +11,7 @@ mod callers;
 mod compat;
 mod event;
 mod flights;
+mod guard;
 mod news;
 mod page;
 mod promises;
@@ -32,6 +33,7 @@ mod words;
 pub mod internal {
     pub use crate::accounts::*;
     pub use crate::event::{Attempt, Call, News, Ticket, Want};
+    pub use crate::guard::Use;
     pub use crate::page::{PAGE_LIMIT, PageWatch};
     pub use crate::schedule::GATEWAY_HOLD;
     pub use crate::time::{Life, Millis, Now};

@@ -133,6 +133,11 @@ impl<C: Clone> Session<C> {
         schedule::next_tick(&self.situation(), self.quiet_until)
     }
 
+    /// Takes out the callers who wait for a token to keep, as opposed to one for a call or a copy.
+    pub fn take_scripts(&mut self) -> Vec<C> {
+        self.callers.take_scripts()
+    }
+
     pub fn has_caller(&self, test: impl Fn(&C) -> bool) -> bool {
         self.callers.any(test)
     }

@@ -23,9 +23,16 @@ pub fn ask(home: &Home, request: &Request) -> Result<Reply, Failure> {
 
 /// The connection that a reply came on. When it closes, the keeper takes it that the caller has
 /// finished with the token.
-pub struct Connection(#[cfg_attr(not(unix), expect(dead_code))] os::Stream);
+pub struct Connection(os::Stream);
 
 impl Connection {
+    /// Tells the keeper the status of the call for which the token was borrowed.
+    #[doc(hidden)]
+    pub fn end_with(mut self, status: u16) {
+        // A keeper that has gone has the call in its log with no status.
+        let _ = self.0.write_all(&status.to_be_bytes());
+    }
+
     /// Leaves it open in the program that this process is about to become, and in its children.
     #[cfg(unix)]
     pub fn keep_across_exec(&self) -> io::Result<()> {

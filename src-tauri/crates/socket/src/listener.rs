@@ -141,6 +141,23 @@ impl Responder {
         while matches!(self.stream.read(&mut [0; 64]).await, Ok(1..)) {}
     }
 
+    /// Sends the last reply, and waits until the caller's own call has ended. Returns its status, if
+    /// the caller tells one.
+    pub async fn lend_for_call(&mut self, reply: &Reply) -> Option<u16> {
+        self.deliver(&self.protocol.encode(reply), false).await;
+        self.stream.read_u16().await.ok()
+    }
+
+    /// Sends the last reply, then waits until the caller's process has ended, whatever its children do.
+    pub async fn lend_to_process(&mut self, reply: &Reply) {
+        let process_ended = os::process_ended(&self.stream);
+        tokio::select! {
+            biased;
+            () = self.lend(reply) => {}
+            () = process_ended, if cfg!(unix) => {}
+        }
+    }
+
     /// Sends the last reply, then waits until the program that borrowed the token has ended.
     pub async fn lend(&mut self, reply: &Reply) {
         // Some systems name the peer only while it is connected.

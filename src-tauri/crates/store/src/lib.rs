@@ -6,6 +6,7 @@ mod compat;
 mod config;
 mod day;
 mod files;
+mod lines;
 mod names;
 mod state;
 mod text;
@@ -16,6 +17,7 @@ mod vault;
 pub mod internal {
     pub use crate::config::{Config, ConfigFile, Edit};
     pub use crate::day::read_day;
+    pub use crate::lines::LineFile;
     pub use crate::names::{check_profile_name, new_profile_id};
     pub use crate::state::StateFiles;
     pub use crate::text::decode_text;

@@ -1,5 +1,6 @@
 mod comparing;
 mod describing;
+mod kinds;
 mod questions;
 mod routes;
 

@@ -1,14 +1,18 @@
 //! Calls made from this process with a borrowed token, so that no body passes through the keeper.
 
-use roomkey_control_room::internal::Client;
+use reqwest::Response;
+use roomkey_control_room::internal::{Call, Client};
 use roomkey_protocol::internal::{
-    Code, Command, Failure, Handout, Method, Remedy, Reply, Request, Route, Secret, State,
+    Caller, Code, Command, Failure, Handout, Intent, Method, Remedy, Reply, Request, Route, Secret,
+    State,
 };
 use roomkey_socket::internal::Connection;
 
 use super::lookup;
 use crate::link::{Link, unexpected};
+use crate::parent::caller;
 use crate::problem::Result;
+use crate::terminal::caution;
 
 pub fn block_on<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
     let runtime = tokio::runtime::Builder::new_current_thread()
@@ -25,19 +29,40 @@ pub fn block_on<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
 pub struct ApiClient<'a> {
     pub link: &'a Link,
     client: Client,
+    caller: Caller,
+    intent: Intent,
     last: Handout,
     /// A refresh waits until this is dropped, as it does for a gateway call.
     hold: Option<Connection>,
 }
 
 impl<'a> ApiClient<'a> {
-    pub fn new(link: &'a Link) -> Result<Self> {
-        let (last, route, hold) = borrow_token(link, link.profile.clone())?;
+    /// Each token that it borrows is for a call like `call`, which the keeper judges and logs.
+    pub fn new(link: &'a Link, call: &Call) -> Result<Self> {
+        let (caller, intent) = (
+            caller("api"),
+            Intent {
+                method: call.method().to_string(),
+                path: call.path().into(),
+                header_names: call.headers().keys().map(ToString::to_string).collect(),
+                only_looks: false,
+            },
+        );
+        let loan = borrow_token(link, link.profile.clone(), &caller, intent.clone())?;
+        if loan.changes_production {
+            let Handout { profile, url, .. } = &loan.handout;
+            caution(format!(
+                "This {} goes to {profile}, which is production ({url}).",
+                intent.method
+            ));
+        }
         Ok(Self {
             link,
-            client: Client::new(&route),
-            last,
-            hold: Some(hold),
+            client: Client::new(&loan.route),
+            caller,
+            intent,
+            last: loan.handout,
+            hold: Some(loan.hold),
         })
     }
 
@@ -50,14 +75,17 @@ impl<'a> ApiClient<'a> {
         &self.last.token
     }
 
-    /// No refresh replaces the token until `call` has ended.
-    pub async fn with_token<T>(
-        &mut self,
-        call: impl AsyncFnOnce(&Client, &Secret) -> Result<T>,
-    ) -> Result<T> {
-        let hold = self.take_hold()?;
-        let outcome = call(&self.client, &self.last.token).await;
-        drop(hold);
+    /// No refresh replaces the token until the reply has begun.
+    pub async fn make(&mut self, call: &Call) -> Result<Response> {
+        let hold = match self.hold.take() {
+            Some(hold) => hold,
+            None => self.borrow(false)?,
+        };
+        let outcome = self.client.make(call, &self.last.token).await;
+        match &outcome {
+            Ok(response) => hold.end_with(response.status().as_u16()),
+            Err(_) => drop(hold),
+        }
         if let Err(
             failure @ Failure {
                 code: Code::Proxy, ..
@@ -81,12 +109,8 @@ impl<'a> ApiClient<'a> {
     pub fn was_replaced(&mut self) -> Result<bool> {
         self.have_checked()?;
         let refused = self.last.token.clone();
-        self.hold = Some(self.take_hold()?);
-        let is_new = self.last.token != refused;
-        if !is_new {
-            self.hold = None;
-        }
-        Ok(is_new)
+        self.borrow(true)?;
+        Ok(self.last.token != refused)
     }
 
     /// Whether a page in the browser can replace the token under a call.
@@ -113,11 +137,13 @@ impl<'a> ApiClient<'a> {
         self.link.command("Asking Roomkey", check).map(drop)
     }
 
-    fn take_hold(&mut self) -> Result<Connection> {
-        if let Some(hold) = self.hold.take() {
-            return Ok(hold);
-        }
-        let (current, _, hold) = borrow_token(self.link, self.profile())?;
+    fn borrow(&mut self, only_looks: bool) -> Result<Connection> {
+        let intent = Intent {
+            only_looks,
+            ..self.intent.clone()
+        };
+        let loan = borrow_token(self.link, self.profile(), &self.caller, intent)?;
+        let (current, hold) = (loan.handout, loan.hold);
         if current.url != self.last.url {
             return Err(Failure::new(
                 Code::Dropped,
@@ -131,13 +157,39 @@ impl<'a> ApiClient<'a> {
     }
 }
 
-fn borrow_token(link: &Link, profile: Option<String>) -> Result<(Handout, Route, Connection)> {
+struct Loan {
+    handout: Handout,
+    route: Route,
+    changes_production: bool,
+    hold: Connection,
+}
+
+fn borrow_token(
+    link: &Link,
+    profile: Option<String>,
+    caller: &Caller,
+    intent: Intent,
+) -> Result<Loan> {
     let request = Request::Call {
         profile,
         stays: true,
+        caller: caller.clone(),
+        intent: Some(intent),
     };
     match link.ask_and_stay("Waiting for a token", &request)? {
-        (Reply::Call { handout, route }, connection) => Ok((handout, route, connection)),
+        (
+            Reply::Call {
+                handout,
+                route,
+                changes_production,
+            },
+            hold,
+        ) => Ok(Loan {
+            handout,
+            route,
+            changes_production,
+            hold,
+        }),
         _ => Err(unexpected()),
     }
 }

@@ -3,10 +3,11 @@
 use roomkey_protocol::internal::{Command, GatewayChange, Reply, Request};
 use serde::Serialize;
 
+use super::key;
 use crate::arguments::Gateway;
 use crate::link::{Link, unexpected};
 use crate::problem::Result;
-use crate::terminal::{Printout, data, dim, done, plain};
+use crate::terminal::{Printout, caution, data, dim, done, plain};
 
 #[derive(Serialize)]
 struct GatewayJson<'a> {
@@ -24,7 +25,7 @@ pub fn run(link: &Link, options: &Gateway) -> Result<()> {
     };
     if options.off {
         apply(GatewayChange::Off)?;
-        done("The gateway is off. It keeps its address and key for next time.");
+        done("The gateway is off. It keeps its address and keys for next time.");
         return Ok(());
     }
     // The port comes first, since a new key cannot be served from one that is taken.
@@ -42,6 +43,15 @@ pub fn run(link: &Link, options: &Gateway) -> Result<()> {
     else {
         return Err(unexpected());
     };
+    if options.new_key {
+        let keys = key::names(link).map(|names| {
+            format!(" The tools' keys still work ({names}); `roomkey key remove NAME` ends one.")
+        });
+        caution(format!(
+            "The gateway's old key and all local tokens have ended.{}",
+            keys.unwrap_or_default()
+        ));
+    }
     let (url, key) = (url.as_str(), key.expose());
     if options.output.json {
         return data::print_json(&GatewayJson { url, key });

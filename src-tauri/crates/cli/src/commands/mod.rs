@@ -7,7 +7,10 @@ mod exec;
 mod exported;
 mod extension;
 mod gateway;
+mod guard;
 mod keeper;
+mod key;
+mod log;
 mod login;
 mod lookup;
 mod manual;
@@ -19,9 +22,9 @@ mod token;
 
 use std::process::ExitCode;
 
-use roomkey_protocol::internal::{Code, Home, Method};
+use roomkey_protocol::internal::{Code, Failure, Home, Method};
 
-use crate::arguments::{Action, Arguments};
+use crate::arguments::{Action, Arguments, KeyAction};
 use crate::link::Link;
 use crate::problem::Result;
 use crate::terminal::caution;
@@ -40,6 +43,23 @@ pub fn method_of(profile: Option<&str>) -> Option<Method> {
     )
 }
 
+/// A program under `exec --read-only` must not be handed a stronger key, or the clipboard's token.
+/// The keeper judges its calls and its requests for a token.
+fn refuse_more_than_reading(action: &Action) -> Result<()> {
+    let gives_more = matches!(
+        action,
+        Action::Gateway(_) | Action::Copy { .. } | Action::Key(KeyAction::Add { .. })
+    );
+    if gives_more && crate::parent::is_read_only() {
+        return Err(Failure::new(
+            Code::ReadOnly,
+            "This program may only read, so it is given no other key or token.",
+            "Ask the user.",
+        ));
+    }
+    Ok(())
+}
+
 pub fn run(arguments: Arguments) -> Result {
     let (profile, may_start) = (arguments.profile(), !arguments.no_start);
     // Not made up front: packaging prints the manual as a user who may have no home folder.
@@ -50,12 +70,15 @@ pub fn run(arguments: Arguments) -> Result {
             may_start,
         })
     };
+    refuse_more_than_reading(&arguments.action)?;
     match &arguments.action {
         Action::Api(_) => exported::require_same_server(&link()?)?,
         // Scripts run these commands to switch to the default profile, so a mismatch is only a
         // warning.
         Action::Token { .. }
-        | Action::Exec { .. }
+        | Action::Exec(_)
+        | Action::Key(_)
+        | Action::AllowChanges { .. }
         | Action::Copy { .. }
         | Action::Gateway(_)
         | Action::Login(_)
@@ -74,7 +97,7 @@ pub fn run(arguments: Arguments) -> Result {
     }
     match arguments.action {
         // These can say "no", or pass on a program's exit code.
-        Action::Exec { promise, command } => return exec::run(&link()?, &promise, &command),
+        Action::Exec(options) => return exec::run(&link()?, &options),
         Action::Can {
             question: Some(task),
             bot: Some(bot),
@@ -92,6 +115,15 @@ pub fn run(arguments: Arguments) -> Result {
         Action::Token { promise, format } => token::print(&link()?, &promise, format),
         Action::Copy { format } => token::copy(&link()?, format),
         Action::Gateway(options) => gateway::run(&link()?, &options),
+        Action::Key(action) => key::run(&link()?, action),
+        Action::AllowChanges { millis, off } => {
+            guard::allow_changes(&link()?, (!off).then_some(millis))
+        }
+        Action::Log {
+            since_ms,
+            changes,
+            output,
+        } => log::run(&link()?, since_ms, changes, output.json),
         Action::Status(output) => status::run(&link()?, output.json),
         Action::Whoami(output) => rights::whoami(&link()?, output.json),
         Action::Diff {
@@ -109,6 +141,17 @@ pub fn run(arguments: Arguments) -> Result {
         Action::Quit => keeper::quit(&Home::of_this_user()?),
         Action::Completions { shell } => manual::completions(shell),
         Action::Man => manual::page(),
+        #[cfg(unix)]
+        Action::WatchExec {
+            process,
+            program,
+            good_until,
+            expires_at,
+        } => {
+            let is_running = || crate::parent::name_of(process).is_some();
+            exec::watch::run(link()?, &program, good_until, expires_at, is_running);
+            Ok(())
+        }
     }?;
     Ok(ExitCode::SUCCESS)
 }

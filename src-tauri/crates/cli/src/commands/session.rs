@@ -3,7 +3,7 @@
 use roomkey_protocol::internal::{Answer, Code, Command, ProfileView, State};
 use roomkey_protocol::words::{NOT_ERASED, command_line};
 
-use super::lookup;
+use super::{key, lookup};
 use crate::link::{Link, unexpected};
 use crate::problem::Result;
 use crate::terminal::{caution, done, time};
@@ -55,14 +55,20 @@ pub fn logout(link: &Link) -> Result<()> {
         return Err(unexpected());
     };
     let snapshot = link.snapshot()?;
-    let name = &lookup::require(&snapshot, link.profile.as_deref())?
-        .profile
-        .name;
+    let profile = &lookup::require(&snapshot, link.profile.as_deref())?.profile;
+    let name = &profile.name;
     if snapshot.has_condition(Code::Keyring) {
         done(format!("Signed out of {name}."));
         caution(NOT_ERASED);
     } else {
         done(format!("Signed out of {name}, and forgot its secrets."));
+    }
+    let keys = key::names(link).map(|names| format!(" and the tools' keys ({names})"));
+    if profile.gateway || keys.is_some() {
+        caution(format!(
+            "The gateway's key{} will work again after the next sign-in. `roomkey gateway --new-key` and `roomkey key remove NAME` end them.",
+            keys.unwrap_or_default()
+        ));
     }
     if !on_server {
         caution("The server could not be told, so the last token works until it expires.");

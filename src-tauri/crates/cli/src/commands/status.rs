@@ -26,6 +26,9 @@ struct ProfileJson<'a> {
     expires_at: Option<String>,
     storage: Storage,
     shared: bool,
+    production: bool,
+    guard: bool,
+    changes_allowed_until: Option<String>,
 }
 
 pub fn run(link: &Link, json: bool) -> Result<()> {
@@ -44,6 +47,9 @@ pub fn run(link: &Link, json: bool) -> Result<()> {
             expires_at: view.token.map(|token| data::timestamp(token.expires_at)),
             storage: view.storage,
             shared: view.profile.method == Method::Browser,
+            production: view.profile.production,
+            guard: view.profile.guard,
+            changes_allowed_until: view.changes_allowed_until.map(data::timestamp),
         });
         data::print_json(&StatusJson {
             profiles: profiles.collect(),
@@ -91,6 +97,20 @@ pub fn state(view: &ProfileView) -> Text {
     }
 }
 
+/// Each has a space before it.
+pub fn marks(view: &ProfileView) -> String {
+    let production = if view.profile.production {
+        " [production]"
+    } else {
+        ""
+    };
+    match view.changes_allowed_until {
+        Some(until) => format!("{production} [changes allowed until {}]", time(until)),
+        None if view.profile.guard => format!("{production} [guarded]"),
+        None => production.to_owned(),
+    }
+}
+
 fn user(view: &ProfileView) -> Option<&str> {
     let named = Some(view.profile.user.as_str()).filter(|it| !it.is_empty());
     named.or(view.reported_user.as_deref())
@@ -118,7 +138,7 @@ fn describe(page: &mut Printout, snapshot: &Snapshot, view: &ProfileView) {
             is_default && snapshot.profiles.len() > 1,
             " (default)",
         )),
-        warn(mark(profile.production, " [production]")),
+        warn(marks(view)),
         plain("  "),
         state(view),
     ]);

@@ -10,6 +10,7 @@ use serde::Serialize;
 
 use crate::arguments::{CopyFormat, Promise, TokenFormat};
 use crate::link::{Link, unexpected};
+use crate::parent::caller;
 use crate::problem::Result;
 use crate::terminal::{Printout, data, dim, done, time};
 
@@ -23,7 +24,7 @@ struct TokenJson<'a> {
 }
 
 pub fn print(link: &Link, promise: &Promise, format: TokenFormat) -> Result<()> {
-    let (handout, _) = link.handout(promise.min_valid_ms, None)?;
+    let (handout, _) = link.handout(promise.min_valid_ms, None, caller("token"))?;
     let token = printable(handout.token.expose());
     let assignments = |assign: fn(&str, &str) -> String| {
         let lines = variables(&handout).map(|(name, value)| assign(name, &printable(value)));

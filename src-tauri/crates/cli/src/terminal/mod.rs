@@ -15,6 +15,13 @@ pub fn time(at: UnixMs) -> String {
     time_after(now(), at)
 }
 
+/// A moment on this PC's clock, such as `2026-03-14 09:26:53`.
+pub fn date_and_time(at: UnixMs) -> String {
+    let moment = jiff::Timestamp::from_millisecond(at).unwrap_or_default();
+    let zoned = moment.to_zoned(jiff::tz::TimeZone::system());
+    zoned.strftime("%Y-%m-%d %H:%M:%S").to_string()
+}
+
 /// The older Windows console has no glyphs for the marks, and PowerShell garbles them in a log.
 const MARKS: [&str; 2] = if cfg!(windows) {
     ["+ ", "x "]

@@ -1,4 +1,4 @@
-//! The three parts of the keeper that a command works with.
+//! The parts of the keeper that a command works with.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 use roomkey_protocol::internal::{Failure, Home, Profile};
 
+use super::guard_question::GuardQuestion;
 use crate::machine::Machine;
 use crate::profiles::Profiles;
 use crate::sessions::Sessions;
@@ -19,6 +20,7 @@ pub struct Context {
     pub machine: Arc<Machine>,
     pub sessions: Arc<Sessions>,
     pub profiles: Mutex<Profiles>,
+    pub guard_question: GuardQuestion,
 }
 
 impl Context {
@@ -30,6 +32,7 @@ impl Context {
             profiles: Mutex::new(Profiles::load(home, machine.clone(), sessions.clone())),
             machine,
             sessions,
+            guard_question: GuardQuestion::default(),
         }
     }
 

@@ -1,9 +1,14 @@
 //! Copy: the text is made here, so that no token passes through the window.
 
-use roomkey_protocol::internal::{Code, CopyWhat, Failure, Handout, Remedy, Secret, UnixMs};
+use std::sync::Arc;
+
+use roomkey_protocol::internal::{
+    Caller, Code, CopyWhat, Failure, Handout, Remedy, Secret, UnixMs,
+};
 use roomkey_protocol::words::{TOKEN_HEADER, quote_for_shell, quote_powershell};
 
 use super::context::Context;
+use crate::machine::desktop::Desktop;
 use crate::machine::stopping;
 use crate::sessions::{LentToken, Waits};
 
@@ -13,43 +18,73 @@ const EXAMPLE_PATH: &str = "/v2/settings/version/details";
 /// In Windows PowerShell, `curl` is another program, whose error would show the token.
 const CURL: &str = if cfg!(windows) { "curl.exe" } else { "curl" };
 
-/// Returns how long what was copied is good for, if it goes stale at all.
-pub async fn run(
+/// A command's copy meets the guard, since a script can read the clipboard. A click's does not.
+pub async fn for_command(
     context: &Context,
     name: Option<&str>,
     what: CopyWhat,
     waits: Option<Waits>,
 ) -> Result<Option<UnixMs>, Failure> {
-    let desktop = context.machine.desktop.clone().ok_or_else(|| {
-        Failure::new(
-            Code::NoDesktop,
-            "Copying needs the tray app, and only the headless agent is running.",
-            "Start roomkey-tray, or pipe `roomkey token` to your clipboard tool.",
-        )
-        .with(Remedy::RunNamedCommand)
-    })?;
-    let put = async |text: Secret| {
-        let desktop = desktop.clone();
-        tokio::task::spawn_blocking(move || desktop.copy(&text))
-            .await
-            .unwrap_or_else(|_| Err(stopping()))
+    if waits.is_none() {
+        return run(context, name, what, "Copy token", None).await;
+    }
+    let caller = Caller {
+        who: "roomkey copy".into(),
+        read_only: false,
     };
+    if !matches!(what, CopyWhat::GatewayKey | CopyWhat::Postman) {
+        context
+            .sessions
+            .permit_token(&context.find(name)?.id, &caller)?;
+    }
+    run(context, name, what, &caller.who, waits).await
+}
+
+/// Returns how long what was copied is good for, if it goes stale at all. `who` is for the log.
+pub async fn run(
+    context: &Context,
+    name: Option<&str>,
+    what: CopyWhat,
+    who: &str,
+    waits: Option<Waits>,
+) -> Result<Option<UnixMs>, Failure> {
+    desktop(context)?;
     let write: fn(&Handout) -> String = match what {
         CopyWhat::Token => |handout| handout.token.expose().to_owned(),
         CopyWhat::Header => header,
         CopyWhat::Curl => curl,
         CopyWhat::Powershell => powershell,
         CopyWhat::GatewayKey | CopyWhat::Postman => {
-            return put(gateway_text(context, name, what)?).await.map(|()| None);
+            return put(context, gateway_text(context, name, what)?)
+                .await
+                .map(|()| None);
         }
     };
     let id = context.find(name)?.id;
     let (LentToken { handout, .. }, ticket) = context.sessions.obtain_copy(&id, waits).await?;
     let (text, good_until) = (Secret::new(write(&handout)), handout.good_until);
-    let copied = put(text.clone()).await;
+    let copied = put(context, text.clone()).await;
     copied.inspect_err(|_| context.sessions.copy_failed(&id, ticket))?;
     context.sessions.note_copy(&id, handout, text);
+    context.sessions.note_token(&id, who, None);
     Ok(Some(good_until))
+}
+
+fn desktop(context: &Context) -> Result<Arc<dyn Desktop>, Failure> {
+    context.machine.desktop.clone().ok_or_else(|| {
+        Failure::new(
+            Code::NoDesktop,
+            "Copying needs the tray app, and only the headless agent is running.",
+            "Start roomkey-tray, or pipe `roomkey token` to your clipboard tool.",
+        )
+        .with(Remedy::RunNamedCommand)
+    })
+}
+
+pub async fn put(context: &Context, text: Secret) -> Result<(), Failure> {
+    let desktop = desktop(context)?;
+    let copied = tokio::task::spawn_blocking(move || desktop.copy(&text));
+    copied.await.unwrap_or_else(|_| Err(stopping()))
 }
 
 fn gateway_text(context: &Context, name: Option<&str>, what: CopyWhat) -> Result<Secret, Failure> {

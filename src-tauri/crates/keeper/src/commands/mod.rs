@@ -8,6 +8,10 @@ mod doctor;
 mod edits;
 mod extension;
 mod gateway;
+mod guard;
+mod guard_question;
+pub mod keys;
+mod log;
 mod page;
 pub mod removal;
 mod rights;
@@ -22,13 +26,20 @@ pub use context::Context;
 
 use crate::sessions::{Shown, Waits};
 
-/// `waits` hears why a command that needs a token is held up. It is closed when the caller leaves.
-pub async fn run(
-    context: &Context,
-    command: Command,
-    waits: Option<Waits>,
-) -> Result<Answer, Failure> {
+/// Where a command comes from.
+pub enum Source {
+    /// A person's click in the window or the tray.
+    App,
+    /// Any program. It hears why a command is held up, and closes this when it leaves.
+    Socket(Waits),
+}
+
+pub async fn run(context: &Context, command: Command, source: Source) -> Result<Answer, Failure> {
     context.follow_config().await;
+    let waits = match &source {
+        Source::App => None,
+        Source::Socket(waits) => Some(waits.clone()),
+    };
     let sessions = &context.sessions;
     let id = |name: Option<String>| context.find(name.as_deref()).map(|profile| profile.id);
     let done = |()| Answer::Done;
@@ -56,7 +67,7 @@ pub async fn run(
             what,
             unseen,
         } => {
-            let copied = copy::run(context, profile.as_deref(), what, waits).await;
+            let copied = copy::for_command(context, profile.as_deref(), what, waits).await;
             let outcome = copied.map(|good_until| Answer::Copied { good_until });
             if let Some(desktop) = context.machine.desktop.as_ref().filter(|_| unseen) {
                 desktop.tell_of_copy(profile, what, outcome.clone());
@@ -68,6 +79,29 @@ pub async fn run(
         Command::RenameProfile { profile, to } => edits::rename(context, &profile, &to).map(done),
         Command::RemoveProfile { profile } => removal::remove(context, &profile).await.map(done),
         Command::EditProfile { profile, edit } => edits::edit(context, &profile, *edit).map(done),
+        Command::OpenGuard {
+            profile,
+            opening,
+            who,
+            agreed,
+        } => {
+            let opened = guard::open(context, profile.as_deref(), opening, &who, agreed, &source);
+            opened.await.map(done)
+        }
+        Command::CloseGuard {
+            profile,
+            turn_on,
+            who,
+        } => guard::close(context, profile.as_deref(), turn_on, &who)
+            .await
+            .map(done),
+        Command::AnswerGuardRequest { id, agreed } => {
+            context
+                .guard_question
+                .answer(id, agreed && matches!(source, Source::App));
+            Ok(Answer::Done)
+        }
+        Command::Log(query) => log::read(context, query).await.map(Answer::Log),
         Command::SetSettings { settings } => edits::set_settings(context, settings).map(done),
         Command::RetryKeyring => {
             context.machine.vault.retry();
@@ -122,6 +156,11 @@ pub async fn run(
                 .await
                 .map(done)
         }
+        Command::Keys { profile } => keys::list(context, profile.as_deref()),
+        Command::AddAndCopyKey { profile, key } => {
+            keys::add_and_copy(context, profile.as_deref(), &key).await
+        }
+        Command::RemoveKey { profile, name } => keys::remove(context, profile.as_deref(), &name),
         Command::GatewayCalls { profile } => {
             let calls = context
                 .profiles

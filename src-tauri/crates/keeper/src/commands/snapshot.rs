@@ -45,6 +45,7 @@ pub fn take(context: &Context) -> Snapshot {
             .collect(),
         settings: profiles.settings().clone(),
         conditions: context.machine.conditions(),
+        guard_request: context.guard_question.request(),
     }
 }
 
@@ -69,6 +70,7 @@ fn view_of(context: &Context, entry: &Entry) -> Option<ProfileView> {
         access_confirmed_at: summary.access_confirmed_at,
         activity_at: summary.activity_at,
         sharing: summary.sharing,
+        changes_allowed_until: summary.changes_allowed_until,
         reported_user: summary.reported_user.filter(|it| !it.is_empty()),
         user_id: summary.user_id,
         gateway_url: entry.gateway.url(),

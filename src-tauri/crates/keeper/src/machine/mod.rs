@@ -4,6 +4,7 @@ pub mod clock;
 pub mod desktop;
 pub mod logging;
 pub mod notices;
+pub mod record;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -15,11 +16,13 @@ use roomkey_store::internal::{StateFiles, Vault};
 use tokio::sync::Notify;
 
 use desktop::{Desktop, Notice};
+use record::Record;
 
 pub struct Machine {
     pub vault: Vault,
     pub uses_keyring: bool,
     pub files: StateFiles,
+    pub record: Record,
     pub desktop: Option<Arc<dyn Desktop>>,
     notifications_on: AtomicBool,
     conditions: Mutex<Vec<Failure>>,
@@ -36,6 +39,7 @@ impl Machine {
             },
             uses_keyring,
             files: StateFiles::new(home),
+            record: Record::start(home),
             desktop,
             notifications_on: AtomicBool::new(true),
             conditions: Mutex::default(),

@@ -72,5 +72,12 @@ async fn copy_token(context: &Context, origin: &str) -> Result<Option<UnixMs>, F
         )
         .with(Remedy::RunNamedCommand)
     })?;
-    copy::run(context, Some(&site.profile), CopyWhat::Token, None).await
+    copy::run(
+        context,
+        Some(&site.profile),
+        CopyWhat::Token,
+        "Copy token in the browser",
+        None,
+    )
+    .await
 }

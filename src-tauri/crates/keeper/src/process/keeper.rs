@@ -11,7 +11,7 @@ use super::claim::{Claim, claim};
 use super::housekeeping;
 use super::options::{Options, StartError};
 use super::serve::{Server, StopRequest};
-use crate::commands::{self, Context, removal, snapshot};
+use crate::commands::{self, Context, Source, removal, snapshot};
 use crate::machine::{Machine, stopping};
 
 #[derive(Clone)]
@@ -52,7 +52,7 @@ impl Keeper {
         let context = self.context.clone();
         let answer = self
             .runtime
-            .spawn(async move { commands::run(&context, command, None).await });
+            .spawn(async move { commands::run(&context, command, Source::App).await });
         answer.await.unwrap_or_else(|_| Err(stopping()))
     }
 
@@ -158,12 +158,16 @@ async fn run(
             _ = watching.wait_for(|stopping| *stopping) => {}
             () = told_to_stop => {}
             () = snapshot::publish(&context, publisher) => {}
+            () = context.machine.record.maintain() => {}
             _ = async { tokio::join!(removal::finish_removals(&context), housekeeping::run(&context)) } => {}
         }
         stopping.send_replace(true);
         context.profiles.lock().close();
         context.sessions.close_all().await;
-        context.machine.flush_keyring().await;
+        let _ = tokio::join!(
+            context.machine.flush_keyring(),
+            context.machine.record.save()
+        );
     };
     tokio::select! {
         () = serving => {}

@@ -4,6 +4,7 @@ mod browser;
 mod claim;
 mod housekeeping;
 mod keeper;
+mod lending;
 mod options;
 mod serve;
 

@@ -1,12 +1,13 @@
-//! Runs a profile's gateway while the configuration says it is on.
+//! Runs a profile's gateway while the configuration says it is on, or a job has a key for it.
 
 use std::sync::Arc;
 
-use roomkey_gateway::internal::{Gateway, new_key};
+use roomkey_gateway::internal::{Gateway, ToolKey, new_key};
 use roomkey_protocol::internal::{Code, Failure, GatewayCall, Level, Page, Profile, Secret, Slot};
 use roomkey_store::internal::Vault;
 
 use super::gateway_session::GatewaySession;
+use super::tool_keys::ToolKeys;
 use crate::machine::{Machine, notices};
 use crate::sessions::Sessions;
 
@@ -16,6 +17,11 @@ pub struct ProfileGateway {
     /// A key to work with while the real one is in a keyring that cannot be read. It never
     /// replaces the real one, which clients hold.
     stand_in_key: Option<Secret>,
+    /// None until they have been read.
+    tools: Option<ToolKeys>,
+    jobs: Vec<Arc<ToolKey>>,
+    /// While it is off and listens for a job, no other key works.
+    is_on: bool,
 }
 
 #[derive(Default)]
@@ -33,11 +39,27 @@ enum State {
 impl ProfileGateway {
     /// Brings the gateway in line with the profile. One that failed is tried again.
     pub fn follow(&mut self, machine: &Machine, profile: &Profile, sessions: &Arc<Sessions>) {
-        if !profile.gateway {
+        self.is_on = profile.gateway;
+        self.save_uses(false);
+        if !self.is_on && self.jobs.is_empty() {
             self.state = State::Off;
             return;
         }
-        let Some(new_key) = self.key(&machine.vault, &profile.id) else {
+        let mut tools = self.jobs.clone();
+        if self.is_on
+            && let Ok(keys) = self.tools(machine, &profile.id)
+        {
+            tools.extend(keys.for_gateway());
+        }
+        // These keys need no keyring, and must not wait for one that has failed.
+        if !tools.is_empty() && machine.vault.failure().is_some() {
+            self.allow_stand_in_key();
+        }
+        let key = match self.is_on {
+            true => self.key(&machine.vault, &profile.id),
+            false => Some(new_key()),
+        };
+        let Some(new_key) = key else {
             if let Some(problem) = machine.vault.failure() {
                 let cause = format!(
                     "The gateway is not running, because its key cannot be read. {}",
@@ -56,6 +78,7 @@ impl ProfileGateway {
                     .is_none_or(|port| port == gateway.port())
             {
                 gateway.set_key(&new_key);
+                gateway.set_tools(tools);
                 gateway.set_route(&route);
                 *key = new_key;
                 return;
@@ -66,6 +89,7 @@ impl ProfileGateway {
         let session = GatewaySession::new(sessions, profile);
         match Gateway::start(profile.gateway_port, &new_key, &route, session) {
             Ok(gateway) => {
+                gateway.set_tools(tools);
                 self.state = State::Listening {
                     gateway,
                     key: new_key,
@@ -75,6 +99,30 @@ impl ProfileGateway {
             }
             Err(failure) => self.fail(machine, profile, failure),
         }
+    }
+
+    /// A change takes effect at the next [`Self::follow`].
+    pub fn tools(&mut self, machine: &Machine, id: &str) -> Result<&mut ToolKeys, Failure> {
+        let tools = self.tools.take();
+        let tools = tools.map_or_else(|| ToolKeys::load(&machine.files, id), Ok)?;
+        Ok(self.tools.insert(tools))
+    }
+
+    pub fn save_uses(&mut self, is_last: bool) {
+        self.tools.iter_mut().for_each(|it| it.save_uses(is_last));
+    }
+
+    pub fn begin_job(&mut self, key: Arc<ToolKey>) {
+        self.jobs.push(key);
+    }
+
+    pub fn end_job(&mut self, key: &Arc<ToolKey>) {
+        self.jobs.retain(|it| !Arc::ptr_eq(it, key));
+    }
+
+    /// The address on which it listens, if only for jobs.
+    pub fn url_for_job(&self) -> Result<String, Failure> {
+        self.listening().map(|(gateway, _)| gateway.url())
     }
 
     /// The user wants it on now, whether or not the keyring can be read.
@@ -128,8 +176,9 @@ impl ProfileGateway {
     }
 
     pub fn address_and_key(&self) -> Result<(String, Secret), Failure> {
-        self.listening()
-            .map(|(gateway, key)| (gateway.url(), key.clone()))
+        let (gateway, key) = self.listening()?;
+        let both = self.is_on.then(|| (gateway.url(), key.clone()));
+        both.ok_or_else(off)
     }
 
     pub fn port(&self) -> Result<u16, Failure> {
@@ -140,11 +189,7 @@ impl ProfileGateway {
         match &self.state {
             State::Listening { gateway, key, .. } => Ok((gateway, key)),
             State::Failed(failure) => Err(failure.clone()),
-            State::Off => Err(Failure::new(
-                Code::GatewayOff,
-                "This profile's gateway is off.",
-                "Turn it on first.",
-            )),
+            State::Off => Err(off()),
         }
     }
 
@@ -154,4 +199,12 @@ impl ProfileGateway {
             _ => Vec::new(),
         }
     }
+}
+
+fn off() -> Failure {
+    Failure::new(
+        Code::GatewayOff,
+        "This profile's gateway is off.",
+        "Turn it on first.",
+    )
 }

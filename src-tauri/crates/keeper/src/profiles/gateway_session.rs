@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use roomkey_gateway::internal::{Lease, SharedSession};
+use roomkey_gateway::internal::{Admission, Lease, SharedSession, Usage};
 use roomkey_protocol::internal::{Access, Code, Failure, Identifiers, Profile, Secret};
 use roomkey_session::internal::Want;
 
@@ -27,6 +27,18 @@ impl GatewaySession {
 }
 
 impl SharedSession for GatewaySession {
+    async fn admit(&self, usage: Usage<'_>) -> Result<Admission, Failure> {
+        self.sessions.admit_call(&self.id, usage).await
+    }
+
+    fn note_status(&self, usage: Usage, admission: Admission, status: u16) {
+        (self.sessions).note_status(&self.id, usage, admission, Some(status));
+    }
+
+    fn note_key_in_body(&self, usage: Usage) {
+        self.sessions.note_key_in_body(&self.id, usage);
+    }
+
     async fn lease(&self) -> Result<Lease, Failure> {
         if let Some(lease) = self.gate.try_enter(&self.url) {
             return Ok(lease);

@@ -4,6 +4,7 @@ mod default;
 mod gateway;
 mod gateway_session;
 pub mod reminders;
+mod tool_keys;
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -14,9 +15,11 @@ use roomkey_protocol::internal::{Code, Failure, Home, Profile, Settings, find_na
 use roomkey_protocol::words::printable;
 use roomkey_store::internal::{Config, ConfigFile, Edit};
 
+use crate::machine::record::{Event, Remark};
 use crate::machine::{Machine, notices, stopping};
 use crate::sessions::Sessions;
-use gateway::ProfileGateway;
+pub use gateway::ProfileGateway;
+pub use tool_keys::ToolKeys;
 
 pub struct Profiles {
     machine: Arc<Machine>,
@@ -72,8 +75,12 @@ impl Profiles {
 
     fn take(&mut self, reading: Result<Config, Failure>) {
         match reading.and_then(with_clean_addresses) {
-            Ok(config) => self.apply(config),
+            Ok(config) => {
+                self.note_guards_edited(&config);
+                self.apply(config);
+            }
             Err(failure) => {
+                self.guard_if_in_doubt();
                 self.machine
                     .set_condition(Code::Config, Some(failure.clone()));
                 if self.broken.is_none() {
@@ -83,6 +90,36 @@ impl Profiles {
                     ));
                 }
                 self.broken = Some(failure);
+            }
+        }
+    }
+
+    fn note_guards_edited(&self, config: &Config) {
+        for Profile {
+            id, name, guard, ..
+        } in &config.profiles
+        {
+            let is_edited = |it: &Entry| it.profile.guard != *guard && it.profile.id == *id;
+            if self.entries.iter().any(is_edited) {
+                let remark = if *guard {
+                    Remark::TurnedOn
+                } else {
+                    Remark::TurnedOff
+                };
+                let event = Event::of_guard(id, "config.toml", remark);
+                drop(self.machine.record.write(event, name.clone()));
+            }
+        }
+    }
+
+    /// A broken file may be meant to guard one more profile, and cannot say which.
+    fn guard_if_in_doubt(&mut self) {
+        let guarded = self.entries.iter().filter(|it| it.profile.guard).count();
+        if self.file.guards_meant() > guarded {
+            for Entry { profile, .. } in &mut self.entries {
+                profile.guard = true;
+                self.sessions
+                    .configure(profile, self.settings.check_seconds);
             }
         }
     }
@@ -179,6 +216,19 @@ impl Profiles {
         }
     }
 
+    /// Brings the gateway in line with the change.
+    pub fn change_gateway<T>(
+        &mut self,
+        id: &str,
+        change: impl FnOnce(&mut ProfileGateway) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        let entry = self.entries.iter_mut().find(|it| it.profile.id == id);
+        let Entry { profile, gateway } = entry.ok_or_else(stopping)?;
+        let outcome = change(gateway);
+        gateway.follow(&self.machine, profile, &self.sessions);
+        outcome
+    }
+
     pub fn allow_stand_in_key(&mut self, id: &str) {
         if let Some(entry) = self.entries.iter_mut().find(|it| it.profile.id == id) {
             entry.gateway.allow_stand_in_key();
@@ -252,7 +302,9 @@ impl Profiles {
     /// Shuts the gateways and refuses all further work.
     pub fn close(&mut self) {
         self.closed = true;
-        self.entries.clear();
+        for mut entry in self.entries.drain(..) {
+            entry.gateway.save_uses(true);
+        }
     }
 }
 

@@ -4,6 +4,7 @@ mod activity;
 mod browsers;
 mod call_gate;
 mod executor;
+mod oversight;
 mod requests;
 mod rights;
 mod sharing;

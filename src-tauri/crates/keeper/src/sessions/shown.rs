@@ -18,6 +18,7 @@ pub struct Summary {
     pub view: View,
     pub api: Option<Api>,
     pub sharing: Option<Sharing>,
+    pub changes_allowed_until: Option<UnixMs>,
     pub reported_user: Option<String>,
     pub user_id: Option<String>,
     pub access_confirmed_at: Option<UnixMs>,
@@ -30,6 +31,7 @@ pub struct Shown {
     view: View,
     api: Option<Api>,
     sharing: Option<Sharing>,
+    changes_allowed_until: Option<UnixMs>,
     rights: Option<Rights>,
     user_id: Option<String>,
     activity: ActivityLog,
@@ -47,6 +49,7 @@ impl Shown {
             view: status.view,
             api: status.api,
             sharing: status.sharing,
+            changes_allowed_until: status.changes_allowed_until,
             rights,
             user_id: status.user_id.map(Into::into),
             copy: None,
@@ -58,6 +61,7 @@ impl Shown {
             view: self.view.clone(),
             api: self.api,
             sharing: self.sharing,
+            changes_allowed_until: self.changes_allowed_until,
             reported_user: self.rights.as_ref().map(|it| it.access.username.clone()),
             user_id: self.user_id.clone(),
             access_confirmed_at: self.rights.as_ref().map(|rights| rights.confirmed_at),
@@ -90,6 +94,10 @@ impl Shown {
         let is_checking = status.sharing == Some(Sharing::Checking) && self.sharing.is_some();
         if !is_checking && self.sharing != status.sharing {
             self.sharing = status.sharing;
+            self.machine.mark_changed();
+        }
+        if self.changes_allowed_until != status.changes_allowed_until {
+            self.changes_allowed_until = status.changes_allowed_until;
             self.machine.mark_changed();
         }
         if (&self.view, self.api) == (&status.view, status.api) {

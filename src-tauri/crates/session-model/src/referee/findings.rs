@@ -48,6 +48,8 @@ pub enum Lapse {
     ErasedTokenGivenBack,
     #[doc(hidden)]
     TokenUsedAfterLeaving,
+    #[doc(hidden)]
+    TokenPastTheGuard,
 }
 
 /// How much a run exercised, so that one which did nothing cannot pass for a clean one.

@@ -23,6 +23,8 @@ pub struct TokenReferee {
     pub erased_in: Option<u64>,
     /// The token that the browser had when the profile was told to stop sharing.
     pub left_to_browser: Option<TokenId>,
+    /// The true time up to which a person has allowed changes.
+    pub lifted_until: Option<Millis>,
     /// A kill lost what Roomkey knew of the browser's tokens.
     forgot_browser: bool,
     pub promises: Promises,
@@ -56,6 +58,7 @@ impl TokenReferee {
     pub fn killed(&mut self, clock_set_back: bool, files_are_behind: bool) {
         (self.calm, self.retry_after, self.had_last_try) = (false, 0, false);
         self.blind |= clock_set_back;
+        self.lifted_until = None;
         self.promises.killed();
         if files_are_behind {
             self.promises.clear();
@@ -135,6 +138,12 @@ impl TokenReferee {
             }
         }
         self.promises.add(caller, until);
+    }
+
+    pub fn passed_guard(&self, want: Want, is_guarded: bool, findings: &mut Findings) {
+        let is_script = matches!(want, Want::Token | Want::AtLeast(_));
+        let is_open = !is_guarded || self.lifted_until.is_some_and(|end| findings.now < end);
+        findings.expect(is_open || !is_script, Lapse::TokenPastTheGuard);
     }
 
     pub fn refused(&self, caller: &Asker, failure: &Failure, findings: &mut Findings) {
@@ -253,6 +262,7 @@ impl TokenReferee {
                 *self = Self {
                     token: Some(token_id(&granted.token)),
                     paused: self.paused,
+                    lifted_until: self.lifted_until,
                     calm: self.calm_request.is_some_and(is_recent),
                     news_since_recovery: if by_user { Vec::new() } else { told },
                     forgot_news: self.forgot_news && !by_user,

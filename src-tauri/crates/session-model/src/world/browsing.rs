@@ -4,7 +4,6 @@ use roomkey_protocol::internal::{Method, Sharing, State};
 use roomkey_session::internal::Want;
 
 use super::World;
-use crate::MINUTE;
 use crate::browser::Browsing;
 use crate::network::{Errand, Sending};
 use crate::referee::SharingReferee;
@@ -39,8 +38,7 @@ impl World {
             );
             referee.stopped_sharing(self.browser.reported.flatten());
             profile.method = Method::ApiKey;
-            let is_open = self.rules.configure(profile, Some(MINUTE));
-            assert!(is_open, "the account is the same");
+            self.reconfigure();
         }
         self.browser.undergo(browsing, &mut self.server, self.now);
     }

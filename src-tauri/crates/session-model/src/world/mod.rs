@@ -232,6 +232,16 @@ impl World {
                 self.secrets.failures.keyring_unlocked();
                 self.read_keyring();
             }
+            Incident::Guard(is_on) => {
+                self.profiles[chosen].guard = is_on;
+                self.tokens[chosen].lifted_until.take_if(|_| !is_on);
+                self.reconfigure();
+            }
+            Incident::LiftGuard(time) => {
+                self.tokens[chosen].lifted_until =
+                    self.profiles[chosen].guard.then_some(now + time);
+                self.rules.lift_guard(&self.profiles[chosen].id, time);
+            }
             Incident::DiskFull(time) => self.disk_full_until = now + time,
             Incident::SendOldKey => {
                 let old = key_text(self.server.key.wrapping_sub(1));
@@ -254,6 +264,14 @@ impl World {
             Incident::Call(lasts) => self.ask(chosen, Want::Call, lasts, false),
         }
         self.settle();
+    }
+
+    /// Tells the rules of an edit to the chosen profile.
+    fn reconfigure(&mut self) {
+        let is_open = self
+            .rules
+            .configure(&self.profiles[self.chosen], Some(MINUTE));
+        assert!(is_open, "the account is the same");
     }
 
     fn clocks(&self) -> Now {
@@ -413,6 +431,8 @@ impl World {
                 }
                 let findings = &mut self.findings;
                 let result = answer.map(|handout| {
+                    let is_guarded = self.profiles[caller.profile].guard;
+                    self.tokens[caller.profile].passed_guard(caller.want, is_guarded, findings);
                     let (token, time) = (token_id(&handout.token), handout.good_until - wall);
                     let (promise, life) = ((token, self.now + time), self.switches.life);
                     self.tokens[caller.profile].handed_out(

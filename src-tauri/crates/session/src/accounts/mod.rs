@@ -35,6 +35,7 @@ pub use strikes::AccountsFile;
 
 use crate::callers::Asked;
 use crate::event::{Call, Ticket, Want};
+use crate::guard::Use;
 use crate::session::Session;
 use crate::time::{Millis, Now, TICK};
 use browser::Question;
@@ -74,6 +75,7 @@ impl<C: Clone> Accounts<C> {
     /// Lets every session see the clocks, so that no event meets a twin that is behind the times.
     pub fn advance(&mut self, now: Now) {
         self.now = now;
+        self.see_guards(now);
         for profile in self.profiles.iter_mut().filter(|it| it.is_started()) {
             profile.session.tick(now);
         }
@@ -86,6 +88,7 @@ impl<C: Clone> Accounts<C> {
         let (now, profiles, turns) = (self.now, &mut self.profiles, &mut self.turns);
         loop {
             for profile in profiles.iter_mut() {
+                profile.keep_guard(now);
                 profile.take_token_back(now, &mut self.seeds);
             }
             // The pages are shown at every turn, since a profile may have just started or begun to share.
@@ -118,7 +121,12 @@ impl<C: Clone> Accounts<C> {
         let retry = self.storage_problem().map(|_| self.now.steady + TICK);
         let started = self.profiles.iter().filter(|it| it.is_started());
         let times = started.flat_map(|it| [it.session.next_tick(), it.next_step_for_pages()]);
-        times.flatten().chain(retry).min()
+        let guards = self
+            .profiles
+            .iter()
+            .filter_map(|it| it.guard.lifted_until());
+        let closings = guards.map(|end| end.steady.min(self.now.steady + end.wall - self.now.wall));
+        times.flatten().chain(retry).chain(closings).min()
     }
 
     /// Why a state file is behind, if one is. The write is tried again at each tick.
@@ -235,8 +243,30 @@ impl<C: Clone> Accounts<C> {
             ticket,
             program,
         };
-        self.with_session(id, |session, now| session.ask(now, who, asked));
+        let now = self.now;
+        if let Some(profile) = self.find_mut(id).filter(|it| it.is_started()) {
+            profile.ask(now, who, asked);
+        }
         ticket
+    }
+
+    /// Whether the guard and the caller's own limit allow it. None if the profile is not open. A
+    /// script's request for a token meets the guard again in [`Accounts::ask`].
+    pub fn judge(&self, id: &str, wanted: Use, read_only: bool) -> Option<Result<(), Failure>> {
+        Some(self.find(id)?.judge(wanted, read_only))
+    }
+
+    /// The part of [`Accounts::advance`] that [`Accounts::judge`] needs.
+    pub fn see_guards(&mut self, now: Now) {
+        self.profiles.iter_mut().for_each(|it| it.keep_guard(now));
+    }
+
+    /// A person has allowed changes for this long. No time at all closes the guard again.
+    pub fn lift_guard(&mut self, id: &str, time: Millis) {
+        let now = self.now;
+        if let Some(profile) = self.find_mut(id) {
+            profile.guard.lift(now, time);
+        }
     }
 
     pub fn program_ended(&mut self, id: &str, program: Ticket) {

@@ -103,7 +103,11 @@ fn an_approved_or_detected_proxy_travels_as_a_prefix() {
         good_until: 1,
         expires_at: 2,
     };
-    let reply = told(Reply::Call { handout, route });
+    let reply = told(Reply::Call {
+        handout,
+        route,
+        changes_production: false,
+    });
     assert_eq!(
         reply["call"]["route"]["connection"]["proxy"]["url"],
         "detected+http://p:1"

@@ -97,6 +97,12 @@ impl<'a> Fields<'a> {
         Ok(chosen.unwrap_or_default())
     }
 
+    /// A key that starts as `key` does, in any case, but is not it.
+    pub fn key_like(&self, key: &str) -> Option<&'a str> {
+        let mut keys = self.table.iter().map(|(found, _)| found);
+        keys.find(|found| *found != key && found.to_lowercase().starts_with(key))
+    }
+
     /// Unknown keys are kept, as a later release may know them. One that is a known key
     /// respelled is a mistake: `AutoSignIn = "never"` must not be ignored in silence.
     pub fn finish(self) -> Result<(), Mistake> {

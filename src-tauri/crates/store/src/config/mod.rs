@@ -60,6 +60,7 @@ pub struct ConfigFile {
     unsettled: Option<(Option<Stamp>, Instant)>,
     was_there: bool,
     ignored: Option<Failure>,
+    guard_lines: usize,
     watch: Watch,
 }
 
@@ -71,6 +72,7 @@ impl ConfigFile {
             unsettled: None,
             was_there: false,
             ignored: None,
+            guard_lines: 0,
             watch: Watch::default(),
         }
     }
@@ -89,6 +91,11 @@ impl ConfigFile {
     /// The first value that was passed over when the file was last read. It cannot affect safety.
     pub fn ignored(&self) -> Option<&Failure> {
         self.ignored.as_ref()
+    }
+
+    /// How many profiles the last text that was read may have meant to guard, even if it is broken.
+    pub fn guards_meant(&self) -> usize {
+        self.guard_lines
     }
 
     /// Whether the file was edited since the last `load` or `update`. Costs one `stat`, and is
@@ -132,15 +139,10 @@ impl ConfigFile {
     }
 
     fn read(&mut self, text: &str) -> Result<Config, Failure> {
+        self.guard_lines = read::guard_lines(text);
         let (config, ignored) = read::config(text).map_err(|mistake| self.report(mistake))?;
-        self.ignored = ignored.into_iter().next().map(|mut mistake| {
-            mistake.next = format!(
-                "{} {}",
-                mistake.next,
-                roomkey_protocol::words::IGNORED_SETTING
-            );
-            self.report(mistake).with(Remedy::CorrectIgnoredSetting)
-        });
+        let report = |mistake| self.report(mistake).with(Remedy::CorrectIgnoredSetting);
+        self.ignored = ignored.into_iter().next().map(report);
         Ok(config)
     }
 

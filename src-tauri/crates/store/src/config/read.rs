@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use roomkey_protocol::internal::{Connection, Profile, Proxy, Settings, digest, words::printable};
+use roomkey_protocol::internal::{Connection, Profile, Proxy, Settings, digest};
+use roomkey_protocol::words::{IGNORED_SETTING, printable};
 use toml_edit::{Document, Item, TableLike, TomlError, Value};
 
 use super::fields::{BACKSLASH_ADVICE, Fields};
@@ -11,6 +12,8 @@ use super::{Config, Mistake, VERSION};
 use crate::day::read_day;
 use crate::names::{check_profile_name, is_id};
 use crate::text::Lines;
+
+const GUARD: &str = "guard";
 
 type Section<'a> = (&'a dyn TableLike, Option<Range<usize>>);
 
@@ -66,8 +69,11 @@ struct Ignored(Vec<Mistake>);
 
 impl Ignored {
     fn unless<T: Default>(&mut self, read: Result<T, Mistake>) -> T {
-        read.map_err(|mistake| self.0.push(mistake))
-            .unwrap_or_default()
+        let note = |mistake: Mistake| {
+            let next = format!("{} {IGNORED_SETTING}", mistake.next);
+            self.0.push(Mistake { next, ..mistake });
+        };
+        read.map_err(note).unwrap_or_default()
     }
 }
 
@@ -137,6 +143,7 @@ fn profile(
             r#""browser", "web", "web_as_windows_user", "api_key", "password" or "token""#,
         )?,
         production: fields.flag("production")?.unwrap_or_default(),
+        guard: guard(&mut fields, ignored),
         auto_sign_in: fields.choice("auto_sign_in", r#""safe", "always" or "never""#)?,
         connection: Connection {
             allow_http: fields.flag("allow_http")?.unwrap_or_default(),
@@ -154,6 +161,33 @@ fn profile(
     };
     fields.finish()?;
     Ok(profile)
+}
+
+/// A guard that cannot be read counts as on, as does a key such as `guarded`.
+fn guard(fields: &mut Fields, ignored: &mut Ignored) -> bool {
+    let read = match fields.key_like(GUARD) {
+        Some(key) => {
+            let cause = format!("`{}` is not a key that Roomkey knows.", printable(key));
+            Err(fields.mistake(key, cause, "Spell it `guard`."))
+        }
+        None => fields.flag(GUARD),
+    };
+    let read = read.map_err(|mistake| Mistake {
+        next: format!("{} Until then the guard is on.", mistake.next),
+        ..mistake
+    });
+    let read = read.map_err(|mistake| ignored.0.push(mistake));
+    read.map_or(true, |it| it == Some(true))
+}
+
+/// How many lines of a text that cannot be parsed may be meant to turn a guard on.
+pub(super) fn guard_lines(source: &str) -> usize {
+    let settings = source.lines().map(|line| {
+        let line = line.split('#').next().unwrap_or_default().to_lowercase();
+        line.replace([' ', '\t', '"', '\''], "")
+    });
+    let may_be_on = |it: &String| it.starts_with(GUARD) && it != "guard=false";
+    settings.filter(may_be_on).count()
 }
 
 fn required(fields: &mut Fields, key: &'static str) -> Result<String, Mistake> {

@@ -37,7 +37,8 @@ pub fn run(link: &Link, options: &Api) -> Result {
     if options.paginate {
         let search = options.input.as_deref().map(input::read_text).transpose()?;
         let list = pages::List::new(call, search.as_deref())?;
-        return block_on(list.fetch(ApiClient::new(link)?, output));
+        let caller = ApiClient::new(link, list.call())?;
+        return block_on(list.fetch(caller, output));
     }
     let upload_size = match &options.input {
         Some(path) => input::attach(&mut call, path)?,
@@ -45,7 +46,7 @@ pub fn run(link: &Link, options: &Api) -> Result {
         None => upload::attach_form(&mut call, &options.fields)?,
     };
     block_on(once(
-        ApiClient::new(link)?,
+        ApiClient::new(link, &call)?,
         &call,
         upload_size,
         options.include,
@@ -71,11 +72,9 @@ async fn once(
     };
     let mut may_repeat = true;
     let response = loop {
-        let send = async |client: &roomkey_control_room::internal::Client, token: &_| {
-            let _spinner = Spinner::showing(progress.clone());
-            client.make(call, token).await
-        };
-        let response = caller.with_token(send).await?;
+        let spinner = Spinner::showing(progress.clone());
+        let response = caller.make(call).await?;
+        drop(spinner);
         // Only a page in the browser can have replaced the token under the call.
         let is_stale = may_repeat
             && reply::refuses_token(&response)

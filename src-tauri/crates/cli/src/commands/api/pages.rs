@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use indicatif::HumanCount;
 use reqwest::Response;
-use roomkey_control_room::internal::{Call, Client, ListPage};
+use roomkey_control_room::internal::{Call, ListPage};
 use roomkey_protocol::internal::{Code, Failure};
 use serde_json::{Map, Value, json};
 
@@ -77,6 +77,10 @@ impl List {
             pointer,
             start,
         })
+    }
+
+    pub fn call(&self) -> &Call {
+        &self.call
     }
 
     /// `page` is written last, so that what a failure leaves in a pipe is not JSON.
@@ -177,8 +181,7 @@ impl List {
     }
 
     async fn try_once(&self, caller: &mut ApiClient<'_>) -> Result<Fetched> {
-        let send = async |client: &Client, token: &_| client.make(&self.call, token).await;
-        let response = caller.with_token(send).await?;
+        let response = caller.make(&self.call).await?;
         if !response.status().is_success() {
             return Ok(Fetched::Refusal(response));
         }

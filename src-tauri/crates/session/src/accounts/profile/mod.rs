@@ -5,7 +5,7 @@ mod parting;
 
 use fastrand::Rng;
 use roomkey_protocol::internal::{
-    Api, Credentials, Failure, Handout, Method, Profile, Route, Secret, Sharing, Slot,
+    Api, Credentials, Failure, Handout, Method, Profile, Route, Secret, Sharing, Slot, UnixMs,
 };
 
 use super::browser::Browser;
@@ -18,7 +18,9 @@ use super::saved::Saved;
 use super::sign_in::{ByUser, SignIn, SignInOrder};
 use super::stored::{SessionFile, Stored};
 use super::words;
+use crate::callers::Asked;
 use crate::event::{Attempt, Call, Effect, Policy, Ticket};
+use crate::guard::{Guard, Use};
 use crate::record::Record;
 use crate::schedule;
 use crate::session::Session;
@@ -42,11 +44,15 @@ pub struct Status<'a> {
     pub sharing: Option<Sharing>,
     pub saved_method: Option<Method>,
     pub user_id: Option<&'a str>,
+    pub changes_allowed_until: Option<UnixMs>,
 }
 
 pub(super) struct ProfileState<C> {
     pub session: Session<C>,
     pub orders: Orders,
+    pub guard: Guard,
+    /// Callers whom the guard has turned away, and who have yet to be told.
+    turned_away: Vec<(C, Failure)>,
     profile: Profile,
     check_every: Option<Millis>,
     route: Route,
@@ -78,7 +84,11 @@ impl<C: Clone> ProfileState<C> {
             check_every,
             has_secret: false,
         };
+        let mut guard = Guard::default();
+        guard.set(profile.guard);
         Self {
+            guard,
+            turned_away: Vec::new(),
             session: session_from(now, policy, 0, &stored, true),
             route: route_to(&profile, None),
             saved_rejected: stored.record().is_some_and(|it| it.standing().rejected),
@@ -148,6 +158,29 @@ impl<C: Clone> ProfileState<C> {
             sharing: self.sharing(),
             user_id: self.stored.user_id.as_deref(),
             saved_method: self.stored.saved().map(|saved| saved.method),
+            changes_allowed_until: self.guard.lifted_until().map(|end| end.wall),
+        }
+    }
+
+    pub fn judge(&self, wanted: Use, read_only: bool) -> Result<(), Failure> {
+        wanted.judge(read_only, self.guard, &self.profile.name)
+    }
+
+    pub fn ask(&mut self, now: Now, who: C, asked: Asked) {
+        match self.judge(Use::Token, false) {
+            Err(failure) if asked.is_script() => self.turned_away.push((who, failure)),
+            _ => self.session.ask(now, who, asked),
+        }
+    }
+
+    /// A script that began to wait while changes were allowed gets no token once they are not.
+    pub fn keep_guard(&mut self, now: Now) {
+        self.guard.see_clocks(now);
+        if self.guard.is_closed() {
+            for who in self.session.take_scripts() {
+                let refusal = self.judge(Use::Token, false).err();
+                self.turned_away.extend(refusal.map(|it| (who, it)));
+            }
         }
     }
 
@@ -178,6 +211,7 @@ impl<C: Clone> ProfileState<C> {
     }
 
     pub fn configure(&mut self, profile: Profile, check_every: Option<Millis>) {
+        self.guard.set(profile.guard);
         (self.profile, self.check_every) = (profile, check_every);
         self.session.set_closing(false);
         self.follow_route();
@@ -351,6 +385,7 @@ impl<C: Clone> ProfileState<C> {
     pub fn adopt(&mut self, sign_in: &SignIn, by_user: &ByUser, user: String, new_stamp: &str) {
         let profile = Profile {
             user,
+            guard: self.profile.guard,
             ..by_user.profile.clone()
         };
         let (account, credentials) = (account_of(&profile), &sign_in.credentials);
@@ -445,6 +480,9 @@ impl<C: Clone> ProfileState<C> {
     /// Passes on all that the session has decided, but for sign-ins, which take turns.
     pub fn act(&mut self, tickets: &mut Ticket, effects: &mut impl Effects<C>) {
         let id = &self.profile.id;
+        for (caller, failure) in self.turned_away.drain(..) {
+            effects.answer(id, caller, Err(failure), &self.route);
+        }
         while let Some(effect) = self.session.next_effect() {
             match effect {
                 Effect::Answer(caller, answer) => {

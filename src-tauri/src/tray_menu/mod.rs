@@ -28,7 +28,7 @@ pub enum Icon {
 }
 
 /// Labels are plain text, not yet escaped for any toolkit.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Entry {
     /// A line to read, not to click.
     Text(String),
@@ -56,14 +56,14 @@ pub enum Action {
     Resume(String),
     SignOut(String),
     MakeDefault(String),
+    AllowChanges(String),
+    BlockChanges(String),
     Show(Option<roomkey_protocol::internal::Destination>),
     SetDemoOutage(bool),
     Quit,
 }
 
 impl TrayView {
-    /// Internal: it is outside the compatibility promise.
-    #[doc(hidden)]
     pub fn showing(snapshot: &Snapshot, demo: Option<Demo>) -> Self {
         let default = snapshot.default_profile.as_ref();
         let (lead, others): (Vec<_>, Vec<_>) = snapshot

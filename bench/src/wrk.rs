@@ -19,9 +19,16 @@ pub struct Load {
     pub p99_micros: f64,
 }
 
-pub fn run(url: &str, token: &str, connections: u32, seconds: u32) -> Result<Load> {
+/// What [`run`] can send.
+pub const GET: &str = "";
+pub const SEARCH: &str = r#"wrk.method = "POST"
+wrk.headers["Content-Type"] = "application/json"
+wrk.body = '{"filter": {"operator": "substring", "field": "name", "value": "Invoice"}}'
+"#;
+
+pub fn run(request: &str, url: &str, token: &str, connections: u32, seconds: u32) -> Result<Load> {
     let script = tempfile::NamedTempFile::new()?;
-    std::fs::write(&script, SCRIPT)?;
+    std::fs::write(&script, format!("{request}{SCRIPT}"))?;
     let mut wrk = Command::new(tool("wrk"));
     wrk.args(["-t1", &format!("-c{connections}"), &format!("-d{seconds}s")])
         .args(["-H", &format!("X-Authorization: {token}"), "-s"])

@@ -3,17 +3,18 @@
 use roomkey_protocol::internal::{
     CopyWhat, Destination, Page, Profile, ProfileView, Reason, State,
 };
-use roomkey_protocol::words::time_after;
+use roomkey_protocol::words::{clock_time, time_after};
 
 use super::text::shorten;
 use super::{Action, Entry};
 
 /// The profile's name, marked if a mistake there would hurt.
 pub fn title(profile: &Profile) -> String {
-    let mark = if profile.production {
-        " (PRODUCTION)"
-    } else {
-        ""
+    let mark = match (profile.production, profile.guard) {
+        (true, true) => " (PRODUCTION, guarded)",
+        (true, false) => " (PRODUCTION)",
+        (false, true) => " (guarded)",
+        (false, false) => "",
     };
     format!("{}{mark}", shorten(&profile.name))
 }
@@ -48,13 +49,26 @@ pub fn entries(view: &ProfileView, named: bool) -> Vec<Entry> {
     let copy = |label, what| Entry::item_if(can_copy, label, Action::Copy(Some(name()), what));
 
     let mut entries = Vec::new();
-    if named || view.profile.production {
+    if named || view.profile.production || view.profile.guard {
         entries.push(Entry::Text(title(&view.profile)));
     }
     entries.extend([Entry::Text(who(&view.profile)), Entry::Text(status(view))]);
     if view.gateway_problem.is_some() {
         let label = "The gateway cannot use its port…";
         entries.push(Entry::item(label, show(Page::Gateway)));
+    }
+    match view.changes_allowed_until {
+        Some(until) => entries.extend([
+            Entry::Separator,
+            Entry::Text(format!("Changes are allowed until {}", clock_time(until))),
+            Entry::item("Block changes now", Action::BlockChanges(name())),
+        ]),
+        None if view.profile.guard => entries.extend([
+            Entry::Separator,
+            Entry::Text("Only reads pass".into()),
+            Entry::item("Allow changes for 15 minutes", Action::AllowChanges(name())),
+        ]),
+        None => {}
     }
     entries.extend([
         Entry::Separator,
@@ -77,7 +91,7 @@ pub fn entries(view: &ProfileView, named: bool) -> Vec<Entry> {
     entries
 }
 
-/// One line that holds no time, so it stays the same from one refresh to the next.
+/// One line that holds no time of the token's, so it stays the same from one refresh to the next.
 pub fn summary(view: &ProfileView) -> String {
     let state = match view.state {
         _ if view.gateway_problem.is_some() => "gateway cannot listen",
@@ -87,7 +101,14 @@ pub fn summary(view: &ProfileView) -> String {
         State::Paused => "paused",
         State::SignedOut => "signed out",
     };
-    format!("{}: {state}", title(&view.profile))
+    let lifted = view
+        .changes_allowed_until
+        .map(|until| format!(", changes allowed until {}", clock_time(until)));
+    format!(
+        "{}: {state}{}",
+        title(&view.profile),
+        lifted.unwrap_or_default()
+    )
 }
 
 fn refresh_label(view: &ProfileView) -> &'static str {
