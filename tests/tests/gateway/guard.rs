@@ -153,6 +153,8 @@ fn a_guard_setting_that_cannot_be_read_counts_as_on() {
         "guard = 0",
         "guarded = true",
         "Guard = true",
+        "gaurd = true",
+        "[settings]\nguard = true",
         "guard = tru",
     ] {
         std::fs::write(&file, format!("{plain}{line}\n")).unwrap();

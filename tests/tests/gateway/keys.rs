@@ -131,3 +131,46 @@ fn a_key_or_local_token_in_a_body_or_an_address_is_not_sent_on() {
         harmless
     );
 }
+
+#[test]
+fn a_key_reaches_the_server_neither_in_utf_16_nor_through_the_command_line() {
+    let rig = Rig::start(Switches::default());
+    let key = rig.add_key(&["nightly"]);
+    let body = format!(r#"{{"callback": "{key}"}}"#);
+    let wide = format!("\u{feff}{body}");
+    let file = rig.home.path().join("wide.json");
+    std::fs::write(
+        &file,
+        Vec::from_iter(wide.encode_utf16().flat_map(u16::to_le_bytes)),
+    )
+    .unwrap();
+    let upload = format!("@{}", file.display());
+    assert_eq!(
+        rig.curl_with(&["--data-binary", &upload], DEPLOY, &key).0,
+        400
+    );
+
+    let api = |arguments: &[&str]| rig.home.pipe(&[&["api"], arguments].concat(), &body);
+    api(&[DEPLOY, "--input", "-"]).exits(2).says("gateway key");
+    api(&[&format!("{DEPLOY}?key={key}")])
+        .exits(2)
+        .says("gateway key");
+    assert!(rig.reached().is_empty());
+}
+
+#[test]
+fn a_program_that_may_only_read_cannot_end_or_change_a_session() {
+    let rig = Rig::start(Switches::default());
+    let roomkey = roomkey_tests::programs::program("roomkey");
+    let under = ["exec", "--read-only", "--", roomkey.to_str().unwrap()];
+    let run = |command: &[&str]| rig.home.run(&[&under, command].concat());
+    for command in [
+        &["logout"][..],
+        &["pause"],
+        &["profile", "remove", "dev", "--yes"],
+    ] {
+        run(command).exits(1).says("roomkey.read.only");
+    }
+    run(&["api", SAMPLE_PATH]).exits(1).says("-X POST");
+    run(&["status"]).succeeds().prints("active");
+}

@@ -195,3 +195,27 @@ fn each_file_keeps_to_its_bound_and_no_flood_pushes_out_a_change() {
             .contains("too-old")
     });
 }
+
+#[test]
+fn a_call_that_was_stopped_or_never_answered_is_logged_as_that() {
+    let rig = Rig::start(Switches::default());
+    let key = rig.add_key(&["nightly"]);
+    let delete = |key: &str| rig.curl_with(&["-X", "DELETE"], ECHO_PATH, key).0;
+    rig.server.fail_once(Endpoint::Echo, Fault::DropReply);
+    assert_eq!(delete(&key), 502);
+    assert_eq!(rig.curl(&format!("{ECHO_PATH}?key={key}"), &key).0, 400);
+    assert_eq!(delete("rk_ended"), 401);
+    rig.home.run(&["logout"]).succeeds();
+    assert_eq!(delete(&key), 401);
+
+    let entries = rig.log(&["--changes"]);
+    assert_eq!(
+        Vec::from_iter(entries.iter().map(gist)),
+        [
+            "nightly: change DELETE /simulator/echo null 1",
+            "nightly: refused GET /simulator/echo 400 1",
+            "an unknown key: refused DELETE /simulator/echo 401 1",
+            "nightly: refused DELETE /simulator/echo 401 1",
+        ]
+    );
+}

@@ -15,6 +15,7 @@ use std::process::ExitCode;
 use clap::parser::ValueSource;
 use clap::{CommandFactory, FromArgMatches};
 use roomkey_protocol::internal::Code;
+use roomkey_protocol::words::PROFILE_VARIABLE;
 
 use arguments::Arguments;
 
@@ -35,7 +36,13 @@ fn main() -> ExitCode {
         } else {
             commands::run(arguments)
         };
-    outcome.unwrap_or_else(|failure| {
+    outcome.unwrap_or_else(|mut failure| {
+        let is_by_variable = matches.value_source("profile") == Some(ValueSource::EnvVariable);
+        if let Some(name) = profile.as_ref().filter(|_| is_by_variable)
+            && failure.code == Code::UnknownProfile
+        {
+            failure.next += &format!(" {PROFILE_VARIABLE} is set to {name} in this shell.");
+        }
         let needs_sign_in = failure.code.exit_code() == Code::SignedOut.exit_code();
         let method = needs_sign_in.then(|| commands::method_of(profile.as_deref()));
         problem::report(

@@ -35,7 +35,7 @@ impl Journal {
             // What follows a semicolon is a query by another name, and often a session id.
             path: refill(
                 path_text,
-                path.split(';').next().unwrap_or(path),
+                path.split([';', '&']).next().unwrap_or(path),
                 LONGEST_PATH,
             ),
             status: status.as_u16(),

@@ -4,7 +4,7 @@
 //! restart, and dies with that key. One that was issued for a tool's key names it, and dies with it.
 
 use std::collections::{HashMap, HashSet, VecDeque};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use aws_lc_rs::{constant_time, hmac};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
@@ -33,6 +33,13 @@ pub fn new_key() -> Secret {
         .map(|byte| format!("{byte:02x}"))
         .collect();
     Secret::new(format!("{KEY_START}{digits}"))
+}
+
+/// Whether `text` holds a key or a local token of any gateway.
+pub fn holds_key(text: &[u8]) -> bool {
+    static ANY: LazyLock<Keys> =
+        LazyLock::new(|| Keys::new(&Secret::new(KEY_START.to_owned() + &"0".repeat(KEY_DIGITS))));
+    ANY.appear_in(text)
 }
 
 pub(crate) fn random<const N: usize>() -> [u8; N] {
@@ -116,6 +123,10 @@ impl Keys {
 
     /// Whether `text` holds a key or a local token, of this gateway or another.
     pub fn appear_in(&self, text: &[u8]) -> bool {
+        // JSON in UTF-16, as Windows PowerShell saves it, has a zero among its first four bytes.
+        if text.iter().take(4).any(|byte| *byte == 0) {
+            return self.appear_in(&Vec::from_iter(text.iter().copied().filter(|it| *it != 0)));
+        }
         let [keys, tokens] = &self.finders;
         let is_key =
             |at| keys.needle() != KEY_START.as_bytes() || has_digits(&text[at + KEY_START.len()..]);
@@ -149,6 +160,14 @@ impl Keys {
             }
         }
         Err(refusal)
+    }
+
+    /// Whose key this is or was, even if it has expired.
+    pub fn holder_of<'a>(&mut self, mut offered: impl Iterator<Item = &'a [u8]>) -> Option<Holder> {
+        offered.find_map(|offer| match self.is_key(offer) {
+            true => Some(Holder::default()),
+            false => Some(self.recognise(offer)?.holder),
+        })
     }
 
     fn recognise(&mut self, offer: &[u8]) -> Option<Recognised> {

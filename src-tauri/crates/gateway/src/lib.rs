@@ -29,10 +29,10 @@ mod watchdog;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::gateway::Gateway;
-    pub use crate::keys::new_key;
+    pub use crate::keys::{holds_key, new_key};
     pub use crate::limits::Limits;
     pub use crate::postman::postman_environment;
-    pub use crate::session::{Admission, Lease, SharedSession, Usage};
+    pub use crate::session::{Admission, Ending, Lease, SharedSession, Stop, Usage};
     pub use crate::tool_key::{ToolKey, hash_of};
 }
 

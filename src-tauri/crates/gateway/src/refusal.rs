@@ -10,6 +10,7 @@ use roomkey_protocol::words::{command_line, span};
 use serde_json::json;
 
 use crate::body::{self, ClientResponse};
+use crate::session::{Ending, Stop};
 
 #[derive(PartialEq, Eq)]
 pub(crate) struct Refusal {
@@ -61,7 +62,7 @@ impl Refusal {
     pub const WRONG_KEY: Self = fixed(
         401,
         "key.wrong",
-        "This is neither the Roomkey gateway's key nor a token it issued for that key. `roomkey gateway` prints the current key.",
+        "The Roomkey gateway does not know this key or token. It is mistyped, or was replaced, removed, or ended with its job. Ask the user, who gets a key from `roomkey key add` or `roomkey gateway`.",
     );
     pub const LOCAL_TOKEN_ENDED: Self = fixed(
         401,
@@ -86,7 +87,7 @@ impl Refusal {
     pub const WRONG_SIGN_IN: Self = fixed(
         401,
         "key.wrong",
-        "Sign in to the Roomkey gateway with its key as the password or API key, not with your own. `roomkey gateway` prints it.",
+        "Sign in to the Roomkey gateway with its key as the password or API key, not with your own. If that key has ended, ask the user, who gets one from `roomkey key add` or `roomkey gateway`.",
     );
     pub const MALFORMED_SIGN_IN: Self = fixed(
         400,
@@ -202,6 +203,20 @@ impl Refusal {
             status.as_u16()
         );
         Self::worded(own_status, code, message)
+    }
+
+    /// What the log is to say of a call that ended so. `was_admitted` says that it passed the guard.
+    pub fn ending(&self, was_admitted: bool) -> Option<Ending> {
+        let stop = match self.code {
+            "key.in.body" | "key.in.url" => Stop::KeyInCall,
+            "key.wrong" | "key.expired" => Stop::BadKey,
+            _ if !was_admitted => return None,
+            "server.unreachable" | "session.paused" | "session.signin" | "session.unavailable" => {
+                Stop::NoWay
+            }
+            _ => return Some(Ending::Unanswered),
+        };
+        Some(Ending::Stopped(self.status, stop))
     }
 
     pub fn into_reply(self) -> ClientResponse {

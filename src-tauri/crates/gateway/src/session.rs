@@ -11,7 +11,7 @@ pub struct Lease {
     pub hold: tokio::sync::watch::Receiver<()>,
 }
 
-/// One call that came with a good key.
+/// One call that came with a key.
 #[derive(Clone, Copy)]
 pub struct Usage<'a> {
     pub at: UnixMs,
@@ -27,16 +27,32 @@ pub struct Usage<'a> {
 #[derive(Clone, Copy, Default)]
 pub struct Admission(pub Option<u64>);
 
+/// How a call ended, with the status that its client got.
+#[derive(Clone, Copy)]
+pub enum Ending {
+    Answered(u16),
+    /// It went out, and may have taken effect.
+    Unanswered,
+    Stopped(u16, Stop),
+}
+
+/// Why a call was not sent, if the guard was not the reason.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stop {
+    KeyInCall,
+    BadKey,
+    /// There was no session, or no way to the server.
+    NoWay,
+}
+
 pub trait SharedSession: Send + Sync + 'static {
     /// Whether a call that is no read may be sent.
     fn admit(&self, _: Usage) -> impl Future<Output = Result<Admission, Failure>> + Send {
         async { Ok(Admission::default()) }
     }
 
-    /// Called for every call that was admitted or is a read, so it must be cheap.
-    fn note_status(&self, _: Usage, _: Admission, _status: u16) {}
-
-    fn note_key_in_body(&self, _: Usage) {}
+    /// Called for nearly every call that [`Self::admit`] has not refused, so it must be cheap.
+    fn note_end(&self, _: Usage, _: Admission, _: Ending) {}
 
     /// Called for every request, so it must be cheap. It waits while a refresh is under way.
     fn lease(&self) -> impl Future<Output = Result<Lease, Failure>> + Send;

@@ -1,11 +1,13 @@
 //! Calls made from this process with a borrowed token, so that no body passes through the keeper.
 
 use reqwest::Response;
+use roomkey_access::internal::kind_of;
 use roomkey_control_room::internal::{Call, Client};
 use roomkey_protocol::internal::{
-    Caller, Code, Command, Failure, Handout, Intent, Method, Remedy, Reply, Request, Route, Secret,
-    State,
+    CallKind, Caller, Code, Command, Failure, Handout, Intent, Method, Remedy, Reply, Request,
+    Route, Secret, State,
 };
+use roomkey_protocol::words::shell_word;
 use roomkey_socket::internal::Connection;
 
 use super::lookup;
@@ -48,7 +50,8 @@ impl<'a> ApiClient<'a> {
                 only_looks: false,
             },
         );
-        let loan = borrow_token(link, link.profile.clone(), &caller, intent.clone())?;
+        let loan = borrow_token(link, link.profile.clone(), &caller, intent.clone())
+            .map_err(|failure| with_spelling_that_reads(failure, call))?;
         if loan.changes_production {
             let Handout { profile, url, .. } = &loan.handout;
             caution(format!(
@@ -155,6 +158,23 @@ impl<'a> ApiClient<'a> {
         self.last = current;
         Ok(hold)
     }
+}
+
+/// A search that lacks its POST, or has a slash at its end, is no reason to lift the guard.
+fn with_spelling_that_reads(mut failure: Failure, call: &Call) -> Failure {
+    let (sent, path) = (call.method().as_str(), call.path().trim_end_matches('/'));
+    let reads = |method: &&str| kind_of(method, path, []) == CallKind::Read;
+    let methods = [sent].into_iter().chain((sent == "GET").then_some("POST"));
+    let meant = methods
+        .filter(|it| (*it, path) != (sent, call.path()))
+        .find(reads);
+    if let (Code::Guarded | Code::ReadOnly, Some(method)) = (failure.code, meant) {
+        failure.next = format!(
+            "Did you mean `-X {method} {}`? That only reads.",
+            shell_word(path)
+        );
+    }
+    failure
 }
 
 struct Loan {

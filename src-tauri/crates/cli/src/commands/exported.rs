@@ -2,6 +2,7 @@
 
 use std::env::var;
 
+use roomkey_protocol::internal::ProfileView;
 use roomkey_protocol::words::{PROFILE_VARIABLE, TOKEN_VARIABLE, URL_VARIABLE, shell_word};
 
 use super::lookup;
@@ -15,8 +16,10 @@ pub fn require_same_server(link: &Link) -> Result<()> {
         return Ok(());
     };
     let snapshot = link.snapshot()?;
-    let exported = snapshot.profiles.iter().find(|it| it.profile.url == url);
-    let default = lookup::find(&snapshot, None).filter(|it| it.profile.url != url);
+    let is_there =
+        |it: &&ProfileView| it.profile.url == url || it.gateway_url.as_ref() == Some(&url);
+    let exported = snapshot.profiles.iter().find(is_there);
+    let default = lookup::find(&snapshot, None).filter(|it| !is_there(it));
     let Some((exported, default)) = exported.zip(default) else {
         return Ok(());
     };

@@ -24,7 +24,7 @@ use std::process::ExitCode;
 
 use roomkey_protocol::internal::{Code, Failure, Home, Method};
 
-use crate::arguments::{Action, Arguments, KeyAction};
+use crate::arguments::{Action, Arguments, KeyAction, ProfileAction};
 use crate::link::Link;
 use crate::problem::Result;
 use crate::terminal::caution;
@@ -43,17 +43,27 @@ pub fn method_of(profile: Option<&str>) -> Option<Method> {
     )
 }
 
-/// A program under `exec --read-only` must not be handed a stronger key, or the clipboard's token.
+/// A program under `exec --read-only` gets no stronger key, and changes nothing in Roomkey either.
 /// The keeper judges its calls and its requests for a token.
 fn refuse_more_than_reading(action: &Action) -> Result<()> {
-    let gives_more = matches!(
-        action,
-        Action::Gateway(_) | Action::Copy { .. } | Action::Key(KeyAction::Add { .. })
-    );
-    if gives_more && crate::parent::is_read_only() {
+    let does_more = match action {
+        Action::Key(action) => !matches!(action, KeyAction::List(_)),
+        Action::Profile(action) => !matches!(action, ProfileAction::List(_)),
+        Action::Gateway(_)
+        | Action::Copy { .. }
+        | Action::Login(_)
+        | Action::Logout
+        | Action::Refresh
+        | Action::Pause
+        | Action::Resume
+        | Action::Extension(_)
+        | Action::Quit => true,
+        _ => false,
+    };
+    if does_more && crate::parent::is_read_only() {
         return Err(Failure::new(
             Code::ReadOnly,
-            "This program may only read, so it is given no other key or token.",
+            "This program may only read, so it gets no other key or token, and cannot change Roomkey's sessions or settings.",
             "Ask the user.",
         ));
     }

@@ -46,8 +46,12 @@ fn warn_if_variable_wins(snapshot: &Snapshot) {
         true => format!("Remove-Item Env:{PROFILE_VARIABLE}"),
         false => format!("unset {PROFILE_VARIABLE}"),
     };
+    let effect = match chosen {
+        Some(_) => format!("act on {name}"),
+        None => "fail, since there is no such profile".to_owned(),
+    };
     caution(format!(
-        "{PROFILE_VARIABLE} is set to {name} in this shell and wins over the default, so commands here act on {name}. `{unset}` ends that."
+        "{PROFILE_VARIABLE} is set to {name} in this shell and wins over the default, so commands here {effect}. `{unset}` ends that."
     ));
 }
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use roomkey_access::internal::kind_of;
 use roomkey_control_room::internal::target_on;
-use roomkey_gateway::internal::Usage;
+use roomkey_gateway::internal::{Ending, Usage};
 use roomkey_protocol::internal::{CallKind, Caller, Code, Failure, Intent, Reply, Wait, now};
 use roomkey_session::internal::Want;
 use roomkey_socket::internal::Responder;
@@ -139,7 +139,8 @@ pub async fn call(
         Some(usage) => {
             let admission = sessions.admit_call(id, usage).await?;
             let status = responder.lend_for_call(&reply).await;
-            sessions.note_status(id, usage, admission, status);
+            let ending = status.map_or(Ending::Unanswered, Ending::Answered);
+            sessions.note_end(id, usage, admission, ending);
         }
         None => {
             if !only_looks {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use roomkey_gateway::internal::{Admission, Lease, SharedSession, Usage};
+use roomkey_gateway::internal::{Admission, Ending, Lease, SharedSession, Usage};
 use roomkey_protocol::internal::{Access, Code, Failure, Identifiers, Profile, Secret};
 use roomkey_session::internal::Want;
 
@@ -31,12 +31,8 @@ impl SharedSession for GatewaySession {
         self.sessions.admit_call(&self.id, usage).await
     }
 
-    fn note_status(&self, usage: Usage, admission: Admission, status: u16) {
-        (self.sessions).note_status(&self.id, usage, admission, Some(status));
-    }
-
-    fn note_key_in_body(&self, usage: Usage) {
-        self.sessions.note_key_in_body(&self.id, usage);
+    fn note_end(&self, usage: Usage, admission: Admission, ending: Ending) {
+        self.sessions.note_end(&self.id, usage, admission, ending);
     }
 
     async fn lease(&self) -> Result<Lease, Failure> {

@@ -1,6 +1,6 @@
 //! Asks the rules whether a use of a session may pass, and writes it in the log.
 
-use roomkey_gateway::internal::{Admission, Usage};
+use roomkey_gateway::internal::{Admission, Ending, Stop, Usage};
 use roomkey_protocol::internal::{CallKind, Caller, Code, Failure, LogKind};
 use roomkey_session::internal::{Millis, Use};
 
@@ -69,30 +69,24 @@ impl Sessions {
         })
     }
 
-    pub fn note_status(
-        &self,
-        id: &str,
-        usage: Usage<'_>,
-        admission: Admission,
-        status: Option<u16>,
-    ) {
+    pub fn note_end(&self, id: &str, usage: Usage<'_>, admission: Admission, ending: Ending) {
+        let (status, remark) = match ending {
+            Ending::Answered(status) => (Some(status), None),
+            Ending::Unanswered => (None, None),
+            Ending::Stopped(status, Stop::KeyInCall) => (Some(status), Some(Remark::KeyInCall)),
+            Ending::Stopped(status, Stop::BadKey) => (Some(status), Some(Remark::BadKey)),
+            Ending::Stopped(status, Stop::NoWay) => (Some(status), Some(Remark::NoWay)),
+        };
         match (admission.0, status) {
-            (Some(number), Some(status)) => self.machine.record.conclude(number, status),
+            (Some(number), Some(status)) => self.machine.record.conclude(number, status, remark),
             (Some(_), None) => {}
             (None, _) => self.count(Event {
+                kind: remark.map_or(usage.kind.into(), |_| LogKind::Refused),
                 status,
+                remark,
                 ..event(id, usage)
             }),
         }
-    }
-
-    pub fn note_key_in_body(&self, id: &str, usage: Usage<'_>) {
-        self.count(Event {
-            kind: LogKind::Refused,
-            status: Some(400),
-            remark: Some(Remark::KeyInBody),
-            ..event(id, usage)
-        });
     }
 
     /// Whether this command may have the real token, in its output or on the clipboard.

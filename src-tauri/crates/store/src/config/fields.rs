@@ -100,7 +100,9 @@ impl<'a> Fields<'a> {
     /// A key that starts as `key` does, in any case, but is not it.
     pub fn key_like(&self, key: &str) -> Option<&'a str> {
         let mut keys = self.table.iter().map(|(found, _)| found);
-        keys.find(|found| *found != key && found.to_lowercase().starts_with(key))
+        let is_like =
+            |found: &str| found.starts_with(key) || strsim::damerau_levenshtein(found, key) <= 2;
+        keys.find(|found| *found != key && is_like(&found.to_lowercase()))
     }
 
     /// Unknown keys are kept, as a later release may know them. One that is a known key

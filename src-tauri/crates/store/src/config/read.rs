@@ -33,8 +33,12 @@ pub(super) fn config(source: &str) -> Result<(Config, Vec<Mistake>), Mistake> {
         ));
     }
     let default_profile = root.text("default_profile")?;
+    refuse_stray_guard(lines, document.as_table())?;
     let settings = match root.get("settings", "a [settings] section", Item::as_table_like)? {
-        Some(table) => settings(Fields::new(lines, table, None), &mut ignored),
+        Some(table) => {
+            refuse_stray_guard(lines, table)?;
+            settings(Fields::new(lines, table, None), &mut ignored)
+        }
         None => Settings::default(),
     };
     let sections = root.get("profiles", "sections headed [[profiles]]", profile_sections)?;
@@ -178,6 +182,19 @@ fn guard(fields: &mut Fields, ignored: &mut Ignored) -> bool {
     });
     let read = read.map_err(|mistake| ignored.0.push(mistake));
     read.map_or(true, |it| it == Some(true))
+}
+
+/// Outside a profile it would guard nothing, while its writer believes that it does.
+fn refuse_stray_guard(lines: &Lines, table: &dyn TableLike) -> Result<(), Mistake> {
+    let fields = Fields::new(lines, table, None);
+    match (table.contains_key(GUARD).then_some(GUARD)).or(fields.key_like(GUARD)) {
+        Some(key) => Err(fields.mistake(
+            key,
+            "the guard is a setting of one profile.",
+            "Move it into that profile's [[profiles]] section, as `guard = true`.",
+        )),
+        None => Ok(()),
+    }
 }
 
 /// How many lines of a text that cannot be parsed may be meant to turn a guard on.

@@ -76,5 +76,17 @@ fn read(path: &Path) -> Result<Vec<u8>> {
             "Give --input the name of a file, or - to read the body from stdin.",
         )
     })?;
+    refuse_key_in(&bytes)?;
     Ok(bytes)
+}
+
+/// Under `exec --gateway`, a script may take the key in `CONTROL_ROOM_TOKEN` for a token.
+pub fn refuse_key_in(text: &[u8]) -> Result<()> {
+    match roomkey_gateway::internal::holds_key(text) {
+        true => Err(usage(
+            "The call holds a gateway key or a local token, so it was not sent.",
+            "Take it out. It would reach the server, and from a deploy's callbackInfo the callback's host too.",
+        )),
+        false => Ok(()),
+    }
 }

@@ -31,6 +31,12 @@ pub fn run(link: &Link, options: &Api) -> Result {
         .headers
         .iter()
         .try_for_each(|line| call.add_header(line))?;
+    (options
+        .headers
+        .iter()
+        .chain(&options.fields)
+        .chain([&options.path]))
+    .try_for_each(|text| input::refuse_key_in(text.as_bytes()))?;
     // All that can be refused is refused before the server acts, and before a slow pipe can hold
     // a refresh up.
     let output = Output::prepare(options.output.as_deref(), options.jq.as_deref())?;

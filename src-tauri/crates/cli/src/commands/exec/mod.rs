@@ -15,7 +15,7 @@ use super::token::variables;
 use crate::arguments::Exec;
 use crate::link::{Link, unexpected};
 use crate::parent::{READ_ONLY_VARIABLE, caller};
-use crate::problem::Result;
+use crate::problem::{Result, usage};
 use crate::terminal::failed;
 use program::{become_program, command_for};
 
@@ -64,6 +64,14 @@ fn give_key(
     caller: Caller,
     command: &mut Command,
 ) -> Result<Connection> {
+    let is_for_address = |name: &&String| *name == URL_VARIABLE || options.url_as.contains(name);
+    let both = options.key_as.iter().find(is_for_address);
+    if let Some(name) = both.or(options.url_as.iter().find(|name| *name == TOKEN_VARIABLE)) {
+        return Err(usage(
+            format!("{name} cannot hold both the address and the key."),
+            "Give --url-as and --key-as a variable each.",
+        ));
+    }
     command.envs(caller.read_only.then_some((READ_ONLY_VARIABLE, "1")));
     let profile = link.profile.clone();
     let answer = link.ask_and_stay("Setting up the gateway", &Request::Job { profile, caller })?;

@@ -81,18 +81,20 @@ impl Files {
 
     /// Oldest first. A line that was cut short is passed over: its call was not sent.
     pub fn read(&self) -> Result<Vec<Line>, Failure> {
-        let (mut lines, mut statuses) = (Vec::<Line>::new(), HashMap::new());
+        let (mut lines, mut outcomes) = (Vec::<Line>::new(), HashMap::new());
         for shelf in Shelf::ALL {
             for text in self.file(shelf).read()? {
                 match serde_json::from_str(&text) {
-                    Ok(Outcome { of, status, .. }) => drop(statuses.insert(of, status)),
+                    Ok(outcome @ Outcome { of, .. }) => drop(outcomes.insert(of, outcome)),
                     Err(_) => lines.extend(serde_json::from_str(&text).ok()),
                 }
             }
         }
         for line in &mut lines {
-            let outcome = line.number.and_then(|it| statuses.get(&it).copied());
-            line.status = line.status.or(outcome);
+            if let Some(outcome) = line.number.and_then(|it| outcomes.get(&it)) {
+                (line.status, line.remark) = (Some(outcome.status), outcome.stopped);
+                line.kind = outcome.stopped.map_or(line.kind, |_| LogKind::Refused);
+            }
         }
         lines.retain(|line| line.at > now() - LONGEST_KEPT);
         lines.sort_by_key(|line| line.at);

@@ -33,6 +33,9 @@ pub struct Outcome {
     pub at: UnixMs,
     pub of: u64,
     pub status: u16,
+    /// Why the call was not sent after all.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stopped: Option<Remark>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -40,7 +43,9 @@ pub struct Outcome {
 pub enum Remark {
     ByGuard,
     ReadOnly,
-    KeyInBody,
+    KeyInCall,
+    BadKey,
+    NoWay,
     LiftedUntil(UnixMs),
     Closed,
     TurnedOn,
@@ -133,7 +138,9 @@ impl Remark {
         match self {
             Self::ByGuard => "The guard lets only reads pass.",
             Self::ReadOnly => "The caller may only read.",
-            Self::KeyInBody => "The body held a gateway key.",
+            Self::KeyInCall => "The address or the body held a gateway key.",
+            Self::BadKey => "The key is wrong, or has ended.",
+            Self::NoWay => "There was no session, or no way to the server.",
             Self::LiftedUntil(at) => return format!("Changes allowed until {}.", clock_time(at)),
             Self::Closed => "Changes blocked again.",
             Self::TurnedOn => "The guard was turned on.",
@@ -144,9 +151,9 @@ impl Remark {
     }
 }
 
-/// What follows a semicolon is a query by another name. A token or a key may stand where an id should.
+/// What follows a semicolon or an ampersand is a query by another name. A token or a key may stand where an id should.
 fn path_to_keep(path: &str) -> String {
-    let path = path.split(['?', ';', '#']).next().unwrap_or_default();
+    let path = path.split(['?', ';', '#', '&']).next().unwrap_or_default();
     let hide = |segment: &'_ str| {
         segment.len() >= 40 && ["eyJ", "rk_"].iter().any(|it| segment.contains(it))
     };

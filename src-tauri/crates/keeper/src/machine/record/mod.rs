@@ -87,11 +87,12 @@ impl Record {
         async move { written.await.map_err(|_| stopping())?.map(|()| number) }
     }
 
-    pub fn conclude(&self, of: u64, status: u16) {
+    pub fn conclude(&self, of: u64, status: u16, stopped: Option<Remark>) {
         let outcome = Outcome {
             at: now(),
             of,
             status,
+            stopped,
         };
         let text = serde_json::to_string(&outcome).expect("it has only string keys");
         self.queue(move |files| files.add(Shelf::Changes, &[text], false));
