@@ -1,19 +1,22 @@
 //! What a click in the menu or on a notification, or the shortcut, does, and how the user learns the outcome.
 
+use std::pin::pin;
 use std::sync::Arc;
 
 use roomkey_keeper::Notice;
 use roomkey_protocol::internal::{
     Answer, Code, Command, CopyWhat, Destination, Failure, Level, Method, Opening, Page, Profile,
-    SignIn, State, USUAL_LIFT_MS, now,
+    SIGN_OUT_UNCONFIRMED, SIGN_OUT_UNHEARD, SLOW_SIGN_OUT, SignIn, State, USUAL_LIFT_MS, now,
 };
 use roomkey_protocol::words::{NO_PROMISE, NOT_ERASED, time_after};
 use tokio::sync::mpsc::UnboundedReceiver;
+use tokio::time::timeout;
 
 use crate::desktop::EndedCopy;
 use crate::notifications::{self, Kind};
 use crate::shell::Shell;
 use crate::tray_menu::{Action, title};
+use crate::window;
 
 /// What the log calls a click in the menu.
 const WHO: &str = "the tray";
@@ -34,6 +37,31 @@ pub async fn tell_of_copies(shell: Arc<Shell>, mut copies: UnboundedReceiver<End
         };
         click.tell_of_copy(copy.what, copy.outcome).await;
     }
+}
+
+/// Runs a command of the window's. If that has been closed by the end, a notification tells of a
+/// sign-in that failed or a token that is still alive.
+pub async fn for_window(shell: &Arc<Shell>, command: Command) -> Result<Answer, Failure> {
+    let (profile, signs_in) = match &command {
+        Command::SignIn(sign_in) => (sign_in.profile.clone(), true),
+        Command::SignOut { profile } => (profile.clone(), false),
+        Command::RemoveProfile { profile } => (Some(profile.clone()), false),
+        _ => return shell.keeper.command(command).await,
+    };
+    let opening = shell.navigation.openings();
+    let outcome = shell.keeper.command(command).await;
+    if !window::is_open(shell) || opening != shell.navigation.openings() {
+        let click = Click { shell, profile };
+        match &outcome {
+            Ok(Answer::SignedOut { on_server: false }) => click.warn_of_unheard_sign_out().await,
+            Err(failure) if failure.code != Code::SignedOut => {
+                let verb = if signs_in { "sign in" } else { "sign out" };
+                click.unless_failed(verb, outcome.clone()).await;
+            }
+            _ => {}
+        }
+    }
+    outcome
 }
 
 /// Returns at once, so that it can be called from the event loop.
@@ -137,8 +165,12 @@ impl Click<'_> {
     async fn tell_of_copy(&self, what: CopyWhat, outcome: Result<Answer, Failure>) {
         if let Some(Answer::Copied {
             good_until: Some(until),
+            needs,
         }) = self.unless_failed("copy", outcome).await
         {
+            if let Some(needs) = needs {
+                return self.warn("the copied command needs more", needs).await;
+            }
             let headline = match what {
                 CopyWhat::Header => "header copied",
                 _ => "token copied",
@@ -176,19 +208,34 @@ impl Click<'_> {
     }
 
     async fn sign_out(&self) {
-        let answer = self.ask("sign out", |profile| Command::SignOut { profile });
-        let Some(Answer::SignedOut { on_server }) = answer.await else {
+        let mut answer = pin!(self.ask("sign out", |profile| Command::SignOut { profile }));
+        let (answer, was_slow) = match timeout(SLOW_SIGN_OUT, &mut answer).await {
+            Ok(answer) => (answer, false),
+            Err(_) => {
+                self.warn("still signing out", SIGN_OUT_UNCONFIRMED.into())
+                    .await;
+                (answer.await, true)
+            }
+        };
+        let Some(Answer::SignedOut { on_server }) = answer else {
             return;
         };
         if !on_server {
-            let body = "The server could not be told, so the token runs out by itself.";
-            self.warn("signed out here only", body.into()).await;
+            self.warn_of_unheard_sign_out().await;
+        } else if was_slow {
+            let receipt = self.notice(Level::Ok, "signed out", "The token has ended.".into());
+            let _ = notifications::show(self.shell, receipt, Kind::News).await;
         }
         if let Ok(Answer::Snapshot(after)) = self.shell.keeper.command(Command::Snapshot).await
             && after.has_condition(Code::Keyring)
         {
             self.warn("signed out", NOT_ERASED.into()).await;
         }
+    }
+
+    async fn warn_of_unheard_sign_out(&self) {
+        self.warn("signed out here only", SIGN_OUT_UNHEARD.into())
+            .await;
     }
 
     async fn ask(

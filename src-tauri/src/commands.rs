@@ -18,7 +18,7 @@ use crate::{actions, autostart, window};
 pub async fn keeper(shell: State<'_, Arc<Shell>>, command: Command) -> Result<Answer, Failure> {
     match command {
         Command::InstallExtension if shell.demo.is_some() => Err(not_in_demo(Code::Storage)),
-        command => shell.keeper.command(command).await,
+        command => actions::for_window(&shell, command).await,
     }
 }
 

@@ -11,12 +11,22 @@ pub struct Navigation(Mutex<State>);
 struct State {
     loaded: bool,
     waiting: Option<Destination>,
+    openings: u64,
 }
 
 impl Navigation {
     /// Starts afresh for a new window, whose page has not loaded yet.
     pub fn reset(&self) {
-        *self.state() = State::default();
+        let mut state = self.state();
+        *state = State {
+            openings: state.openings + 1,
+            ..State::default()
+        };
+    }
+
+    /// How many windows there have been, which tells one from the next.
+    pub fn openings(&self) -> u64 {
+        self.state().openings
     }
 
     /// Notes that the page listens, and returns where it was sent while it loaded.

@@ -56,6 +56,10 @@ pub fn close(shell: &Shell) {
     }
 }
 
+pub fn is_open(shell: &Shell) -> bool {
+    find(shell).is_some()
+}
+
 fn find(shell: &Shell) -> Option<WebviewWindow> {
     shell.app.get_webview_window(LABEL)
 }

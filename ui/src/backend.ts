@@ -25,9 +25,14 @@ export async function ask<K extends keyof Values>(
   return reply.value;
 }
 
+/** Sends a command that has more than one kind of answer. */
+export function send(command: Command): Promise<Answer> {
+  return invoke("keeper", { command });
+}
+
 /** Sends a command whose result shows in the next snapshot. */
 export async function tell(command: Command): Promise<void> {
-  await invoke("keeper", { command });
+  await send(command);
 }
 
 export function askShell(request: ShellRequest): Promise<ShellInfo> {

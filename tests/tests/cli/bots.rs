@@ -2,6 +2,7 @@
 
 use roomkey_simulator::{API_KEY, Bot, Endpoint, Fault, USER};
 use roomkey_tests::programs::{Outcome, ScratchHome};
+use serde_json::Value;
 
 use crate::{server, signed_in};
 
@@ -12,8 +13,7 @@ fn can(home: &ScratchHome, task: &str, bot: &str) -> Outcome {
 /// Each step's answer, in order.
 fn answers(outcome: Outcome) -> String {
     let steps = outcome.json()["steps"].as_array().unwrap().clone();
-    let answer =
-        |step: &serde_json::Value| format!("{}:{}", step["step"], step["answer"]).replace('"', "");
+    let answer = |step: &Value| format!("{}:{}", step["step"], step["answer"]).replace('"', "");
     Vec::from_iter(steps.iter().map(answer)).join(" ")
 }
 
@@ -43,7 +43,7 @@ fn a_bot_is_found_by_name_path_or_id_with_calls_that_only_read() {
     assert!(
         server.requests()[before..]
             .iter()
-            .all(|it| it.target.ends_with("/list"))
+            .all(|it| it.target.ends_with("/list") || it.method == "GET")
     );
 }
 
@@ -81,6 +81,7 @@ fn a_missing_folder_right_is_named_with_its_folder_in_the_request() {
 #[test]
 fn runners_devices_and_what_the_server_keeps_back_each_change_their_own_step() {
     let (server, home) = signed_in();
+    server.edit_user(USER, |user| user.licenses.clear());
     let expect =
         |code, steps: &str| assert_eq!(answers(can(&home, "deploy", "11").exits(code)), steps);
     server.estate(|estate| estate.run_as_users[0].has_device = false);
@@ -109,7 +110,7 @@ fn several_matches_are_listed_and_an_unlisted_bot_may_be_hidden() {
         .prints(r"IT\Onboarding");
     can(&home, "deploy", "IT/Onboarding").succeeds();
     assert_eq!(
-        can(&home, "deploy", "Invoice").exits(1).json()["matches"][0]["id"],
+        can(&home, "deploy", "Invoice").exits(2).json()["matches"][0]["id"],
         "11"
     );
 
@@ -126,6 +127,113 @@ fn several_matches_are_listed_and_an_unlisted_bot_may_be_hidden() {
         .succeeds()
         .prints("private workspace");
     assert!(!private.stdout.contains('\x1b'));
+}
+
+#[test]
+fn a_part_of_a_name_gives_the_matches_and_no_request_and_quotes_do_no_harm() {
+    let (_server, home) = signed_in();
+    let json = can(&home, "deploy", "invoice").exits(2).json();
+    assert_eq!(json["matches"][0]["name"], "Invoice intake");
+    assert_eq!(
+        (&json["answer"], &json["request"]),
+        (&"unknown".into(), &Value::Null)
+    );
+    for quoted in ["\"Invoice intake\"", "'Invoice intake'", "“Invoice intake”"] {
+        assert_eq!(
+            can(&home, "deploy", quoted).succeeds().json()["answer"],
+            "yes"
+        );
+    }
+}
+
+#[test]
+fn an_id_a_name_or_a_path_is_found_among_thousands_that_contain_it() {
+    let (server, home) = signed_in();
+    server.estate(|estate| {
+        let alike = |id| Bot::new(id, &format!(r"Many\Invoice intake 11 no. {id}"));
+        let namesake = |id| Bot::new(id, &format!(r"Team {id}\Onboarding"));
+        estate
+            .bots
+            .extend((1000..3100).map(alike).chain((4000..6100).map(namesake)));
+    });
+    for (asked, id) in [
+        ("11", "11"),
+        ("Invoice intake", "11"),
+        (r"Automation Anywhere\Bots\Finance\Invoice intake", "11"),
+        ("Automation Anywhere/Bots/HR/Onboarding", "13"),
+    ] {
+        assert_eq!(
+            can(&home, "deploy", asked).succeeds().json()["bot"]["id"],
+            id
+        );
+    }
+    can(&home, "deploy", "Onboarding").exits(2);
+}
+
+#[test]
+fn each_kind_of_file_gets_its_own_steps_and_never_a_false_answer() {
+    let (server, home) = signed_in();
+    server.estate(|estate| estate.run_as_users.clear());
+    for (media_type, code, steps) in [
+        ("text/csv", 1, "kind:no"),
+        ("application/vnd.aa.form", 1, "kind:no"),
+        (
+            "application/vnd.aa.taskbot",
+            0,
+            "role:yes folder:yes attended:unknown",
+        ),
+        (
+            "application/vnd.aa.headlessbot",
+            0,
+            "role:yes folder:yes api_task:unknown",
+        ),
+        (
+            "application/vnd.aa.workflow",
+            0,
+            "role:yes folder:yes process:unknown",
+        ),
+        (
+            "application/vnd.aa.newkind",
+            0,
+            "role:yes folder:yes kind:unknown run_as_user:unknown device:unknown",
+        ),
+    ] {
+        server.estate(|estate| estate.bots[0].media_type = media_type.into());
+        let outcome = can(&home, "deploy", "11").exits(code);
+        let asks_for_a_runner = outcome.json()["request"].is_string();
+        assert_eq!(
+            asks_for_a_runner,
+            steps.contains("attended"),
+            "{media_type}"
+        );
+        assert_eq!(answers(outcome), steps);
+    }
+    // Nothing attended can be scheduled.
+    server.estate(|estate| estate.bots[0] = Bot::new(11, "Task"));
+    assert!(answers(can(&home, "schedule", "11").exits(1)).contains("run_as_user:no"));
+}
+
+#[test]
+fn a_list_of_runners_that_is_down_is_not_blamed_on_the_users_roles() {
+    let (server, home) = signed_in();
+    server.quirk(|quirks| quirks.runners_down = true);
+    let step = can(&home, "deploy", "11").succeeds().json()["steps"][2].take();
+    let detail = step["detail"].as_str().unwrap();
+    assert!(
+        detail.contains("503") && !detail.contains("role"),
+        "{detail}"
+    );
+    assert_eq!(step["answer"], "unknown");
+}
+
+#[test]
+fn a_bots_check_reads_the_rights_anew() {
+    let (server, home) = signed_in();
+    server.edit_user(USER, |user| user.revoke("repositorymanager", "run"));
+    assert!(answers(can(&home, "deploy", "11").exits(1)).starts_with("role:no"));
+    server.edit_user(USER, |user| user.grant("repositorymanager", "run"));
+    can(&home, "deploy", "11").succeeds();
+    assert_eq!(server.counters().refreshes, 0);
 }
 
 #[test]

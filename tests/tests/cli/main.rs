@@ -7,6 +7,7 @@ mod chosen_profile;
 mod gateway;
 mod login;
 mod manual;
+mod outcomes;
 mod pages;
 mod profiles;
 mod promises;

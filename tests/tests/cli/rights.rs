@@ -1,8 +1,11 @@
 //! `whoami`, `can` and `diff`.
 
+use roomkey_protocol::internal::{Command, RightsTold};
 use roomkey_simulator::{
-    API_KEY, Endpoint, Fault, Permission, SAMPLE_PATH, ServerAge, Switches, USER,
+    API_KEY, Endpoint, Fault, OwnUser, Permission, RefreshReply, SAMPLE_PATH, ServerAge, Switches,
+    USER,
 };
+use roomkey_tests::programs::{ScratchHome, wait_until};
 use serde_json::json;
 
 use crate::profiles::dev_and_prod;
@@ -89,6 +92,86 @@ fn can_exits_0_for_yes_1_for_no_and_2_for_a_question_it_does_not_know() {
     let json = home.run(&["can", "export", "--json"]).exits(1).json();
     assert_eq!(json["tasks"][0]["held"], false);
     assert_eq!(json["tasks"][0]["missing"][0]["action"], "export");
+}
+
+#[test]
+fn can_takes_everyday_words_a_role_and_a_call() {
+    let (_server, home) = signed_in();
+    for (question, code, task) in [
+        ("run a bot", 0, "deploy"),
+        ("audit-log", 1, "audit"),
+        ("automation developers", 0, "role:Automation Developers"),
+        ("AAE_Admin", 1, "role:AAE_Admin"),
+        ("POST /v1/audit/messages/list", 1, "audit"),
+        ("v1/audit/messages/list", 1, "audit"),
+        (
+            "post https://cr.example.test/v3/wlm/queues?x=1",
+            0,
+            "create-queue",
+        ),
+        ("wlm/queues", 0, "create-queue"),
+        ("queue/create", 0, "queue:create"),
+        // Seeing one's own runs is enough for this call.
+        ("POST /v3/activity/list", 0, "activity"),
+    ] {
+        let json = home.run(&["can", question, "--json"]).exits(code).json();
+        assert_eq!(json["tasks"][0]["task"], task, "{question}");
+    }
+    home.run(&["can", "POST /v2/devices/list"])
+        .exits(2)
+        .says("list devices");
+    home.run(&["can", "GET /v9/nothing/known"])
+        .exits(2)
+        .says("does not know");
+}
+
+/// Has the session checked, again and again, until `holds` is true.
+#[track_caller]
+fn check_until(home: &ScratchHome, mut holds: impl FnMut() -> bool) {
+    wait_until("a check to show it", || {
+        home.ask(Command::Check { profile: None }).unwrap();
+        home.token();
+        holds()
+    });
+}
+
+#[test]
+fn the_loss_of_every_role_shows_even_after_a_passing_refusal_of_the_own_record() {
+    let (server, home) = signed_in();
+    let refusal = Fault::json(401, json!({"code": "x", "message": "y"}));
+    server.fail(Endpoint::OwnUser, refusal);
+    check_until(&home, || !server.requests_to(Endpoint::OwnUser).is_empty());
+    server.clear_faults();
+    server.edit_user(USER, |user| {
+        (user.roles, user.permissions) = (vec![], vec![])
+    });
+    check_until(&home, || {
+        home.run(&["whoami", "--json"]).json()["roles"] == json!([])
+    });
+    home.run(&["can", "deploy"]).exits(1);
+}
+
+#[test]
+fn where_rights_come_only_at_sign_in_a_yes_gives_its_age_as_a_no_does() {
+    let (server, home) = signed_in_with(Switches {
+        own_user: OwnUser::Forbidden,
+        refresh_reply: RefreshReply::TokenOnly,
+        ..Switches::default()
+    });
+    server.edit_user(USER, |user| user.revoke("repositorymanager", "run"));
+    home.run(&["refresh"]).succeeds();
+    check_until(&home, || {
+        home.snapshot().profiles[0].rights_told == RightsTold::AtSignIn
+    });
+    for (task, code) in [("deploy", 0), ("export", 1)] {
+        home.run(&["can", task])
+            .exits(code)
+            .prints(" ago.")
+            .prints("only at a sign-in");
+    }
+    for words in [&["can"][..], &["whoami"], &["diff", "dev", "dev"]] {
+        home.run(words).succeeds().says("only at a sign-in");
+    }
 }
 
 #[test]

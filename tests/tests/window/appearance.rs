@@ -31,7 +31,22 @@ fn check(app: &App, place: &str) {
     let overflow = "return [...document.querySelectorAll('html, main, header, .scroller')]
         .some((it) => it.scrollWidth > it.clientWidth)";
     assert_eq!(app.page.run(overflow), false, "{place} is too wide");
+    assert_eq!(app.page.run(BROKEN_WORDS), serde_json::json!([]), "{place}");
 }
+
+/// The words of ordinary length that start on one line and end on the next.
+const BROKEN_WORDS: &str = r"
+    const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), broken = [];
+    while (texts.nextNode()) {
+        for (const word of texts.currentNode.data.matchAll(/\b[a-z]{2,16}\b/gi)) {
+            const range = new Range();
+            range.setStart(texts.currentNode, word.index);
+            range.setEnd(texts.currentNode, word.index + word[0].length);
+            const lines = [...range.getClientRects()].filter((it) => it.width > 0);
+            if (new Set(lines.map((it) => it.top)).size > 1) broken.push(word[0]);
+        }
+    }
+    return broken;";
 
 fn every_page_passes_axe_and_fits(theme: Theme, background: &str) {
     let app = App::first_run();

@@ -44,6 +44,11 @@ fn the_gateway_is_turned_on_used_rekeyed_and_moved_from_the_window() {
     page.click("Move to a free port");
     let moved = page.text("#gateway-url");
     assert_ne!(moved, url);
+    page.shows("clients may have sent it their keys");
+    app.assert_accessible();
+    page.click("Replace the key…");
+    page.click("Replace key");
+    page.lacks(".notice");
     let moved_key = app.copied(|page| page.click("Copy key"));
     assert_eq!(call(&moved, &moved_key), 200);
 

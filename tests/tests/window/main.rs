@@ -8,6 +8,8 @@ mod conditions;
 mod confinement;
 mod gateway;
 mod guard;
+mod kept_input;
+mod outcomes;
 mod profiles;
 mod session;
 mod settings;

@@ -1,15 +1,18 @@
 <script lang="ts">
+  import { untrack } from "svelte";
   import { ask } from "../backend";
   import Empty from "../controls/Empty.svelte";
   import Loaded from "../controls/Loaded.svelte";
   import SearchBox from "../controls/SearchBox.svelte";
   import { SearchX, ShieldCheck } from "../icons";
   import type { ProfileView } from "../protocol";
+  import { kept } from "../state/kept.svelte";
   import { Query } from "../state/query.svelte";
-  import { count, moment } from "../words";
+  import { count } from "../words";
   import { rightEntry, searchable } from "./entries";
   import EntryList from "./EntryList.svelte";
   import LastChange from "./LastChange.svelte";
+  import RightsAge from "./RightsAge.svelte";
 
   const { profile }: { profile: ProfileView } = $props();
 
@@ -19,7 +22,13 @@
     () => profile.access_confirmed_at,
   );
 
-  let query = $state("");
+  const typed = untrack(() => kept(`access ${profile.id}`, () => ({ text: "" })));
+  const query = $derived(typed.text);
+  const names = $derived([
+    ...(access.value?.held.roles.map((role) => `role ${role}`) ?? []),
+    ...(access.value?.held.licenses.map((it) => `licence ${it.description ?? it.name}`) ?? []),
+  ]);
+  const named = $derived(query.trim() ? searchable(names, (it) => [it])(query) : []);
   const all = $derived(access.value?.held.permissions.map(rightEntry) ?? []);
   const search = $derived(searchable(all, (it) => [it.area, it.title, it.raw, it.resource]));
   const found = $derived(search(query));
@@ -34,7 +43,8 @@
 </script>
 
 <Loaded query={access}>
-  {#snippet children({ held, confirmed_at, last_change })}
+  {#snippet children({ held, last_change })}
+    <RightsAge {profile} />
     {#if last_change}<LastChange change={last_change} />{/if}
 
     <dl class="card divided">
@@ -62,7 +72,7 @@
 
     <section aria-label="Permissions" bind:this={section}>
       <div class="tools line">
-        <SearchBox label="Search permissions" bind:value={query} />
+        <SearchBox label="Search your rights" bind:value={typed.text} />
         <p class="hint">
           <span id="found" role="status">
             {query.trim() ? `${found.length.toLocaleString("en")} of ` : ""}{count(
@@ -70,12 +80,16 @@
               "permission",
             )}
           </span>
-          · confirmed {moment(Date.now(), confirmed_at)}
         </p>
       </div>
-      <div class="card">
+      <div class="card divided">
+        {#each named as name, index (index)}
+          <p class="named">You hold the {name}.</p>
+        {/each}
         {#if found.length > 0}
           <EntryList label="Permissions" entries={found} />
+        {:else if named.length > 0}
+          <p class="named hint">No permission matches.</p>
         {:else if all.length > 0}
           <Empty
             icon={SearchX}
@@ -100,9 +114,12 @@
     padding: 10px 16px 10px 0;
   }
   dt {
-    width: calc(23% + 4px);
+    width: calc(max(23%, 100px) + 4px);
     padding-left: 16px;
     font-weight: 600;
+  }
+  .named {
+    padding: 10px 16px;
   }
   dd {
     gap: 6px;

@@ -1,19 +1,18 @@
 <!-- @component One profile's answer about one bot, or the bots to choose from. -->
 <script lang="ts">
-  import { untrack } from "svelte";
-  import { ask } from "../backend";
   import Button from "../controls/Button.svelte";
   import Loaded from "../controls/Loaded.svelte";
+  import Notice from "../controls/Notice.svelte";
+  import Path from "../controls/Path.svelte";
   import { Copy } from "../icons";
-  import type { StepAnswer } from "../protocol";
-  import { Query } from "../state/query.svelte";
+  import type { ProfileView, StepAnswer } from "../protocol";
   import { copyText } from "../state/toast.svelte";
-  import { capitalised } from "../words";
+  import { capitalised, moment } from "../words";
+  import type { BotAnswer } from "./answer.svelte";
 
   interface Props {
-    profile: string;
-    task: string;
-    bot: string;
+    profile: ProfileView;
+    asked: BotAnswer;
     /** Whether to say which profile this is. */
     named: boolean;
     choose: (bot: string) => void;
@@ -22,31 +21,42 @@
   const MOST_LISTED = 20;
   const tones = { yes: "ok", no: "error", unknown: "warning" };
 
-  const { profile, task, bot, named, choose }: Props = $props();
-  // Untracked, so that nothing but the user's own question calls the server.
-  const verdict = new Query(() =>
-    untrack(() => ask("bot", { command: "can_with_bot", profile, task, bot })),
-  );
+  const { profile, asked, named, choose }: Props = $props();
+  const doubt = $derived(asked.doubt(profile));
 </script>
 
 {#snippet tag(answer: StepAnswer)}
-  <span class="answer tag" data-tone={tones[answer]}>{capitalised(answer)}</span>
+  <span class="answer tag" data-tone={doubt ? undefined : tones[answer]}>
+    {capitalised(answer)}
+  </span>
 {/snippet}
 
-<div class="result" data-profile={profile} aria-live="polite">
-  {#if named}<h2 class="hint">In {profile}</h2>{/if}
-  <Loaded query={verdict}>
+<div class="result" data-profile={profile.name} aria-live="polite">
+  {#if named}<h2 class="hint">In {profile.name}</h2>{/if}
+  <Loaded query={asked} profile={profile.id}>
     {#snippet children({ answer, bot: found, matches, steps, request })}
       {#if steps.length > 0}
+        {#if doubt}
+          <Notice
+            level="info"
+            title="This answer is from {moment(Date.now(), asked.at)}"
+            detail={doubt}
+          >
+            <Button action={() => choose(asked.bot)}>Check again</Button>
+          </Notice>
+        {/if}
         <div class="line">
-          <strong class="grow">{capitalised(task)} {found?.name ?? bot}</strong>
+          <div class="grow">
+            <strong>{capitalised(asked.task)} {found?.name ?? asked.bot}</strong>
+            {#if found}<p class="hint"><Path path={found.path} /></p>{/if}
+          </div>
           {@render tag(answer)}
         </div>
         <ul aria-label="Steps">
           {#each steps as step (step.step)}
             <li class="step" data-step={step.step}>
               <span class="soft">{step.title}</span>
-              <span>{step.detail}</span>
+              <span class="detail"><Path path={step.detail} /></span>
               {@render tag(step.answer)}
             </li>
           {/each}
@@ -54,7 +64,7 @@
       {/if}
       {#if matches.length > 0}
         <p class="soft">
-          {steps.length > 0 ? "Did you mean one of these?" : "Which one do you mean?"}
+          {matches.length > 1 ? "Which one do you mean?" : "Do you mean this one?"}
         </p>
         <ul class="matches" aria-label="Matches">
           {#each matches.slice(0, MOST_LISTED) as match (match.id)}
@@ -67,10 +77,10 @@
           {/each}
         </ul>
       {/if}
-      {#if matches.length > MOST_LISTED || (steps.length === 0 && matches.length < 2)}
+      {#if matches.length > MOST_LISTED || steps.length + matches.length === 0}
         <p class="hint">There are more. Type more of the name, or the id.</p>
       {/if}
-      {#if request}
+      {#if request && !doubt}
         <div>
           <Button icon={Copy} action={() => copyText(request, "Request")}>
             Copy a request for your administrator
@@ -86,17 +96,26 @@
     display: grid;
     gap: 8px;
     padding: 12px 16px 14px;
-    overflow-wrap: anywhere;
+    grid-template-columns: minmax(0, 1fr);
   }
   h2 {
     font-weight: 500;
   }
   .step {
     display: grid;
-    grid-template-columns: 104px 1fr auto;
+    grid-template-columns: 104px minmax(0, 1fr) auto;
     gap: 12px;
     align-items: baseline;
     padding: 4px 0;
+  }
+  @media (max-width: 720px) {
+    .step {
+      grid-template-columns: 1fr auto;
+      row-gap: 0;
+    }
+    .detail {
+      grid-area: 2 / 1 / 3 / 3;
+    }
   }
   .answer {
     min-width: 40px;
@@ -108,7 +127,9 @@
   }
   .matches :global(button) {
     height: auto;
+    max-width: 100%;
     min-height: 32px;
+    overflow-wrap: anywhere;
     text-align: left;
     white-space: normal;
   }

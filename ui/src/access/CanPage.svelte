@@ -1,59 +1,52 @@
 <script lang="ts">
-  import { ask } from "../backend";
+  import { untrack } from "svelte";
+  import { asFailure, ask } from "../backend";
   import Empty from "../controls/Empty.svelte";
   import Loaded from "../controls/Loaded.svelte";
   import SearchBox from "../controls/SearchBox.svelte";
   import { SearchX } from "../icons";
-  import type { ProfileView } from "../protocol";
+  import type { Failure, ProfileView, Verdict } from "../protocol";
+  import { kept } from "../state/kept.svelte";
   import { Query } from "../state/query.svelte";
   import BotCheck from "./BotCheck.svelte";
-  import { searchable } from "./entries";
-  import { questionFor } from "./question";
+  import RightsAge from "./RightsAge.svelte";
   import VerdictRow from "./VerdictRow.svelte";
 
   const { profile }: { profile: ProfileView } = $props();
 
-  let typed = $state("");
+  const typed = untrack(() => kept(`can ${profile.id}`, () => ({ text: "" })));
   const name = $derived(profile.name);
-  // As text, so that typing a task's name does not ask the keeper at every key.
-  const asked = $derived(JSON.stringify(questionFor(typed, name)));
-  const answer = new Query(
-    async () => {
-      const command: ReturnType<typeof questionFor> = JSON.parse(asked);
-      const everyTask = command.command === "can" && command.question === null;
-      const verdicts = await ask("verdicts", command);
-      const route =
-        command.command === "explain" && verdicts.length === 0
-          ? await ask("route", {
-              command: "describe_route",
-              method: command.method,
-              path: command.path,
-            })
-          : null;
-      return { everyTask, verdicts, route };
-    },
-    () => profile.access_confirmed_at,
-  );
+
+  async function search(): Promise<{ verdicts: Verdict[]; unknown?: Failure }> {
+    try {
+      const command = { command: "search_rights", profile: name, text: typed.text } as const;
+      return { verdicts: await ask("verdicts", command) };
+    } catch (error) {
+      const unknown = asFailure(error);
+      if (unknown.code !== "bad_input") throw error;
+      return { verdicts: [], unknown };
+    }
+  }
+
+  const answer = new Query(search, () => profile.access_confirmed_at);
 </script>
 
-<BotCheck profiles={[name]} />
+<BotCheck profiles={[profile]} />
 <div class="line">
-  <SearchBox
-    label="A task, a type:action pair, or a call such as POST /v3/wlm/queues"
-    bind:value={typed}
-  />
+  <SearchBox label="A task, a role, type:action or a call’s path" bind:value={typed.text} />
 </div>
+<RightsAge {profile} />
 <div id="verdicts" class="card divided">
   <Loaded query={answer}>
-    {#snippet children({ everyTask, verdicts, route })}
-      {@const found = searchable(verdicts, (it) => [it.task, it.title])(everyTask ? typed : "")}
-      {#each found as verdict (verdict.task)}
-        <VerdictRow {verdict} open={found.length === 1} />
+    {#snippet children({ verdicts, unknown })}
+      {#each verdicts as verdict (verdict.task)}
+        <VerdictRow {verdict} open={verdicts.length === 1} />
       {:else}
         <Empty
           icon={SearchX}
-          title={route ? "Roomkey cannot check that one" : "Roomkey does not know that one"}
-          detail={route ?? "Try other words, or ask about one permission, such as queue:create."}
+          title={unknown ? "Roomkey cannot check that one" : "Roomkey does not know that one"}
+          detail={unknown?.cause ??
+            "Try other words, or ask about one permission, such as queue:create."}
         />
       {/each}
     {/snippet}

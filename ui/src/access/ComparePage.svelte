@@ -1,4 +1,5 @@
 <script lang="ts">
+  import { untrack } from "svelte";
   import { ask } from "../backend";
   import Button from "../controls/Button.svelte";
   import Empty from "../controls/Empty.svelte";
@@ -7,19 +8,23 @@
   import { ArrowLeftRight, Check, CircleCheck, Minus, Plus } from "../icons";
   import type { ProfileView } from "../protocol";
   import { app } from "../state/app.svelte";
+  import { kept } from "../state/kept.svelte";
   import { Query } from "../state/query.svelte";
   import { capitalised, count } from "../words";
   import BotCheck from "./BotCheck.svelte";
   import { sideBySide, type Entry } from "./entries";
   import EntryList from "./EntryList.svelte";
+  import RightsAge from "./RightsAge.svelte";
 
   const { profile }: { profile: ProfileView } = $props();
 
-  let chosen = $state<string>();
+  const chosen = untrack(() => kept(`compare ${profile.id}`, () => ({ id: "" })));
   const others = $derived(
-    app.profiles.filter((it) => it.id !== profile.id && it.access_confirmed_at !== null),
+    app.profiles.filter(
+      (it) => it.id !== profile.id && it.access_confirmed_at !== null && it.state !== "signed_out",
+    ),
   );
-  const other = $derived(others.find(({ id }) => id === chosen) ?? others[0]);
+  const other = $derived(others.find(({ id }) => id === chosen.id) ?? others[0]);
   const left = $derived(profile.name);
   const right = $derived(other?.name);
 
@@ -54,24 +59,25 @@
 {/snippet}
 
 {#if other}
-  <div class="line">
+  <div class="line wrap">
     <span>Compare <strong>{left}</strong> with</span>
     <Select
       label="Profile to compare with"
       options={others.map(({ id, name }) => ({ value: id, label: name }))}
       value={other.id}
-      choose={(id) => (chosen = id)}
+      choose={(id) => (chosen.id = id)}
     />
   </div>
-  <BotCheck profiles={[left, other.name]} />
+  <BotCheck profiles={[profile, other]} />
+  <div class="ages stack"><RightsAge {profile} /><RightsAge profile={other} /></div>
   <div class="card">
     <Loaded query={differences}>
       {#snippet children(entries)}
         {#if entries.length > 0}
           <div class="head line hint">
             <span class="grow">{count(entries.length, "difference")}</span>
-            <span class="column cut" title={left}>{left}</span>
-            <span class="column cut" title={right}>{right}</span>
+            <span class="column">{left}</span>
+            <span class="column">{right}</span>
           </div>
           <EntryList label="Differences" {entries}>
             {#snippet trailing({ side })}
@@ -101,10 +107,22 @@
 
 <style>
   .head {
+    padding-right: 16px;
+  }
+  .ages {
+    gap: 4px;
+  }
+  @media (max-width: 720px) {
+    .head {
+      padding-right: 12px;
+    }
+  }
+  .head {
     position: sticky;
     z-index: 1;
     top: 0;
-    padding: 8px 16px;
+    padding-block: 8px;
+    padding-left: 16px;
     border-bottom: 1px solid var(--line);
     border-radius: 9px 9px 0 0;
     background: var(--card);
@@ -112,7 +130,7 @@
   }
   .column {
     flex: none;
-    width: 68px;
+    width: clamp(52px, 9vw, 104px);
     color: var(--soft);
     text-align: center;
   }

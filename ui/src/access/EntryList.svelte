@@ -49,7 +49,7 @@
       aria-posinset={index + 1}
       aria-setsize={entries.length}
     >
-      <span class="area">{opensArea ? entry.area : ""}</span>
+      <span class="area" title={entry.area}>{opensArea ? entry.area : ""}</span>
       <div class="what line grow" class:parted={!opensArea}>
         <div class="grow">
           <p class="cut" title={entry.title}>{entry.title}</p>
@@ -87,7 +87,10 @@
   }
   .area {
     flex: none;
-    width: 23%;
+    width: max(23%, 104px);
+    overflow: hidden;
+    overflow-wrap: normal;
+    text-overflow: ellipsis;
     padding: 0 8px 0 16px;
     font-weight: 600;
     line-height: 1.25;
@@ -99,6 +102,15 @@
   .raw {
     font-size: 0.6875rem;
     line-height: 1.35;
+  }
+  @media (max-width: 720px) {
+    .area {
+      padding: 0 4px 0 12px;
+      font-size: var(--small);
+    }
+    .what {
+      padding-right: 12px;
+    }
   }
   .resource {
     max-width: 30%;

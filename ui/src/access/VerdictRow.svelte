@@ -19,7 +19,7 @@
   </summary>
   <div class="body stack">
     {#if held}
-      <p class="soft">Your roles give you the permissions this needs.</p>
+      <p class="soft">Your roles give you what this needs.</p>
     {:else}
       <div>
         <h2 class="hint">Missing</h2>
@@ -28,7 +28,10 @@
             <li>{right.description} <code class="soft">{pair(right)}</code></li>
           {/each}
           {#each or_roles as role (role)}
-            <li><span class="soft">or the role</span> {role}</li>
+            <li>
+              <span class="soft">{missing.length > 0 ? "or the role" : "The role"}</span>
+              {role}
+            </li>
           {/each}
         </ul>
       </div>

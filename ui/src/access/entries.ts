@@ -58,7 +58,10 @@ export function sideBySide(left: Holdings, right: Holdings): Entry[] {
   return [...areas.values()].flat();
 }
 
-const folded = (text: string) => text.toLowerCase().replaceAll("/", ":");
+const folded = (text: string) => text.toLowerCase().replaceAll("/", ":").replace(/[-_]/g, " ");
+
+/** No search depends on these, nor on the start of one, so a longer search never finds more. */
+const FILLERS = ["", "a", "an", "t", "th", "the"];
 
 /** Reads each item once. A search that adds to an earlier one looks only among its matches. */
 export function searchable<T>(items: T[], text: (item: T) => (string | undefined)[]) {
@@ -69,7 +72,7 @@ export function searchable<T>(items: T[], text: (item: T) => (string | undefined
     earlier = earlier.filter((search) => query.startsWith(search.query));
     const among = earlier.at(-1) ?? all;
     if (among.query === query) return among.items;
-    const words = query.split(/\s+/).filter(Boolean);
+    const words = query.split(/\s+/).filter((word) => !FILLERS.includes(word));
     const found: typeof all = { query, items: [], texts: [] };
     among.texts.forEach((text, index) => {
       if (!words.every((word) => text.includes(word))) return;

@@ -2,11 +2,26 @@
 <script lang="ts" generics="T">
   import type { Snippet } from "svelte";
   import { CircleAlert, RefreshCw } from "../icons";
-  import type { Query } from "../state/query.svelte";
+  import type { Code } from "../protocol";
+  import { app } from "../state/app.svelte";
+  import type { Asked } from "../state/query.svelte";
   import Button from "./Button.svelte";
   import Empty from "./Empty.svelte";
 
-  const { query, children }: { query: Query<T>; children: Snippet<[T]> } = $props();
+  interface Props {
+    query: Asked<T>;
+    /** Whose session it takes, if not that of the profile in view. */
+    profile?: string;
+    children: Snippet<[T]>;
+  }
+
+  const SIGN_IN: Code[] = ["signed_out", "expired", "displaced", "rejected", "secret_needed"];
+  /** A failure that comes at once would look as if nothing had been tried. */
+  const LEAST_TRY_MS = 700;
+
+  const { query, profile, children }: Props = $props();
+  const tryAgain = () =>
+    Promise.all([query.reload(), new Promise((done) => setTimeout(done, LEAST_TRY_MS))]);
 </script>
 
 {#if query.value !== undefined}
@@ -14,7 +29,13 @@
 {:else if query.failure}
   <div role="alert">
     <Empty icon={CircleAlert} title={query.failure.cause} detail={query.failure.next}>
-      <Button icon={RefreshCw} action={() => query.reload()}>Try again</Button>
+      {#if SIGN_IN.includes(query.failure.code)}
+        <Button action={() => app.show("session", profile)}>Sign in…</Button>
+      {:else if query.failure.code === "paused"}
+        <Button action={() => app.show("session", profile)}>Go to Session</Button>
+      {:else if query.failure.code !== "bad_input"}
+        <Button icon={RefreshCw} action={tryAgain}>Try again</Button>
+      {/if}
     </Empty>
   </div>
 {:else}

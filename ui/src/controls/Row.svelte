@@ -15,10 +15,13 @@
 
 <style>
   .row {
+    flex-wrap: wrap;
     min-height: 54px;
     padding: 10px 16px;
   }
   .grow {
+    /* A wide control goes below, rather than squeeze the words. */
+    flex-basis: 170px;
     margin-right: 12px;
   }
   .title {

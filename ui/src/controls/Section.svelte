@@ -6,8 +6,8 @@
 </script>
 
 <section>
-  <div class="line">
-    <h2 class="grow">{title}</h2>
+  <div class="line wrap">
+    <h2>{title}</h2>
     {@render aside?.()}
   </div>
   <div class="card divided">{@render children()}</div>
@@ -16,6 +16,9 @@
 <style>
   section {
     min-width: 0;
+  }
+  h2 {
+    margin-right: auto;
   }
   .line {
     margin: 4px 2px 8px;

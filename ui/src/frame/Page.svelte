@@ -3,6 +3,7 @@
   import type { Snippet } from "svelte";
   import { app } from "../state/app.svelte";
   import Conditions from "./Conditions.svelte";
+  import { keepFocus } from "./focus";
 
   interface Props {
     title: string;
@@ -15,7 +16,7 @@
   const { title, production, beside, below, children }: Props = $props();
 </script>
 
-<main class="grow">
+<main class="grow" {@attach keepFocus}>
   <header class:production class:plain={!below}>
     <div class="line">
       <h1 class="cut">{title}</h1>

@@ -54,7 +54,19 @@
   {:else if app.view === "profile"}
     <ProfilePage {profile} />
   {:else if app.view === "account"}
-    <SignInForm {profile} />
+    <div>
+      <h2>Change the server or the account</h2>
+      <p class="soft">Nothing changes until the new sign-in works.</p>
+    </div>
+    <SignInForm {profile} leave={() => app.show("profile")} />
+  {:else if profile.state === "signed_out"}
+    <Empty
+      icon={ShieldCheck}
+      title="You are signed out"
+      detail="Sign in to see your roles and permissions."
+    >
+      <Button kind="primary" action={() => app.show("session")}>Sign in…</Button>
+    </Empty>
   {:else if profile.access_confirmed_at === null}
     <Empty
       icon={ShieldCheck}
@@ -76,6 +88,9 @@
   .production {
     background: var(--production);
     color: var(--page);
+  }
+  h2 {
+    font-size: var(--large);
   }
   .who {
     justify-content: flex-end;

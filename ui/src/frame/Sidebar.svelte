@@ -25,8 +25,8 @@
         >
           <StateMark state={profile.state} />
           <span class="grow">
-            <span class="line">
-              <span class="name cut" title={profile.name}>{profile.name}</span>
+            <span class="title line wrap">
+              <span class="name">{profile.name}</span>
               {#if profile.production}<span class="tag" data-tone="production">Prod</span>{/if}
             </span>
             <span class="state hint cut">
@@ -102,7 +102,11 @@
   .profile {
     align-items: flex-start;
   }
+  .title {
+    row-gap: 0;
+  }
   .name {
+    min-width: 0;
     color: var(--text);
   }
   .state {

@@ -4,7 +4,7 @@
   import Words from "../controls/Words.svelte";
   import { X } from "../icons";
   import { app } from "../state/app.svelte";
-  import { toast } from "../state/toast.svelte";
+  import { toast, type Message } from "../state/toast.svelte";
 
   const place = $derived(`${app.profile?.id} ${app.view}`);
   $effect(() => {
@@ -13,24 +13,31 @@
   });
 </script>
 
+{#snippet card({ title, detail, failed, partial }: Message, dismiss?: () => void)}
+  <div class="card" class:failed class:dismissible={dismiss}>
+    <LevelIcon level={failed ? "error" : partial ? "warning" : "ok"} />
+    <p class="grow"><strong>{title}</strong> <span class="soft"><Words text={detail} /></span></p>
+    {#if dismiss}
+      <button class="button quiet" aria-label="Dismiss" onclick={dismiss}><X /></button>
+    {/if}
+  </div>
+{/snippet}
+
 <div id="toast" role="status">
+  {#each toast.held as message (message)}
+    {@render card(message, () => toast.release(message))}
+  {/each}
   {#if toast.message}
-    {@const { title, detail, failed } = toast.message}
-    <div class="card" class:failed>
-      <LevelIcon level={failed ? "error" : "ok"} />
-      <p><strong>{title}</strong> <span class="soft"><Words text={detail} /></span></p>
-      {#if failed}
-        <button class="button quiet" aria-label="Dismiss" onclick={() => toast.show()}>
-          <X />
-        </button>
-      {/if}
-    </div>
+    {@const { failed, lasting } = toast.message}
+    {@render card(toast.message, failed || lasting ? () => toast.show() : undefined)}
   {/if}
 </div>
 
 <style>
   #toast {
     position: fixed;
+    display: grid;
+    gap: 8px;
     z-index: 3;
     right: 20px;
     bottom: 20px;
@@ -44,7 +51,7 @@
     border-color: var(--edge);
     box-shadow: var(--float);
   }
-  .failed {
+  .dismissible {
     pointer-events: auto;
   }
   strong {

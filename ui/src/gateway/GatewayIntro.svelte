@@ -5,7 +5,7 @@
   const { turnOn }: { turnOn: () => unknown } = $props();
 </script>
 
-<section class="card">
+<section class="card" data-heir>
   <div class="route hint" aria-hidden="true">
     <div><span><Terminal /></span>Your tools</div>
     <ArrowRight />

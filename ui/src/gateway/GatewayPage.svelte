@@ -50,7 +50,17 @@
     />
   {/if}
 
-  <div class="card divided">
+  {#if profile.gateway_key_exposed && url}
+    <Notice
+      level="warning"
+      title="Another program had the gateway’s port, and clients may have sent it their keys"
+      detail="Replace the gateway’s key, and the tools’ keys too."
+    >
+      <Button action={replaceKey}>Replace the key…</Button>
+    </Notice>
+  {/if}
+
+  <div class="card divided" data-heir>
     <Row
       title={url ? "The gateway is on" : "The gateway is not listening"}
       hint="Send the key as X-Authorization or a Bearer token, or sign in with it."

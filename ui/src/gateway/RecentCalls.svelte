@@ -2,6 +2,7 @@
   import { ask } from "../backend";
   import Empty from "../controls/Empty.svelte";
   import Loaded from "../controls/Loaded.svelte";
+  import Path from "../controls/Path.svelte";
   import Section from "../controls/Section.svelte";
   import { Radio } from "../icons";
   import type { ProfileView } from "../protocol";
@@ -23,28 +24,16 @@
   <Loaded query={calls}>
     {#snippet children(list)}
       {#if list.length > 0}
-        <table id="calls">
-          <thead class="hint">
-            <tr>
-              <th class="time">Time</th>
-              <th class="method">Method</th>
-              <th>Path</th>
-              <th class="status">Status</th>
-              <th class="took">Took</th>
-            </tr>
-          </thead>
-          <tbody>
-            {#each list as { at, method, path, status, millis }, index (index)}
-              <tr>
-                <td class="soft">{exactTime(at)}</td>
-                <td class="mono cut">{method}</td>
-                <td class="mono cut" title={path}>{path}</td>
-                <td><span class="tag" data-tone={tone(status)}>{status}</span></td>
-                <td class="took soft">{millis.toLocaleString("en")} ms</td>
-              </tr>
-            {/each}
-          </tbody>
-        </table>
+        <ol id="calls" class="divided">
+          {#each list as { at, method, path, status, millis }, index (index)}
+            <li>
+              <p class="call mono">{method} <Path {path} /></p>
+              <span class="tag" data-tone={tone(status)}>{status}</span>
+              <span class="took hint">{millis.toLocaleString("en")} ms</span>
+              <time class="hint">{exactTime(at)}</time>
+            </li>
+          {/each}
+        </ol>
       {:else}
         <Empty
           icon={Radio}
@@ -57,36 +46,21 @@
 </Section>
 
 <style>
-  table {
-    width: 100%;
-    border-collapse: collapse;
-    table-layout: fixed;
+  li {
+    display: flex;
+    flex-wrap: wrap;
+    align-items: baseline;
+    gap: 2px 10px;
+    padding: 7px 16px;
     font-variant-numeric: tabular-nums;
-    white-space: nowrap;
   }
-  th,
-  td {
-    padding: 7px 0 7px 16px;
-    text-align: left;
-  }
-  th {
-    font-weight: 500;
-  }
-  td {
-    border-top: 1px solid var(--line);
-  }
-  .time {
-    width: 76px;
-  }
-  .method {
-    width: 68px;
-  }
-  .status {
-    width: 58px;
+  /* In a narrow window the call has a line to itself. */
+  .call {
+    flex: 1 1 280px;
+    min-width: 0;
   }
   .took {
-    width: 88px;
-    padding: 0 16px 0 0;
+    min-width: 52px;
     text-align: right;
   }
 </style>

@@ -1,5 +1,6 @@
 <!-- @component A gateway key for each tool. A new one goes to the clipboard, never to this page. -->
 <script lang="ts">
+  import { untrack } from "svelte";
   import { asFailure, ask, tell } from "../backend";
   import Button from "../controls/Button.svelte";
   import Field from "../controls/Field.svelte";
@@ -8,6 +9,7 @@
   import Section from "../controls/Section.svelte";
   import Select from "../controls/Select.svelte";
   import type { Failure, KeyInfo, ProfileView } from "../protocol";
+  import { kept } from "../state/kept.svelte";
   import { Query } from "../state/query.svelte";
   import { agreed } from "../state/question.svelte";
   import { attempt, toast } from "../state/toast.svelte";
@@ -27,11 +29,17 @@
   const keys = new Query(() => ask("keys", { command: "keys", profile: owner }));
   keys.reloadEvery(3000);
 
-  let draft = $state({ name: "", readOnly: true, days: 30 });
+  const draft = untrack(() =>
+    kept(`key ${profile.id}`, () => ({ name: "", readOnly: true, days: 30 })),
+  );
+  let adding = false;
   let failure = $state.raw<Failure>();
 
   async function add(event: SubmitEvent) {
     event.preventDefault();
+    // The second half of a double click finds the first at work, or the form already empty.
+    if (adding || (draft.name === "" && toast.message?.lasting)) return;
+    adding = true;
     const lasts_ms = draft.days ? draft.days * DAY_MS : null;
     const key = { name: draft.name, read_only: draft.readOnly, lasts_ms };
     try {
@@ -42,7 +50,8 @@
     } catch (error) {
       failure = asFailure(error);
     }
-    keys.reload();
+    adding = false;
+    void keys.reload();
   }
 
   async function remove({ name }: KeyInfo) {
@@ -54,7 +63,7 @@
     });
     if (!sure) return;
     await attempt(tell({ command: "remove_key", profile: owner, name }), "Key removed");
-    keys.reload();
+    void keys.reload();
   }
 
   function describe({ read_only, expires_at: end, last_used_at: used }: KeyInfo): string {

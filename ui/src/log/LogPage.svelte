@@ -1,14 +1,17 @@
 <!-- @component Who has used the profile's session, newest first. -->
 <script lang="ts">
+  import { untrack } from "svelte";
   import { ask } from "../backend";
   import Button from "../controls/Button.svelte";
   import Empty from "../controls/Empty.svelte";
   import Loaded from "../controls/Loaded.svelte";
+  import Path from "../controls/Path.svelte";
   import Section from "../controls/Section.svelte";
   import Segments from "../controls/Segments.svelte";
   import Words from "../controls/Words.svelte";
   import { RefreshCw, ScrollText } from "../icons";
   import type { LogKind, ProfileView } from "../protocol";
+  import { kept } from "../state/kept.svelte";
   import { Query } from "../state/query.svelte";
   import { count, moment } from "../words";
 
@@ -29,11 +32,16 @@
     refused: ["Refused", "error"],
   };
 
-  let filter = $state("all");
+  const chosen = untrack(() => kept(`log ${profile.id}`, () => ({ filter: "all" })));
   const name = $derived(profile.name);
   const log = new Query(
     () => {
-      const query = { profile: name, since: null, only_changes: filter !== "all", most: MOST };
+      const query = {
+        profile: name,
+        since: null,
+        only_changes: chosen.filter !== "all",
+        most: MOST,
+      };
       return ask("log", { command: "log", ...query });
     },
     () => `${profile.guard} ${profile.changes_allowed_until}`,
@@ -42,7 +50,12 @@
 
 <Section title="Who used the session">
   {#snippet aside()}
-    <Segments label="Show" options={FILTERS} value={filter} choose={(it) => (filter = it)} />
+    <Segments
+      label="Show"
+      options={FILTERS}
+      value={chosen.filter}
+      choose={(it) => (chosen.filter = it)}
+    />
     <Button kind="quiet" icon={RefreshCw} label="Reload" action={() => log.reload()} />
   {/snippet}
   <Loaded query={log}>
@@ -61,7 +74,7 @@
                 </p>
                 {#if entry.path}
                   <p class="call">
-                    <span class="mono">{entry.method} {entry.path}</span>
+                    <span class="mono">{entry.method} <Path path={entry.path} /></span>
                     <span class="hint">→ {entry.status ?? "no answer seen"}</span>
                   </p>
                 {/if}
@@ -98,9 +111,6 @@
   }
   .who {
     font-weight: 500;
-  }
-  .call {
-    overflow-wrap: anywhere;
   }
   time,
   .call .hint {

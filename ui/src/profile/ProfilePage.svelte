@@ -8,6 +8,7 @@
   import { setGuard } from "../guard/actions";
   import type { ProfileEdit, ProfileView } from "../protocol";
   import { signOut } from "../session/actions";
+  import { endSession } from "../session/ending";
   import { app } from "../state/app.svelte";
   import { agreed } from "../state/question.svelte";
   import { attempt } from "../state/toast.svelte";
@@ -60,14 +61,21 @@
     });
     if (!sure) return;
     const show = app.showLater();
-    const removal = tell({ command: "remove_profile", profile: name });
-    if (await attempt(removal, `${name} removed`)) show("session");
+    const removal = endSession({ command: "remove_profile", profile: name }, `${name} removed`);
+    if (await removal) show("session");
   }
 </script>
 
 <Section title="General">
   <Row title="Name" hint="Scripts choose it with --profile.">
-    <TextSetting id="rename" label="Name" stored={profile.name} verb="Rename" save={rename} />
+    <TextSetting
+      owner={profile.id}
+      id="rename"
+      label="Name"
+      stored={profile.name}
+      verb="Rename"
+      save={rename}
+    />
   </Row>
   <Row title="Default profile" hint="Used by the command line and the global shortcut.">
     {#if profile.name === app.snapshot?.default_profile}
@@ -116,6 +124,7 @@
       hint="Roomkey reminds you beforehand. It reads the date at sign-in if the server tells it; otherwise see My settings."
     >
       <TextSetting
+        owner={profile.id}
         id="key-expiry"
         label="API key expires"
         placeholder="YYYY-MM-DD"

@@ -1,21 +1,35 @@
 <!-- @component One line of text, with a button that appears once it differs from what is stored. -->
 <script lang="ts">
+  import { untrack } from "svelte";
+  import { kept } from "../state/kept.svelte";
+
   interface Props {
+    /** The id of the profile whose setting it is. */
+    owner: string;
     id: string;
     label: string;
     stored: string;
     placeholder?: string;
     verb: string;
-    save: (value: string) => unknown;
+    /** Says whether it worked. */
+    save: (value: string) => Promise<boolean>;
   }
 
-  const { id, label, stored, placeholder, verb, save }: Props = $props();
-  const settled = $derived(stored);
-  let value = $derived(settled);
+  const { owner, id, label, stored, placeholder, verb, save }: Props = $props();
+  const start = () => ({ text: stored, saving: false });
+  let draft = $state(untrack(() => kept(`${id} ${owner}`, start, stored)));
+  $effect.pre(() => {
+    draft = kept(`${id} ${owner}`, start, stored);
+  });
 
-  function submit(event: SubmitEvent) {
+  // What is stored follows a moment after the answer, so a second click must find nothing to send.
+  async function submit(event: SubmitEvent) {
     event.preventDefault();
-    if (value !== stored) save(value.trim());
+    const sent = draft;
+    sent.text = sent.text.trim();
+    if (sent.text === stored || sent.saving) return;
+    sent.saving = true;
+    sent.saving = await save(sent.text);
   }
 </script>
 
@@ -27,9 +41,10 @@
     autocomplete="off"
     spellcheck="false"
     {placeholder}
-    bind:value
+    oninput={() => (draft.saving = false)}
+    bind:value={draft.text}
   />
-  {#if value !== stored}<button class="button primary">{verb}</button>{/if}
+  {#if draft.text !== stored}<button class="button primary">{verb}</button>{/if}
 </form>
 
 <style>

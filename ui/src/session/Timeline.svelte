@@ -99,7 +99,7 @@
   dl {
     display: grid;
     grid-template-columns: repeat(3, 1fr);
-    gap: 12px;
+    gap: 8px;
   }
   dt {
     display: flex;
@@ -125,7 +125,7 @@
   }
   .none {
     color: var(--soft);
-    font-size: var(--large);
+    font-size: var(--body);
     font-weight: 400;
   }
 </style>

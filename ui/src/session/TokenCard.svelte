@@ -23,12 +23,13 @@
 
 <section class="card">
   <div class="top stack">
-    <div class="line">
-      <div class="grow" aria-live="polite">
-        <h2 id="state"><StateMark state={profile.state} /> {label}</h2>
-        <p class="soft">{detail}</p>
-      </div>
-      {#if paused}
+    <div class="head">
+      <h2 id="state" class="grow" aria-live="polite">
+        <StateMark state={profile.state} />
+        {label}
+      </h2>
+      <p class="detail soft">{detail}</p>
+      {#if paused && !profile.token}
         <Button kind="primary big" icon={Play} action={togglePause}>Resume</Button>
       {:else}
         <CopyButton {profile} />
@@ -43,9 +44,12 @@
     {/if}
   </div>
   <div class="actions line wrap">
-    {#if !paused}
+    {#if profile.token || !paused}
       <Button kind="quiet" icon={RefreshCw} action={() => refresh(profile)}>Refresh now</Button>
-      <Button kind="quiet" icon={Pause} action={togglePause}>Pause</Button>
+      <!-- One button of one width, so that nothing else comes under the pointer. -->
+      <Button kind="quiet toggle" icon={paused ? Play : Pause} action={togglePause}>
+        {paused ? "Resume" : "Pause"}
+      </Button>
     {/if}
     <Button kind="quiet" icon={ExternalLink} action={openSwagger}>Open Swagger</Button>
     <span class="grow"></span>
@@ -64,6 +68,29 @@
     margin-left: -5px;
     font-size: 1.0625rem;
     letter-spacing: -0.01em;
+  }
+  .head {
+    display: grid;
+    grid-template-columns: 1fr auto;
+    align-items: center;
+    column-gap: 8px;
+  }
+  .head > :global(:last-child) {
+    grid-area: 1 / 2 / 3;
+  }
+  /* The sentence gets the whole width, and so takes one line in every state. */
+  @media (max-width: 720px) {
+    .head > :global(:last-child) {
+      grid-area: 1 / 2;
+    }
+    .detail {
+      grid-column: 1 / 3;
+      margin-top: 4px;
+    }
+  }
+  .actions :global(.toggle) {
+    justify-content: flex-start;
+    width: 88px;
   }
   .actions {
     gap: 2px;

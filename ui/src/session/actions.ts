@@ -3,6 +3,7 @@ import type { CopyWhat, ProfileView } from "../protocol";
 import { agreed } from "../state/question.svelte";
 import { attempt, toast } from "../state/toast.svelte";
 import { timeAfter } from "../words";
+import { endSession } from "./ending";
 import { openPromise } from "./timeline";
 
 const COPIED: Record<CopyWhat, string> = {
@@ -15,10 +16,21 @@ const COPIED: Record<CopyWhat, string> = {
 };
 
 export function copy({ name }: ProfileView, what: CopyWhat) {
-  return attempt(ask("copied", { command: "copy", profile: name, what }), ({ good_until }) => ({
-    title: `${COPIED[what]} copied`,
-    detail: good_until === null ? undefined : promiseInWords(name, good_until),
-  }));
+  return attempt(
+    ask("copied", { command: "copy", profile: name, what }),
+    ({ good_until, needs }) =>
+      needs
+        ? {
+            title: `${COPIED[what]} copied, but it needs more`,
+            detail: needs,
+            partial: true,
+            lasting: true,
+          }
+        : {
+            title: `${COPIED[what]} copied`,
+            detail: good_until === null ? undefined : promiseInWords(name, good_until),
+          },
+  );
 }
 
 function promiseInWords(name: string, until: number): string {
@@ -55,20 +67,5 @@ export async function signOut({ name, method, gateway }: ProfileView) {
     action: "Sign out",
     danger: true,
   });
-  if (!sure) return;
-  const signingOut = ask("signed_out", { command: "sign_out", profile: name }).then(
-    async ({ on_server }) => {
-      const { conditions } = await ask("snapshot", { command: "snapshot" });
-      return [
-        on_server ? "" : "Control Room was not told. The token runs out by itself.",
-        conditions.some(({ code }) => code === "keyring")
-          ? "Secrets in the keyring are erased once it can be reached."
-          : "",
-      ];
-    },
-  );
-  await attempt(signingOut, (caveats) => ({
-    title: "Signed out",
-    detail: caveats.join(" ").trim() || undefined,
-  }));
+  if (sure) await endSession({ command: "sign_out", profile: name }, `Signed out of ${name}`);
 }

@@ -13,14 +13,16 @@ const LOST = {
 };
 
 /** A session's state in plain words. */
-export function standing({ state, reason }: Pick<ProfileView, "state" | "reason">): Standing {
+export function standing({ state, reason, token }: ProfileView): Standing {
   switch (state) {
     case "active":
       return { label: "Signed in", detail: "Roomkey is keeping this session alive." };
     case "retrying":
       return { label: "Reconnecting", detail: "Roomkey keeps trying by itself." };
     case "paused":
-      return { label: "Paused", detail: "The token is not refreshed, and will run out." };
+      return token
+        ? { label: "Paused", detail: "The token is not refreshed for now." }
+        : { label: "Paused, token expired", detail: "The token has run out. Resume to carry on." };
     case "signin_needed":
       return { label: reason ? LOST[reason] : "Sign-in needed", detail: "Sign in to carry on." };
     case "signed_out":

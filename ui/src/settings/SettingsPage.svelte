@@ -24,7 +24,7 @@
   ] as const;
   const KEYS = {
     "Shift+C": "Copy token",
-    "1 to 6": "Go to a page",
+    "1 to 7": "Go to a page",
     F: "Search",
     N: "Add a profile",
     ",": "Settings",

@@ -1,35 +1,41 @@
 <!-- @component Signs in to `profile`, or makes a new one. A failure never clears what was typed. -->
 <script lang="ts">
   import { onMount, tick, untrack } from "svelte";
-  import { asFailure, ask, tell } from "../backend";
+  import { ask } from "../backend";
   import Button from "../controls/Button.svelte";
   import Field from "../controls/Field.svelte";
-  import LevelIcon from "../controls/LevelIcon.svelte";
   import Notice from "../controls/Notice.svelte";
   import Segments from "../controls/Segments.svelte";
   import { ChevronRight, LoaderCircle } from "../icons";
   import ConnectionFields from "../profile/ConnectionFields.svelte";
-  import type { Failure, ProfileView } from "../protocol";
+  import type { Outlook, ProfileView } from "../protocol";
   import ExtensionSteps from "../sharing/ExtensionSteps.svelte";
   import { app } from "../state/app.svelte";
+  import { Query } from "../state/query.svelte";
   import { agreed } from "../state/question.svelte";
-  import { toast } from "../state/toast.svelte";
   import {
-    credentials,
     fieldOf,
+    followAddress,
     hasPage,
-    newDraft,
     savedSecret,
     suggestName,
     toSignIn,
     type Way,
   } from "./draft";
+  import { Form } from "./form.svelte";
   import ApproveProxy from "./ApproveProxy.svelte";
   import SecretField, { SECRET_NAMES } from "./SecretField.svelte";
+  import Stakes from "./Stakes.svelte";
   import TrustCertificate from "./TrustCertificate.svelte";
   import UseAddress from "./UseAddress.svelte";
 
-  const { profile }: { profile?: ProfileView } = $props();
+  interface Props {
+    profile?: ProfileView;
+    /** Where Cancel leads, if the form can be left without signing in. */
+    leave?: () => void;
+  }
+
+  const { profile, leave }: Props = $props();
 
   const METHODS = [
     { value: "web", label: "Sign-in page" },
@@ -47,12 +53,10 @@
 
   const ON_WINDOWS = navigator.userAgent.includes("Windows");
 
-  let draft = $state(untrack(() => newDraft(profile)));
-  let failure = $state.raw<Failure>();
-  let busy = $state(false);
-  let needsCode = $state(false);
+  const form = untrack(() => Form.of(profile));
+  let draft = $state(form.draft);
+  const { failure, busy } = $derived(form);
   let optionsOpen = $state(false);
-  let lastFailed: string | undefined;
 
   const taken = $derived(app.profiles.map(({ name }) => name));
   const adding = $derived(!profile && taken.length > 0);
@@ -69,45 +73,50 @@
   });
   const failureIn = (id: string) => (field === id ? failure : undefined);
 
+  /** There is none while the address or the name cannot be used. */
+  async function askOutlook(): Promise<Outlook | undefined> {
+    const { url, method } = draft;
+    const user = asksUser ? draft.user : "";
+    const about = { profile: profile?.name ?? null, url, user, method };
+    return ask("outlook", { command: "sign_in_outlook", ...about }).catch(() => undefined);
+  }
+
+  const outlook = new Query(askOutlook, () => `${busy} ${app.profiles.map((it) => it.state)}`);
+
+  $effect(() => followAddress(draft, profile));
+
   onMount(() => {
     const first = !profile ? "url" : onPage ? "sign-in" : "secret";
     document.getElementById(first)?.focus();
+    void pointAtFailure();
+    return form.show();
   });
 
   async function signIn(retry = false) {
     if (busy) return;
     const typed = toSignIn(draft, profile, taken);
-    const request = { ...typed, retry_saved: retry || credentials(typed) === lastFailed };
+    const request = { ...typed, retry_saved: retry || form.hasFailed(typed) };
     if (request.retry_saved && !(await agreedToResend())) return;
-    busy = true;
-    failure = undefined;
-    const show = app.showLater();
-    try {
-      const done = await ask("signed_in", { command: "sign_in", ...request });
-      toast.show({ title: done.user ? `Signed in as ${done.user}` : "Signed in" });
-      show("session", done.profile);
-    } catch (error) {
-      failure = asFailure(error);
-      // `withheld` means a secret that failed before this form was opened, and so was not sent.
-      const withheld = failure.code === "secret_needed" && Boolean(request.secret);
-      if (!onPage && (failure.code === "rejected" || withheld)) lastFailed = credentials(request);
-      await pointAtFailure();
-    } finally {
-      busy = false;
-    }
+    await form.send(request);
+    await pointAtFailure();
   }
 
-  function agreedToResend() {
+  async function agreedToResend() {
+    const isLast = (await askOutlook())?.is_last_try;
+    const stake = isLast
+      ? "This is the last try: by default, one more failure disables your account"
+      : "By default, three failed sign-ins disable your account";
     return agreed({
       title: `Send the same ${SECRET_NAMES[draft.method]} again?`,
-      body: "It did not work last time. By default, three failed sign-ins disable your account until an administrator enables it again.",
+      body: `It did not work last time. ${stake} until an administrator enables it again.`,
       action: "Send it again",
       danger: true,
     });
   }
 
   async function pointAtFailure() {
-    needsCode ||= field === "code";
+    if (!failure) return;
+    form.needsCode ||= field === "code";
     optionsOpen ||= field === "proxy" || field === "ca-file" || field === "pin";
     await tick();
     const place = document.getElementById(field ?? "sign-in-failure");
@@ -129,9 +138,19 @@
     [draft.connection.mode, draft.connection.approvedUrl] = ["system", url];
     const remedy = failure?.remedy;
     if (remedy?.kind !== "approve_proxy" || !remedy.needs_password) return signIn();
-    [optionsOpen, failure] = [true, undefined];
+    [optionsOpen, form.failure] = [true, undefined];
     await tick();
     document.getElementById("proxy-user")?.focus();
+  }
+
+  function chooseMethod(method: Way) {
+    [draft.method, form.failure] = [method, undefined];
+  }
+
+  function cancel() {
+    if (busy) return form.cancel();
+    form.discard();
+    leave?.();
   }
 
   function submit(event: SubmitEvent) {
@@ -141,12 +160,7 @@
 </script>
 
 <form class="stack" class:card={taken.length > 0} aria-label="Sign in" novalidate onsubmit={submit}>
-  <Segments
-    label="Sign in with"
-    options={METHODS}
-    value={draft.method}
-    choose={(method) => ([draft.method, failure] = [method, undefined])}
-  />
+  <Segments label="Sign in with" options={METHODS} value={draft.method} choose={chooseMethod} />
   <div class="account">
     <Field
       id="url"
@@ -186,7 +200,7 @@
   {:else}
     <SecretField bind:draft {saved} failure={failureIn("secret")} />
   {/if}
-  {#if needsCode && !onPage}
+  {#if form.needsCode && !onPage}
     <Field
       id="code"
       label="One-time code"
@@ -225,33 +239,19 @@
       </Notice>
     </div>
   {/if}
-  {#if draft.method === "token"}
-    <p class="caution hint">
-      <LevelIcon level="warning" /> Roomkey takes this token over, so expect the browser it came from
-      to be signed out.
-    </p>
-  {:else if profile?.reason === "displaced" && !shares}
-    <div class="caution hint line">
-      <span class="grow">Was that your browser? Both can use one session.</span>
-      <Button action={() => ([draft.method, failure] = ["browser", undefined])}>Share it…</Button>
-    </div>
-  {:else if profile?.multi_session !== true && !shares}
-    <p class="caution hint">
-      <LevelIcon level="info" /> Signing in may sign you out of Control Room in your browser: most accounts
-      hold one session at a time.
-    </p>
-  {/if}
+  <Stakes
+    method={draft.method}
+    outlook={outlook.value}
+    {profile}
+    share={() => chooseMethod("browser")}
+  />
 
   <div class="line wrap">
     <button id="sign-in" class="button primary big grow" class:long={onPage} aria-busy={busy}>
       {#if busy}<LoaderCircle />{/if}
       {words[busy ? 1 : 0]}
     </button>
-    {#if busy && shares}
-      <Button kind="big" action={() => tell({ command: "stop_waiting_for_browser" })}>
-        Cancel
-      </Button>
-    {/if}
+    {#if busy || leave}<Button kind="big" action={cancel}>Cancel</Button>{/if}
     {#if retriesSaved}
       <Button kind="big" action={() => signIn(true)}>
         Retry the saved {SECRET_NAMES[draft.method]}
@@ -298,10 +298,6 @@
   }
   .options {
     margin: 12px 0 4px;
-  }
-  .caution {
-    display: flex;
-    gap: 8px;
   }
   .primary {
     flex: 1;

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import type { ProfileView } from "../protocol";
-import { credentials, newDraft, suggestName, toSignIn } from "./draft";
+import { credentials, followAddress, newDraft, suggestName, toSignIn } from "./draft";
 
 const saved = {
   name: "dev",
@@ -67,4 +67,24 @@ test("a new profile starts on the sign-in page, and an old one with the way it l
     method: "web_as_windows_user",
     user: undefined,
   });
+});
+
+test("a pin stays behind when the address changes, and is back with the old address", () => {
+  const connection = { allow_http: false, ca_file: null, pin: "AB", proxy: { mode: "system" } };
+  const pinned = { ...saved, connection } as ProfileView;
+  const draft = newDraft(pinned);
+  const pinFor = (url: string) => {
+    draft.url = url;
+    followAddress(draft, pinned);
+    return draft.connection.pin;
+  };
+  expect(pinFor("dev.example.test/#/login")).toBe("AB");
+  expect(pinFor("https://other.example.test")).toBe("");
+  expect(toSignIn(draft, pinned, ["dev"]).connection?.pin).toBeNull();
+  expect(pinFor(saved.url)).toBe("AB");
+});
+
+test("Remember stays unticked for a profile whose key was not to be saved", () => {
+  expect(newDraft(saved).remember.api_key).toBe(true);
+  expect(newDraft({ ...saved, forgets_api_key: true }).remember.api_key).toBe(false);
 });

@@ -18,12 +18,14 @@ export interface Draft {
   production: boolean;
   connection: ConnectionDraft;
   firstConnection: string;
+  /** The address is another server's than the profile's. */
+  moved: boolean;
 }
 
 const wayOf = (method: Method): Way => (method === "web_as_windows_user" ? "web" : method);
 
 /** Whether the user signs in on a page, and types no secret here. */
-export const hasPage = (way: Way) => way === "web" || way === "browser";
+export const hasPage = (method: Method) => ["web", "browser"].includes(wayOf(method));
 
 export function newDraft(profile?: ProfileView): Draft {
   const passwordSaved = profile?.method === "password" && profile.saved_secret !== "none";
@@ -35,12 +37,38 @@ export function newDraft(profile?: ProfileView): Draft {
     method: wayOf(profile?.method ?? "web"),
     windowsAccount: profile?.method === "web_as_windows_user",
     secrets: { web: "", browser: "", api_key: "", password: "", token: "" },
-    remember: { web: false, browser: false, api_key: true, password: passwordSaved, token: false },
+    remember: {
+      web: false,
+      browser: false,
+      api_key: !profile?.forgets_api_key,
+      password: passwordSaved,
+      token: false,
+    },
     code: "",
     production: false,
     connection,
     firstConnection: JSON.stringify(connection),
+    moved: false,
   };
+}
+
+function origin(address: string): string {
+  const text = address.trim().replace(/^["']|["']$/g, "");
+  try {
+    return new URL(text.includes("://") ? text : `https://${text}`).origin;
+  } catch {
+    return text;
+  }
+}
+
+/** A pin vouches for one server, so the profile's goes with its address, and comes back with it. */
+export function followAddress(draft: Draft, profile?: ProfileView) {
+  const moved = profile !== undefined && origin(draft.url) !== origin(profile.url);
+  if (moved === draft.moved) return;
+  const pin = profile?.connection.pin ?? "";
+  draft.moved = moved;
+  if (!moved) draft.connection.pin = pin;
+  else if (draft.connection.pin === pin) draft.connection.pin = "";
 }
 
 /** A saved secret belongs to one account on one server, and is offered for no other. */
@@ -66,7 +94,8 @@ export function toSignIn(draft: Draft, profile: ProfileView | undefined, taken: 
   const onPage = hasPage(method);
   const adding = !profile && taken.length > 0;
   // Left out if untouched, so that a form left open does not undo a change made meanwhile.
-  const keepsConnection = profile && JSON.stringify(draft.connection) === draft.firstConnection;
+  const keepsConnection =
+    profile && !draft.moved && JSON.stringify(draft.connection) === draft.firstConnection;
   return {
     profile: adding ? draft.name.trim() || suggestName(draft.url, taken) : profile?.name,
     new_profile: adding,

@@ -1,25 +1,38 @@
 import { asFailure } from "../backend";
 import { app } from "./app.svelte";
 
-interface Message {
+export interface Message {
   title: string;
   detail?: string;
   failed?: boolean;
+  /** It worked, but not wholly. */
+  partial?: boolean;
   /** It stays until it is dismissed, or the user moves on. */
   lasting?: boolean;
 }
 
 const SHOWN_MS = 4000;
 
-/** The one message about what the user just did. */
 class Toast {
+  /** The one message about what the user just did. */
   message = $state.raw<Message>();
+  /** Outcomes that must not be missed, wherever the user has gone meanwhile. */
+  held = $state.raw<Message[]>([]);
   #timer?: ReturnType<typeof setTimeout>;
 
   show(message?: Message) {
     clearTimeout(this.#timer);
     this.message = message;
     if (message && !message.lasting) this.#timer = setTimeout(() => this.show(), SHOWN_MS);
+  }
+
+  /** Shows it until it is released. */
+  hold(message: Message) {
+    this.held = [...this.held.filter(({ title }) => title !== message.title), message];
+  }
+
+  release(message: Message) {
+    this.held = this.held.filter((it) => it !== message);
   }
 }
 

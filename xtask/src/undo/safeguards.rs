@@ -17,6 +17,15 @@ pub struct Edit {
 
 pub const SAFEGUARDS: &[Safeguard] = &[
     Safeguard {
+        name: "A person's copy is checked first",
+        edits: &[Edit {
+            file: "rulings.rs",
+            code: "is_worth_it && now < *until",
+            undone: "is_worth_it && now > *until + 60_000",
+        }],
+        finding: "CopyNotChecked",
+    },
+    Safeguard {
         name: "A rejected secret is not sent again",
         edits: &[Edit {
             file: "accounts/tries.rs",

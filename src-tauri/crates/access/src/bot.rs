@@ -2,29 +2,32 @@
 
 use roomkey_protocol::internal::StepAnswer::{No, Unknown, Yes};
 use roomkey_protocol::internal::{
-    Bot, BotSearch, BotVerdict, Code, Failure, FolderRights, Step, StepAnswer, Verdict,
+    Bot, BotKind, BotSearch, BotVerdict, Code, Failure, FolderRights, Verdict,
 };
 use roomkey_protocol::words::printable;
 
+use crate::runner;
+use crate::step::{Checked, checked};
 use crate::task::TASKS;
 use crate::verdict::{for_administrator, my_user};
 
-const MOST_NAMED: usize = 3;
+/// The licences of a Bot Creator, an Attended Bot Runner and a Citizen Developer.
+const ATTENDED: [&str; 3] = ["DEVELOPMENT", "ATTENDEDRUNTIME", "CITIZENDEVELOPER"];
 
 /// A task that can be checked for one bot, with what the user's roles say of it.
-pub struct BotTask(Verdict);
-
-/// A step, and what to ask the administrator for if it is no.
-struct Checked {
-    step: Step,
-    wants: Vec<String>,
+pub struct BotTask {
+    by_role: Verdict,
+    may_run_attended: bool,
 }
 
 impl BotTask {
     #[doc(hidden)]
     pub fn of(by_role: Verdict) -> Result<Self, Failure> {
         match by_role.task.as_str() {
-            "deploy" | "export" | "schedule" => Ok(Self(by_role)),
+            "deploy" | "export" | "schedule" => Ok(Self {
+                by_role,
+                may_run_attended: false,
+            }),
             other => Err(Failure::new(
                 Code::BadInput,
                 format!("Roomkey cannot check {} for one bot.", printable(other)),
@@ -33,54 +36,102 @@ impl BotTask {
         }
     }
 
+    #[doc(hidden)]
+    pub fn with_licenses(mut self, licenses: &[String]) -> Self {
+        let allows = |it: &String| ATTENDED.contains(&&*it.to_uppercase());
+        self.may_run_attended = self.is_deploy() && licenses.iter().any(allows);
+        self
+    }
+
     /// Whether the search should also ask for run-as users and device pools.
     pub fn needs_runner(&self) -> bool {
-        self.0.task != "export"
+        self.by_role.task != "export"
+    }
+
+    fn is_deploy(&self) -> bool {
+        self.by_role.task == "deploy"
     }
 
     /// `asked` is the name, path or id that `found` is the search for.
     pub fn judge(&self, username: &str, asked: &str, found: &BotSearch) -> BotVerdict {
         let mut verdict = BotVerdict::default();
-        verdict.task.clone_from(&self.0.task);
-        let mut checks = vec![self.role()];
-        let name = if let Some((bot, rights)) = found.certain() {
-            checks.push(self.folder(bot, *rights));
-            if self.needs_runner() {
-                checks.extend([run_as_user(found), device(found)]);
-            }
+        verdict.task.clone_from(&self.by_role.task);
+        let (name, checks) = if let Some((bot, rights)) = found.certain() {
             verdict.bot = Some(bot.clone());
-            &bot.name
+            (bot.name.as_str(), self.steps_for(bot, *rights, found))
         } else {
             let exact = found.exact.iter().map(|(bot, _)| bot.clone());
             verdict.matches = match found.exact.len() {
                 0 | 1 => exact.chain(found.similar.iter().cloned()).collect(),
                 _ => exact.collect(),
             };
-            if !found.exact.is_empty() || found.cut_short {
+            if !verdict.matches.is_empty() || found.cut_short {
                 return verdict;
             }
-            checks.push(not_listed(found));
-            asked
+            let name = asked.trim().trim_matches(['"', '“', '”']);
+            (name, vec![self.role(), not_listed(found)])
         };
 
-        let answers: Vec<StepAnswer> = checks.iter().map(|it| it.step.answer).collect();
-        let worst = [No, Unknown].into_iter().find(|it| answers.contains(it));
-        verdict.answer = worst.unwrap_or(Yes);
-        let refused = checks.iter().filter(|it| it.step.answer == No);
-        let wants: String = refused
+        let has = |answer| checks.iter().any(|it| it.step.answer == answer);
+        verdict.answer = [No, Unknown].into_iter().find(|it| has(*it)).unwrap_or(Yes);
+        let wants: String = (checks.iter())
             .flat_map(|it| &it.wants)
             .map(|want| format!("\n- {}", printable(want)))
             .collect();
         verdict.request = (!wants.is_empty()).then(|| {
             format!(
                 "I need to {} the bot \"{}\" in Control Room. Please give {}:{wants}",
-                self.0.task,
+                self.by_role.task,
                 printable(name),
                 my_user(username),
             )
         });
         verdict.steps = checks.into_iter().map(|it| it.step).collect();
         verdict
+    }
+
+    fn steps_for(&self, bot: &Bot, rights: FolderRights, found: &BotSearch) -> Vec<Checked> {
+        let note =
+            |name, title, answer, detail: &str| checked(name, title, (answer, detail.into()), []);
+        let kind = |answer, detail| note("kind", "Kind of file", answer, detail);
+        let mut steps = vec![self.role(), self.folder(bot, rights)];
+        match (bot.kind, self.needs_runner()) {
+            (BotKind::NoBot, true) => {
+                return vec![kind(No, "It is a form or a file of data, not a bot, so nobody can run it.")];
+            }
+            (BotKind::NoBot, false) => steps.push(kind(
+                Unknown,
+                "It is a form or a file of data, not a bot. It is exported with a bot that uses it, and perhaps by itself.",
+            )),
+            (_, false) => {}
+            (BotKind::TaskBot, true) => steps.extend(runner::steps(found, self.may_run_attended)),
+            (BotKind::ApiTask, true) => steps.push(note(
+                "api_task",
+                "API task",
+                Unknown,
+                "An API task runs in Control Room's cloud, with no device of yours. Roomkey cannot check that you may use that.",
+            )),
+            (BotKind::Process, true) => {
+                if self.is_deploy() {
+                    // It is started by another route, whose rights the vendor does not name.
+                    steps = steps.into_iter().map(Checked::in_doubt).collect();
+                }
+                steps.push(note(
+                    "process",
+                    "Process",
+                    Unknown,
+                    "A process is started as a request, and needs no run-as user or device. It takes access to its team or role, which Roomkey cannot check.",
+                ));
+            }
+            (BotKind::Unknown, true) => {
+                steps.push(kind(
+                    Unknown,
+                    "The server does not say that it is a task bot. The steps below hold for one that runs unattended.",
+                ));
+                steps.extend(runner::steps(found, false).into_iter().map(Checked::in_doubt));
+            }
+        }
+        steps
     }
 
     fn role(&self) -> Checked {
@@ -90,7 +141,7 @@ impl BotTask {
             missing,
             caveats,
             ..
-        } = &self.0;
+        } = &self.by_role;
         let pairs: Vec<String> = missing.iter().map(|it| it.permission.pair()).collect();
         let mut detail = match held {
             true => "Your roles have the permissions.".to_owned(),
@@ -162,71 +213,4 @@ fn not_listed(found: &BotSearch) -> Checked {
     };
     let want = "The View content right on the bot's folder".to_owned();
     checked("bot", "The bot", (No, detail.into()), [want])
-}
-
-fn run_as_user(found: &BotSearch) -> Checked {
-    let finding = match found.run_as_users.as_deref() {
-        None => (Unknown, "The server does not list run-as users for you. That takes a custom role that is tied to one.".into()),
-        Some([]) => (No, "No role of yours is tied to one. Only an attended or headless run needs none.".into()),
-        Some(users) => (Yes, format!("You may run as {}.", some_of(users.iter().map(|it| &it.name)))),
-    };
-    let want = "A custom role that is tied to a run-as user with a runner licence".to_owned();
-    checked("run_as_user", "Run-as user", finding, [want])
-}
-
-fn device(found: &BotSearch) -> Checked {
-    let users = found.run_as_users.as_deref().unwrap_or_default();
-    let with_device = users.iter().filter(|it| it.has_device == Some(true));
-    let with_device: Vec<&String> = with_device.map(|it| &it.name).collect();
-    let none_has = !users.is_empty() && users.iter().all(|it| it.has_device == Some(false));
-    let finding = match found.pools.as_deref() {
-        _ if !with_device.is_empty() => (
-            Yes,
-            format!(
-                "There is a default device for {}.",
-                some_of(with_device.into_iter())
-            ),
-        ),
-        Some(pools @ [_, ..]) => (Yes, format!("You have the pool {}.", some_of(pools.iter()))),
-        Some([]) if none_has => (
-            No,
-            "No run-as user of yours has a default device, and you have no pool with a device."
-                .into(),
-        ),
-        Some([]) => (
-            Unknown,
-            "You have no pool with a device, so it depends on the run-as user's default device."
-                .into(),
-        ),
-        None => (
-            Unknown,
-            "No default device is known, and the server does not list device pools for you.".into(),
-        ),
-    };
-    let want = "A default device for the run-as user, or the use of a device pool".to_owned();
-    checked("device", "Device or pool", finding, [want])
-}
-
-fn some_of<'a>(names: impl ExactSizeIterator<Item = &'a String>) -> String {
-    let more = names.len().saturating_sub(MOST_NAMED);
-    let named: Vec<&str> = names.take(MOST_NAMED).map(String::as_str).collect();
-    match more {
-        0 => named.join(", "),
-        _ => format!("{} and {more} more", named.join(", ")),
-    }
-}
-
-fn checked(
-    name: &str,
-    title: &str,
-    (answer, detail): (StepAnswer, String),
-    wants: impl IntoIterator<Item = String>,
-) -> Checked {
-    let mut step = Step::default();
-    (step.step, step.title) = (name.into(), title.into());
-    (step.answer, step.detail) = (answer, printable(&detail));
-    Checked {
-        step,
-        wants: wants.into_iter().collect(),
-    }
 }

@@ -9,6 +9,9 @@ mod difference;
 mod kind;
 mod question;
 mod route;
+mod runner;
+mod search;
+mod step;
 mod task;
 mod verdict;
 
@@ -21,6 +24,7 @@ pub mod internal {
     pub use crate::kind::kind_of;
     pub use crate::question::{can, explain, tasks};
     pub use crate::route::describe_route;
+    pub use crate::search::{TypedCall, answer, search};
 }
 
 #[allow(deprecated)]

@@ -27,9 +27,7 @@ pub fn can(access: &Access, question: &str) -> Result<Verdict, Failure> {
         return Ok(about_pair(access, pair));
     }
     let asked = slug(&question);
-    let is_asked = |task: &&Task| {
-        task.name == asked || task.aliases.contains(&asked) || slug(&task.title) == asked
-    };
+    let is_asked = |task: &&Task| task.names().any(|name| slug(name) == asked);
     match TASKS.iter().find(is_asked) {
         Some(task) => Ok(judge(access, task)),
         None => {
@@ -82,11 +80,13 @@ fn about_pair(access: &Access, pair: Pair) -> Verdict {
     verdict
 }
 
-fn slug(text: &str) -> String {
+/// The words that matter, in lower case and joined by hyphens.
+pub(crate) fn slug(text: &str) -> String {
+    let text = text.to_lowercase();
     let words = text
         .split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join("-").to_lowercase()
+        .filter(|word| !["", "a", "an", "the", "can", "i"].contains(word));
+    words.collect::<Vec<_>>().join("-")
 }
 
 fn suggestion(asked: &str, known: impl Iterator<Item = String>) -> Option<String> {

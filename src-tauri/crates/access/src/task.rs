@@ -17,6 +17,12 @@ pub(crate) struct Task {
     pub calls: Vec<String>,
 }
 
+impl Task {
+    pub fn names(&self) -> impl Iterator<Item = &String> {
+        [&self.name, &self.title].into_iter().chain(&self.aliases)
+    }
+}
+
 pub(crate) static TASKS: LazyLock<Vec<Task>> = LazyLock::new(|| {
     #[derive(Deserialize)]
     struct File {

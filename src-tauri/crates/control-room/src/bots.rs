@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use roomkey_protocol::internal::{Bot, BotSearch, Code, Failure, FolderRights, RunAsUser, Secret};
+use roomkey_protocol::internal::{
+    Bot, BotKind, BotSearch, Code, Failure, FolderRights, ListGap, RunAsUser, Secret,
+};
 use serde_json::{Value, json};
 use tokio::time::Instant;
 
@@ -29,11 +31,54 @@ enum Listing<T> {
 }
 
 impl<T> Listing<T> {
-    /// None unless the rows are all that there are, or `enough` finds one that settles the matter.
-    fn known(listing: Result<Self, Failure>, enough: fn(&T) -> bool) -> Option<Vec<T>> {
-        match listing {
-            Ok(Self::Rows { rows, is_whole }) if is_whole || rows.iter().any(enough) => Some(rows),
-            _ => None,
+    /// The rows, if they are all that there are or `enough` finds one that settles the matter.
+    fn known(listing: Result<Self, Failure>, enough: fn(&T) -> bool) -> Result<Vec<T>, ListGap> {
+        match listing.map_err(ListGap::Failed)? {
+            Self::Rows { rows, is_whole } if is_whole || rows.iter().any(enough) => Ok(rows),
+            Self::Rows { .. } => Err(ListGap::TooLong),
+            Self::Refused => Err(ListGap::Refused),
+            Self::Absent(_) => Err(ListGap::Absent),
+        }
+    }
+}
+
+/// What the user typed, read in each way that it can name a bot.
+struct Wanted<'a> {
+    text: &'a str,
+    path: Vec<String>,
+    name: &'a str,
+}
+
+impl<'a> Wanted<'a> {
+    fn new(text: &'a str) -> Self {
+        let mut parts = text.rsplit(['\\', '/']).map(str::trim);
+        Self {
+            text,
+            path: segments(text),
+            name: parts.find(|it| !it.is_empty()).unwrap_or(text),
+        }
+    }
+
+    /// An id and a whole path each belong to one bot, however many others there are.
+    fn is_settled_by(&self, found: &BotSearch) -> bool {
+        let is_whole_path = |bot: &Bot| self.path.len() > 1 && segments(&bot.path) == self.path;
+        (found.exact.iter()).any(|(bot, _)| bot.id == self.text || is_whole_path(bot))
+    }
+
+    /// The server's filter is not relied on.
+    fn sort_into(&self, found: &mut BotSearch, rows: Vec<(Bot, FolderRights)>, private: bool) {
+        let name = self.name.to_lowercase();
+        for (mut bot, rights) in rows {
+            bot.private |= private;
+            let mut known = found.exact.iter().map(|(it, _)| it).chain(&found.similar);
+            if known.any(|it| it.id == bot.id) {
+                continue;
+            }
+            if bot.id == self.text || segments(&bot.path).ends_with(&self.path) {
+                found.exact.push((bot, rights));
+            } else if bot.kind != BotKind::NoBot && bot.name.to_lowercase().contains(&name) {
+                found.similar.push(bot);
+            }
         }
     }
 }
@@ -52,8 +97,8 @@ impl Client {
         asked: &str,
         with_runners: bool,
     ) -> Result<BotSearch, Failure> {
-        let wanted = segments(asked);
-        if wanted.is_empty() || asked.len() > LONGEST_NAME {
+        let asked = unquoted(asked);
+        if segments(asked).is_empty() || asked.len() > LONGEST_NAME {
             let next = "Give a bot's name, its path or its id.";
             return Err(Failure::new(
                 Code::BadInput,
@@ -81,8 +126,14 @@ impl Client {
                 lists.read(RUN_AS_USERS, None, run_as_user),
                 lists.read(POOLS, None, pool_with_device),
             );
-            found.run_as_users = Listing::known(users, |user| user.has_device == Some(true));
-            found.pools = Listing::known(pools, |_| true);
+            match Listing::known(users, |user| user.has_device == Some(true)) {
+                Ok(users) => found.run_as_users = Some(users),
+                Err(gap) => found.run_as_gap = gap,
+            }
+            match Listing::known(pools, |_| true) {
+                Ok(pools) => found.pools = Some(pools),
+                Err(gap) => found.pools_gap = gap,
+            }
         }
         Ok(found)
     }
@@ -96,39 +147,41 @@ impl Lists<'_> {
         asked: &str,
         found: &mut BotSearch,
     ) -> Result<Option<Failure>, Failure> {
-        let (asked, wanted) = (asked.trim(), segments(asked));
-        let name = asked
-            .rsplit(['\\', '/'])
-            .find(|it| !it.trim().is_empty())
-            .unwrap_or(asked)
-            .trim();
+        let (wanted, private) = (Wanted::new(asked), route == PRIVATE);
         let is_number = asked.bytes().all(|byte| byte.is_ascii_digit());
-        let by_id = is_number.then(|| json!({"operator": "eq", "field": "id", "value": asked}));
-        let by_name = json!({"operator": "substring", "field": "name", "value": name});
-        for filter in by_id.into_iter().chain([by_name]) {
-            let (rows, is_whole) = match self.read(route, Some(filter), bot).await? {
-                Listing::Rows { rows, is_whole } => (rows, is_whole),
+        let mut is_all = true;
+        for field in ["id", "name"].into_iter().skip((!is_number).into()) {
+            // Once the id is found, only a bot with that very name could be meant instead.
+            let is_exact = field == "id" || wanted.is_settled_by(found);
+            let operator = if is_exact { "eq" } else { "substring" };
+            let filter = filter(operator, field, wanted.name);
+            match self.read(route, filter, bot).await? {
+                Listing::Rows { rows, is_whole } => {
+                    wanted.sort_into(found, rows, private);
+                    is_all &= is_whole;
+                }
                 Listing::Absent(failure) => return Ok(Some(failure)),
                 Listing::Refused => {
-                    found.refused |= route != PRIVATE;
+                    found.refused |= !private;
                     break;
-                }
-            };
-            found.cut_short |= !is_whole;
-            // The server's filter is not relied on.
-            for (mut bot, rights) in rows {
-                bot.private |= route == PRIVATE;
-                let mut known = found.exact.iter().map(|(it, _)| it).chain(&found.similar);
-                if known.any(|it| it.id == bot.id) {
-                    continue;
-                }
-                if bot.id == asked || segments(&bot.path).ends_with(&wanted) {
-                    found.exact.push((bot, rights));
-                } else if bot.name.to_lowercase().contains(&name.to_lowercase()) {
-                    found.similar.push(bot);
                 }
             }
         }
+        // Too many names contain it. No server is confirmed to take these narrower filters.
+        let path = asked.replace('/', "\\");
+        for narrower in [
+            filter("eq", "name", wanted.name),
+            filter("substring", "path", path.trim_matches('\\')),
+        ] {
+            if !is_all
+                && !wanted.is_settled_by(found)
+                && let Ok(Listing::Rows { rows, is_whole }) = self.read(route, narrower, bot).await
+            {
+                wanted.sort_into(found, rows, private);
+                is_all = is_whole && !found.exact.is_empty();
+            }
+        }
+        found.cut_short = (found.cut_short || !is_all) && !wanted.is_settled_by(found);
         Ok(None)
     }
 
@@ -174,6 +227,35 @@ impl Lists<'_> {
     }
 }
 
+fn filter(operator: &str, field: &str, value: &str) -> Option<Value> {
+    Some(json!({"operator": operator, "field": field, "value": value}))
+}
+
+/// A name that is pasted from a message or a command line often comes in quotes.
+fn unquoted(text: &str) -> &str {
+    let text = text.trim();
+    let pairs = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];
+    let inside = |(open, close)| text.strip_prefix(open)?.strip_suffix(close);
+    pairs.into_iter().find_map(inside).unwrap_or(text).trim()
+}
+
+/// Only a task bot's type is in the vendor's reference. The others are as clients spell them.
+fn kind(media_type: Option<&str>) -> BotKind {
+    let Some(media_type) = media_type.filter(|it| it.contains('/')) else {
+        return BotKind::Unknown;
+    };
+    match media_type
+        .to_lowercase()
+        .strip_prefix("application/vnd.aa.")
+    {
+        Some("taskbot") => BotKind::TaskBot,
+        Some("headlessbot") => BotKind::ApiTask,
+        Some("workflow") => BotKind::Process,
+        Some("form") | None => BotKind::NoBot,
+        Some(_) => BotKind::Unknown,
+    }
+}
+
 fn segments(path: &str) -> Vec<String> {
     let parts = path
         .split(['\\', '/'])
@@ -188,6 +270,7 @@ fn bot(row: &Object) -> Option<(Bot, FolderRights)> {
     let mut bot = Bot::default();
     (bot.id, bot.name) = (row.text("id")?, row.text("name")?);
     bot.path = row.text("path").unwrap_or_else(|| bot.name.clone());
+    bot.kind = kind(row.text("type").as_deref());
     bot.private = row
         .text("workspaceType")
         .is_some_and(|it| it.eq_ignore_ascii_case("private"));

@@ -19,8 +19,13 @@ const OWN_RECORD: [&str; 2] = [
     "/v2/usermanagement/users/self",
     "/v1/usermanagement/users/self",
 ];
+/// Such a route is given up once it has been refused this often in a row.
+const MOST_REFUSALS: u8 = 3;
 /// The user's own record is only an extra, so it may not hold up the check's result for long.
 const OWN_RECORD_LIMIT: Duration = Duration::from_secs(2);
+
+/// Someone who has asked about their rights waits longer for them.
+const ASKED_RECORD_LIMIT: Duration = Duration::from_secs(10);
 
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
 
@@ -35,9 +40,18 @@ impl Client {
         })
     }
 
-    /// Lets checks try the `OWN_RECORD` routes again, for a server that has been upgraded.
-    pub(crate) fn forget_check_routes(&self) {
-        self.learned.records_refused.store(0, Relaxed);
+    /// The user's rights at this moment, where the server tells them.
+    pub async fn rights_now(&self, token: &Secret) -> Option<Access> {
+        self.retry_own_record();
+        self.own_record(token, Instant::now() + ASKED_RECORD_LIMIT)
+            .await
+    }
+
+    /// Gives each route that was given up one more try, since rights and servers change.
+    pub(crate) fn retry_own_record(&self) {
+        for refusals in &self.learned.record_refusals {
+            refusals.fetch_min(MOST_REFUSALS - 1, Relaxed);
+        }
     }
 
     /// The outcome of a call with a token that did not succeed.
@@ -115,21 +129,22 @@ impl Client {
 
     /// The user's roles and permissions, where the server gives all of them.
     async fn own_record(&self, token: &Secret, deadline: Instant) -> Option<Access> {
-        let refused = &self.learned.records_refused;
-        while let Some(path) = OWN_RECORD.get(refused.load(Relaxed)) {
+        let routes = OWN_RECORD.iter().zip(&self.learned.record_refusals);
+        for (path, refusals) in routes.filter(|(_, it)| it.load(Relaxed) < MOST_REFUSALS) {
             let reply = self
                 .exchange(Request::get(path, Some(token)), deadline)
                 .await
                 .ok()?;
             match reply.json().filter(|_| reply.is_success()) {
                 Some(user) => {
+                    refusals.store(0, Relaxed);
                     let reported = read_user(&user, &Object::default());
                     self.note_identifiers(&user, &user);
-                    return reported.complete.then_some(reported.access);
+                    let is_whole = reported.complete || reported.holds_nothing;
+                    return is_whole.then_some(reported.access);
                 }
-                // This error may be temporary, so the route is tried again next time.
                 None if matches!(reply.status, 429 | 500..) => return None,
-                None => refused.fetch_add(1, Relaxed),
+                None => refusals.fetch_add(1, Relaxed),
             };
         }
         None

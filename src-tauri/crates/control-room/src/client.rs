@@ -3,7 +3,7 @@
 //! Each request gets a connection of its own. Calls are a minute apart, and a kept connection that
 //! died in a sleep or a change of network would leave us unsure whether a sign-in had arrived.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU8};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use reqwest::Response;
@@ -23,8 +23,8 @@ pub(crate) struct Learned {
     /// The validate route has called a token valid that was only in the header, so its "false" for
     /// such a token can be believed.
     pub validates_by_header: AtomicBool,
-    /// How many of the routes for the user's own record the server has turned down.
-    pub records_refused: AtomicUsize,
+    /// How often in a row the server has turned down each route for the user's own record.
+    pub record_refusals: [AtomicU8; 2],
     identifiers: Mutex<Identifiers>,
 }
 

@@ -29,7 +29,7 @@ pub mod internal {
     pub use crate::call::{Call, is_api_method, only_reads};
     pub use crate::client::Client;
     pub use crate::input::{clean_address, clean_code, clean_connection, clean_secret, clean_user};
-    pub use crate::link::{Channel, Link};
+    pub use crate::link::{Channel, Link, is_plain_pem};
     pub use crate::list::ListPage;
     pub use crate::outcome::{Fault, Grant, Outage, Standing};
     pub use crate::path::{AuthenticationRoute, authentication_route};

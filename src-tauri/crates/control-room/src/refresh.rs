@@ -43,8 +43,8 @@ impl Client {
                 (api, reply) = (other, second);
             }
         }
-        if reply.is_success() && known.is_some_and(|known| known != api) {
-            self.forget_check_routes();
+        if reply.is_success() {
+            self.retry_own_record();
         }
         match self.grant_in(&reply, api, partial) {
             Some(grant) => Ok(grant),

@@ -86,6 +86,8 @@ pub(crate) struct Reported {
     /// No part was left out, so it may replace what an earlier reply said. Every field of a refresh
     /// reply is optional, and an empty list of permissions is how one is left out.
     pub complete: bool,
+    /// It has every part, and no role or permission. Only the user's own record is believed in that.
+    pub holds_nothing: bool,
 }
 
 /// v2 lists permissions beside the user, v1 inside it.
@@ -101,12 +103,14 @@ pub(crate) fn read_user(user: &Object, beside: &Object) -> Reported {
         }
         (_, name) => name,
     };
+    let has_the_rest =
+        username.is_some() && user.has("licenseFeatures") && user.has("multipleLoginAllowed");
+    let has_permissions = permissions.as_ref().is_some_and(|list| !list.is_empty());
     Reported {
-        complete: permissions.as_ref().is_some_and(|list| !list.is_empty())
-            && roles.is_some()
-            && username.is_some()
-            && user.has("licenseFeatures")
-            && user.has("multipleLoginAllowed"),
+        complete: has_the_rest && has_permissions && roles.is_some(),
+        holds_nothing: has_the_rest
+            && !has_permissions
+            && roles.as_ref().is_some_and(Vec::is_empty),
         access: Access {
             username: username.unwrap_or_default(),
             user_id: user.text("id"),

@@ -77,6 +77,33 @@ pub struct AccessView {
     pub last_change: Option<AccessChange>,
 }
 
+/// When the server next tells the user's rights, to judge by when it has done so.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum RightsTold {
+    AtCheck,
+    AtRefresh,
+    AtSignIn,
+    /// There has been no refresh yet to show it.
+    #[default]
+    Unknown,
+}
+
+impl RightsTold {
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::AtCheck => "Roomkey asks again at its next check of the session.",
+            Self::AtRefresh => "Roomkey learns of a change at the next refresh.",
+            Self::AtSignIn => {
+                "This server tells your rights only at a sign-in, so sign in again if they may have changed."
+            }
+            Self::Unknown => {
+                "Roomkey asks again at the next refresh. If the server does not tell then, sign in again."
+            }
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct AccessChange {
     pub at: UnixMs,

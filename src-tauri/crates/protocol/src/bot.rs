@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::failure::Failure;
+
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[non_exhaustive]
 pub struct Bot {
@@ -12,6 +14,23 @@ pub struct Bot {
     pub path: String,
     /// It is in the user's own workspace.
     pub private: bool,
+    #[doc(hidden)]
+    #[serde(default)]
+    pub kind: BotKind,
+}
+
+/// What a file in the repository is, by its `type`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum BotKind {
+    #[default]
+    TaskBot,
+    ApiTask,
+    Process,
+    /// A form, or a file of data.
+    NoBot,
+    /// The server gave no type, or one of the vendor's that Roomkey does not know.
+    Unknown,
 }
 
 /// The caller's rights on a bot's folder. None where the server leaves one out.
@@ -46,6 +65,22 @@ pub struct BotSearch {
     pub run_as_users: Option<Vec<RunAsUser>>,
     /// The names of the pools that have a device. None if the server was not asked, or did not say.
     pub pools: Option<Vec<String>>,
+    /// Why `run_as_users` is None.
+    #[doc(hidden)]
+    pub run_as_gap: ListGap,
+    /// Why `pools` is None.
+    #[doc(hidden)]
+    pub pools_gap: ListGap,
+}
+
+/// Why a list is not known.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub enum ListGap {
+    #[default]
+    Refused,
+    Absent,
+    TooLong,
+    Failed(Failure),
 }
 
 impl BotSearch {
@@ -71,7 +106,7 @@ pub enum StepAnswer {
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[non_exhaustive]
 pub struct Step {
-    /// `role`, `bot`, `folder`, `run_as_user` or `device`.
+    /// `role`, `bot`, `kind`, `folder`, `run_as_user`, `device`, `attended`, `api_task` or `process`.
     pub step: String,
     pub title: String,
     pub answer: StepAnswer,
@@ -88,7 +123,7 @@ pub struct BotVerdict {
     pub bot: Option<Bot>,
     /// The bots to choose from, when there is no `bot`.
     pub matches: Vec<Bot>,
-    /// Empty when several bots may be meant.
+    /// Empty when it is not certain which bot is meant.
     pub steps: Vec<Step>,
     /// A message for the administrator, when a step is no.
     pub request: Option<String>,

@@ -18,6 +18,16 @@ pub enum Command {
     Snapshot,
     /// Answers `SignedIn`. Nothing is saved unless the sign-in succeeds.
     SignIn(Box<SignIn>),
+    /// Answers `Outlook`, and sends nothing. The user name may be empty.
+    SignInOutlook {
+        /// None for a profile that does not exist yet.
+        profile: Option<String>,
+        url: String,
+        user: String,
+        method: Method,
+    },
+    /// Ends the wait of a sign-in from the window for the sign-in page or the browser.
+    CancelSignIn,
     /// Ends the session on the server too, and forgets the secrets. Answers `SignedOut`.
     SignOut {
         profile: Option<String>,
@@ -57,7 +67,7 @@ pub enum Command {
         profile: String,
         to: String,
     },
-    /// Signs out first.
+    /// Signs out first. Answers `SignedOut` if the server could not be told.
     RemoveProfile {
         profile: String,
     },
@@ -99,7 +109,12 @@ pub enum Command {
     Access {
         profile: Option<String>,
     },
-    /// Answers `Verdicts`: one for a task or a `type:action` pair, or all tasks for `None`.
+    /// Answers `Verdicts` on all that fits some words.
+    SearchRights {
+        profile: Option<String>,
+        text: String,
+    },
+    /// Answers `Verdicts` on a task, a `type:action` pair, a role or a call, or on all tasks for `None`.
     Can {
         profile: Option<String>,
         question: Option<String>,
@@ -191,7 +206,7 @@ pub struct SignIn {
     #[serde(default, serialize_with = "Secret::reveal_option")]
     #[ts(as = "Option<String>")]
     pub secret: Option<Secret>,
-    /// Whether to save the secret. By default an API key is saved and a password is not.
+    /// Whether to save the secret. By default a password is not, and an API key is as last time.
     pub remember: Option<bool>,
     /// Sends the saved secret although it is withheld.
     pub retry_saved: Option<bool>,
@@ -203,6 +218,17 @@ pub struct SignIn {
     #[ts(as = "Option<String>")]
     pub proxy_password: Option<Secret>,
     pub production: Option<bool>,
+}
+
+/// What the user should know before a sign-in.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Outlook {
+    /// One more failure would be the account's third in a row.
+    pub is_last_try: bool,
+    /// Another profile whose session it would end, if it is for the same user.
+    pub displaces: Option<String>,
+    /// Another profile for the same account that has a guard, which this one lacks.
+    pub guarded_twin: Option<String>,
 }
 
 /// Changes that need no new sign-in. What is left out stays as it is.
@@ -258,7 +284,11 @@ pub enum Answer {
     /// `good_until` is None for what does not go stale.
     Copied {
         good_until: Option<UnixMs>,
+        /// What a copied command lacks to reach this server.
+        #[serde(default)]
+        needs: Option<String>,
     },
+    Outlook(Outlook),
     Access(Box<AccessView>),
     Verdicts(Vec<Verdict>),
     Bot(Box<BotVerdict>),

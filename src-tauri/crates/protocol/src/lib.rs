@@ -20,6 +20,7 @@ pub mod protocol_1;
 mod secret;
 mod shell;
 mod sign_in_page;
+mod sign_out;
 mod snapshot;
 mod wire;
 pub mod words;
@@ -41,6 +42,7 @@ pub mod internal {
     pub use crate::secret::*;
     pub use crate::shell::*;
     pub use crate::sign_in_page::*;
+    pub use crate::sign_out::*;
     pub use crate::snapshot::*;
     pub use crate::wire::*;
     pub use crate::{UnixMs, VERSION, now, protocol_1, words};

@@ -126,3 +126,7 @@ impl From<CallKind> for LogKind {
         }
     }
 }
+
+/// Said of a gateway until its key has been replaced.
+pub const KEY_EXPOSED: &str =
+    "Another program had the gateway's port, and clients may have sent it their keys.";

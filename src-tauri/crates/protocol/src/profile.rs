@@ -22,6 +22,9 @@ pub struct Profile {
     pub connection: Connection,
     /// The day the API key stops working, as `YYYY-MM-DD`, if the user wants a reminder.
     pub api_key_expires: Option<String>,
+    /// The user chose not to have the API key saved.
+    #[serde(default)]
+    pub forgets_api_key: bool,
     /// Whether the gateway is on.
     pub gateway: bool,
     /// Chosen when the gateway is first turned on, and kept from then on.

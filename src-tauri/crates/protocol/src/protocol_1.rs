@@ -92,6 +92,9 @@ pub fn can_say(request: &Request) -> bool {
         | Command::GatewayCalls { .. }
         | Command::Doctor { .. } => true,
         Command::CountProxyRefusal { .. }
+        | Command::SignInOutlook { .. }
+        | Command::CancelSignIn
+        | Command::SearchRights { .. }
         | Command::OpenGuard { .. }
         | Command::CloseGuard { .. }
         | Command::AnswerGuardRequest { .. }

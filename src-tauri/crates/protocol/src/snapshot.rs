@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::internal::{
-    Api, Code, Failure, GuardRequest, Level, Profile, Settings, Sharing, UnixMs,
+    Api, Code, Failure, GuardRequest, Level, Profile, RightsTold, Settings, Sharing, UnixMs,
 };
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
@@ -48,6 +48,11 @@ pub struct ProfileView {
     pub api: Option<Api>,
     /// When the server last reported roles and permissions.
     pub access_confirmed_at: Option<UnixMs>,
+    /// When they last differed from those before.
+    #[serde(default)]
+    pub access_changed_at: Option<UnixMs>,
+    #[serde(default)]
+    pub rights_told: RightsTold,
     /// When the newest line of activity was written.
     pub activity_at: Option<UnixMs>,
     /// Set if the profile shares the browser's session. A check does not show in it.
@@ -65,6 +70,9 @@ pub struct ProfileView {
     pub gateway_url: Option<String>,
     /// Set when the gateway is on and cannot listen.
     pub gateway_problem: Option<Failure>,
+    /// Another program has had the gateway's port since its key was made.
+    #[serde(default)]
+    pub gateway_key_exposed: bool,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, TS)]

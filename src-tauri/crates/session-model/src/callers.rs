@@ -26,7 +26,15 @@ pub struct Asker {
     /// How long its program or call lasts. A copy that lasts fails at the end of this time.
     pub lasts: Millis,
     pub ticket: Ticket,
-    pub is_program: bool,
+    pub way: Way,
+}
+
+/// How a caller asks.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Way {
+    Plain,
+    ForProgram,
+    CheckedCopy,
 }
 
 impl Asker {
@@ -92,7 +100,7 @@ impl Callers {
 
     pub fn begin(&mut self, caller: &Asker, token: TokenId, now: Millis) {
         let (profile, ends) = (caller.profile, now + caller.lasts);
-        if caller.is_program {
+        if caller.way == Way::ForProgram {
             self.programs.push((profile, caller.ticket, ends));
         } else if caller.is_failing_copy() {
             self.failing_copies.push((profile, caller.ticket, ends));

@@ -77,4 +77,7 @@ pub enum Incident {
     /// A person allows changes for this long.
     #[doc(hidden)]
     LiftGuard(Millis),
+    /// A person's copy, which is checked first.
+    #[doc(hidden)]
+    CheckedCopy,
 }

@@ -284,7 +284,7 @@ fn any_browsing(rng: &mut Rng, life: Millis) -> Vec<(Happening, Millis)> {
 
 fn any_incident(rng: &mut Rng, life: Millis) -> Incident {
     use Obstruction::*;
-    match rng.u8(..100) {
+    match rng.u8(..115) {
         0..24 => {
             let delay = span(rng, life).min(119 * SECOND);
             let kinds = [
@@ -320,7 +320,8 @@ fn any_incident(rng: &mut Rng, life: Millis) -> Incident {
             each: rng.i64(life / 400..life / 100),
             lasts: span(rng, life),
         },
-        _ => Incident::Call(span(rng, life)),
+        89..100 => Incident::Call(span(rng, life)),
+        _ => Incident::CheckedCopy,
     }
 }
 

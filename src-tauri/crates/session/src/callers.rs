@@ -8,6 +8,9 @@ use crate::time::{LONGEST_REQUEST, Millis, TICK};
 /// for calls together.
 const SLOW: Millis = 3 * TICK;
 
+/// The longest that a person's copy waits for a check, which goes on after that.
+pub const COPY_PATIENCE: Millis = 700;
+
 /// What must happen before a caller can be answered, the most pressing last.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Need {
@@ -26,9 +29,20 @@ pub(crate) struct Asked {
     pub ticket: Ticket,
     /// The name of the program that the token is for, if its end will be reported.
     pub program: Option<String>,
+    /// The server is asked first whether the token lives, if it answers at once.
+    pub checks_first: bool,
 }
 
 impl Asked {
+    pub fn new(want: Want, ticket: Ticket) -> Self {
+        Self {
+            want,
+            ticket,
+            program: None,
+            checks_first: false,
+        }
+    }
+
     /// A script keeps its token, unlike a call. A copy is a person's.
     pub fn is_script(&self) -> bool {
         matches!(self.want, Want::Token | Want::AtLeast(_))
@@ -42,6 +56,8 @@ pub(crate) struct Seen {
     pub failure: bool,
     pub new_token: bool,
     pub sign_in: bool,
+    /// No check has vouched for the token yet, and it waits for one up to this time.
+    pub awaits_check_until: Option<Millis>,
 }
 
 #[derive(Debug)]
@@ -59,8 +75,11 @@ impl<C> WaitingCaller<C> {
     pub fn new(who: C, asked: Asked, now: Millis) -> Self {
         Self {
             who,
+            seen: Seen {
+                awaits_check_until: asked.checks_first.then_some(now + COPY_PATIENCE),
+                ..Seen::default()
+            },
             asked,
-            seen: Seen::default(),
             since: now,
             told: None,
         }
@@ -103,6 +122,8 @@ pub(crate) struct Demand {
     /// One of them is `roomkey refresh`.
     pub refresh: bool,
     pub copy: bool,
+    /// A copy waits for a check, but no longer than this.
+    pub check_until: Option<Millis>,
 }
 
 #[derive(Debug)]
@@ -136,6 +157,12 @@ impl<C> Callers<C> {
         self.waiting.push(caller);
     }
 
+    /// Unlike a [`Need`], this wait shortens nobody else's promise.
+    pub fn add_for_check(&mut self, caller: WaitingCaller<C>, until: Millis) {
+        self.demand.check_until.get_or_insert(until);
+        self.add(caller, None);
+    }
+
     /// Empties the queue. Those who must go on waiting are added again, with what they now need.
     pub fn take_all(&mut self) -> Vec<WaitingCaller<C>> {
         self.demand = Demand::default();
@@ -154,6 +181,12 @@ impl<C> Callers<C> {
     pub fn note_failure(&mut self) {
         for caller in &mut self.waiting {
             caller.seen.failure = true;
+        }
+    }
+
+    pub fn note_check(&mut self) {
+        for caller in &mut self.waiting {
+            caller.seen.awaits_check_until = None;
         }
     }
 

@@ -32,6 +32,7 @@ mod words;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::accounts::*;
+    pub use crate::callers::COPY_PATIENCE;
     pub use crate::event::{Attempt, Call, News, Ticket, Want};
     pub use crate::guard::Use;
     pub use crate::page::{PAGE_LIMIT, PageWatch};

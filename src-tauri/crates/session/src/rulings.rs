@@ -15,6 +15,8 @@ pub(crate) enum Ruling {
     Until(Millis),
     Refuse(Failure),
     Wait(Option<Need>),
+    /// The caller would get the token, but first gives a check up to this time.
+    AwaitCheck(Millis),
 }
 
 pub(crate) fn rule_on(session: &Situation, want: Want, seen: Seen) -> Ruling {
@@ -87,7 +89,21 @@ fn rule_with_token(
         true => Want::Call,
         false => want,
     };
-    rule_on_promise(session, want, seen, token, outage)
+    let ruling = rule_on_promise(session, want, seen, token, outage);
+    match (ruling, end_of_wait_for_check(session, seen, token)) {
+        (Ruling::Until(_), Some(until)) => Ruling::AwaitCheck(until),
+        (ruling, _) => ruling,
+    }
+}
+
+/// A person often copies just after signing in elsewhere, which no check has noticed yet.
+fn end_of_wait_for_check(session: &Situation, seen: Seen, token: &Token) -> Option<Millis> {
+    let (now, life) = (session.now, session.life);
+    let is_fresh = seen.new_token || now < token.confirmed() + life.shortest_pause();
+    // A check that hung must not hold the refresh up.
+    let has_room = token.age(now) + life.patience() < life.deadline();
+    let is_worth_it = !is_fresh && has_room && session.outage.is_none();
+    (seen.awaits_check_until).filter(|until| is_worth_it && now < *until)
 }
 
 fn rule_on_promise(

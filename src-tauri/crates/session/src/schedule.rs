@@ -39,8 +39,10 @@ fn next_call_with(session: &Situation, token: &Token) -> Option<(Millis, Call)> 
         let may_wait = GATEWAY_HOLD;
         return Some((earliest(session, true), Call::Refresh { may_wait }));
     }
-    let asked = need.is_some();
+    let copy_waits = session.demand.check_until.is_some();
+    let asked = need.is_some() || copy_waits;
     let check_wanted = need == Some(Need::Check)
+        || copy_waits
         || token.trust() == Trust::CheckFirst
         || (token.trust() == Trust::Withheld && session.outage.is_none());
     if session.paused && !asked {
@@ -117,7 +119,16 @@ pub(crate) fn next_tick(session: &Situation, quiet_until: Millis) -> Option<Mill
     let promise = token.map(|token| token.issued() + token.promises().end());
     // All sessions tick on the same beat, so that many profiles wake the process once.
     let beat = (now.div_euclid(TICK) + 1) * TICK;
-    let times = [call, ends, promise, page, Some(quiet_until), Some(beat)];
+    let copy = session.demand.check_until;
+    let times = [
+        call,
+        ends,
+        promise,
+        page,
+        copy,
+        Some(quiet_until),
+        Some(beat),
+    ];
     times.into_iter().flatten().filter(|at| *at > now).min()
 }
 

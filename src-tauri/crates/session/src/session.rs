@@ -386,6 +386,10 @@ impl<C: Clone> Session<C> {
                     self.keep_waiting(caller, need);
                     continue;
                 }
+                Ruling::AwaitCheck(until) => {
+                    self.callers.add_for_check(caller, until);
+                    continue;
+                }
             };
             self.effects.push_back(Effect::Answer(caller.who, answer));
         }
@@ -539,6 +543,7 @@ impl<C: Clone> Session<C> {
             return token.learn_least_age(flight.sent - flight.gap, server_time, life);
         }
         token.confirm(now, now - flight.sent, server_time, life);
+        self.callers.note_check();
         // Once a refresh is due, only its success is a recovery, since checks may work while
         // refreshes fail.
         if token.age(now) < life.due() {

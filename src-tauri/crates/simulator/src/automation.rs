@@ -23,6 +23,9 @@ pub(crate) fn answer(world: &mut World, request: &Seen) -> Outcome {
         {
             bots(world, request, *space == "private")
         }
+        ("POST", ["v1", "devices", "runasusers", "list"]) if world.quirks.runners_down => {
+            Ok(reply::page(503, "Service Unavailable", "Try again later."))
+        }
         ("POST", ["v1", "devices", "runasusers", "list"]) => runners(world, request, false),
         ("POST", ["v2", "devices", "pools", "list"]) => runners(world, request, true),
         ("POST", ["v3" | "v4", "automations", "deploy"]) => deploy(world, request),
@@ -88,7 +91,7 @@ fn bots(world: &mut World, request: &Seen, private: bool) -> Outcome {
             "name": bot.path.rsplit('\\').next(),
             "path": format!(r"Automation Anywhere\Bots\{}", bot.path),
             "folder": false,
-            "type": "application/vnd.aa.taskbot",
+            "type": bot.media_type,
             "workspaceType": if private { "PRIVATE" } else { "PUBLIC" },
         });
         if !world.quirks.no_folder_rights {

@@ -27,6 +27,8 @@ pub struct Bot {
     pub visible: bool,
     pub may_run: bool,
     pub may_check_out: bool,
+    #[doc(hidden)]
+    pub media_type: String,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -56,6 +58,7 @@ impl Bot {
             visible: true,
             may_run: true,
             may_check_out: true,
+            media_type: "application/vnd.aa.taskbot".into(),
         }
     }
 }

@@ -45,6 +45,10 @@ pub struct Quirks {
     /// Refuse to list run-as users and device pools
     #[arg(long)]
     pub hidden_runners: bool,
+    /// Answer the list of run-as users with a balancer's 503
+    #[doc(hidden)]
+    #[arg(long)]
+    pub runners_down: bool,
     /// Say in a user's record that their API key expires in this many days
     #[arg(long, value_name = "DAYS")]
     pub key_days: Option<u16>,

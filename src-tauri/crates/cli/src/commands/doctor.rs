@@ -15,10 +15,23 @@ pub fn run(link: &Link, url: Option<String>) -> Result {
         return Err(unexpected());
     };
     Printout::default()
+        .line([bold(verdict(&findings))])
         .table("", findings.iter().flat_map(rows))
         .print()?;
     let failed = findings.iter().any(|finding| finding.level == Level::Error);
     Ok(ExitCode::from(u8::from(failed)))
+}
+
+fn verdict(findings: &[Finding]) -> String {
+    let checks = |level| {
+        let found = findings.iter().filter(|it| it.level == level);
+        Vec::from_iter(found.map(|it| it.check.as_str())).join(", ")
+    };
+    match (checks(Level::Error), checks(Level::Warning)) {
+        (failed, _) if !failed.is_empty() => format!("Failed: {failed}."),
+        (_, warned) if !warned.is_empty() => format!("No check failed, but look at: {warned}."),
+        _ => "No check failed.".into(),
+    }
 }
 
 /// Words, not marks: they survive being pasted into any ticket system.

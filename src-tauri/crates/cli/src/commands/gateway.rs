@@ -1,9 +1,12 @@
 //! `gateway`.
 
-use roomkey_protocol::internal::{Command, GatewayChange, Reply, Request};
+use roomkey_protocol::internal::{
+    Command, GatewayChange, KEY_EXPOSED, ProfileView, Reply, Request,
+};
+use roomkey_protocol::words::command_line;
 use serde::Serialize;
 
-use super::key;
+use super::{key, lookup};
 use crate::arguments::Gateway;
 use crate::link::{Link, unexpected};
 use crate::problem::Result;
@@ -13,6 +16,13 @@ use crate::terminal::{Printout, caution, data, dim, done, plain};
 struct GatewayJson<'a> {
     url: &'a str,
     key: &'a str,
+}
+
+/// While the port is still taken, the gateway's problem says as much.
+pub fn warning_of_exposure(view: &ProfileView, name: Option<&str>) -> Option<String> {
+    let command = command_line("gateway --new-key", name);
+    (view.gateway_key_exposed && view.gateway_url.is_some())
+        .then(|| format!("{KEY_EXPOSED} Run `{command}`, and replace the tools' keys too."))
 }
 
 pub fn run(link: &Link, options: &Gateway) -> Result<()> {
@@ -52,6 +62,12 @@ pub fn run(link: &Link, options: &Gateway) -> Result<()> {
             keys.unwrap_or_default()
         ));
     }
+    let (snapshot, name) = (link.snapshot()?, link.profile.as_deref());
+    let view = lookup::find(&snapshot, name);
+    (view
+        .and_then(|view| warning_of_exposure(view, name))
+        .into_iter())
+    .for_each(caution);
     let (url, key) = (url.as_str(), key.expose());
     if options.output.json {
         return data::print_json(&GatewayJson { url, key });

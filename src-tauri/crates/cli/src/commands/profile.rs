@@ -4,7 +4,7 @@ use roomkey_protocol::internal::{AutoSignIn, Command, Opening, Profile, ProfileE
 use roomkey_protocol::words::{PROFILE_VARIABLE, shell_word};
 use serde_json::json;
 
-use super::{guard, lookup, status};
+use super::{guard, lookup, session, status};
 use crate::arguments::{ProfileAction, ProfileSettings, SignInMode, Switch};
 use crate::link::Link;
 use crate::problem::Result;
@@ -107,8 +107,11 @@ fn remove(link: &Link, name: String, yes: bool) -> Result<()> {
         }
     }
     let profile = name.clone();
-    link.command("Saving", Command::RemoveProfile { profile })?;
+    let on_server = session::sign_out(link, Command::RemoveProfile { profile })?;
     done(format!("Removed {name}."));
+    if !on_server {
+        caution(roomkey_protocol::internal::SIGN_OUT_UNHEARD);
+    }
     let after = link.snapshot()?;
     if after.has_condition(roomkey_protocol::internal::Code::Keyring) {
         caution(roomkey_protocol::words::NOT_ERASED);

@@ -1,12 +1,17 @@
 //! `refresh`, `pause`, `resume` and `logout`.
 
-use roomkey_protocol::internal::{Answer, Code, Command, ProfileView, State};
+use std::sync::mpsc::{self, RecvTimeoutError};
+
+use roomkey_protocol::internal::{
+    Answer, Code, Command, ProfileView, SIGN_OUT_UNCONFIRMED, SIGN_OUT_UNHEARD, SLOW_SIGN_OUT,
+    State,
+};
 use roomkey_protocol::words::{NOT_ERASED, command_line};
 
 use super::{key, lookup};
-use crate::link::{Link, unexpected};
+use crate::link::Link;
 use crate::problem::Result;
-use crate::terminal::{caution, done, time};
+use crate::terminal::{Spinner, caution, done, time};
 
 pub fn refresh(link: &Link) -> Result<()> {
     let profile = link.profile.clone();
@@ -49,11 +54,7 @@ pub fn resume(link: &Link) -> Result<()> {
 
 pub fn logout(link: &Link) -> Result<()> {
     let profile = link.profile.clone();
-    let Answer::SignedOut { on_server } =
-        link.command("Signing out", Command::SignOut { profile })?
-    else {
-        return Err(unexpected());
-    };
+    let on_server = sign_out(link, Command::SignOut { profile })?;
     let snapshot = link.snapshot()?;
     let profile = &lookup::require(&snapshot, link.profile.as_deref())?.profile;
     let name = &profile.name;
@@ -71,9 +72,25 @@ pub fn logout(link: &Link) -> Result<()> {
         ));
     }
     if !on_server {
-        caution("The server could not be told, so the last token works until it expires.");
+        caution(SIGN_OUT_UNHEARD);
     }
     Ok(())
+}
+
+/// Sends a command that ends a session, and returns whether the server has heard of it.
+pub fn sign_out(link: &Link, command: Command) -> Result<bool> {
+    let (ended, has_ended) = mpsc::channel::<()>();
+    let answer = std::thread::scope(|scope| {
+        scope.spawn(move || {
+            if has_ended.recv_timeout(SLOW_SIGN_OUT) == Err(RecvTimeoutError::Timeout) {
+                Spinner::clear_line();
+                caution(SIGN_OUT_UNCONFIRMED);
+            }
+        });
+        let _ended = ended;
+        link.command("Signing out", command)
+    });
+    Ok(answer? != Answer::SignedOut { on_server: false })
 }
 
 fn view(link: &Link) -> Result<ProfileView> {

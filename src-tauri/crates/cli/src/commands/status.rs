@@ -6,7 +6,7 @@ use roomkey_protocol::internal::{
 use roomkey_protocol::words::command_line;
 use serde::Serialize;
 
-use super::lookup;
+use super::{gateway, lookup};
 use crate::link::Link;
 use crate::problem::{Result, advise, login_command};
 use crate::terminal::{Printout, Text, bad, bold, data, dim, good, plain, time, warn};
@@ -92,6 +92,7 @@ pub fn state(view: &ProfileView) -> Text {
         (State::SigninNeeded, Some(Reason::Displaced)) => bad("sign-in needed (displaced)"),
         (State::SigninNeeded, Some(Reason::Rejected)) => bad("sign-in needed (rejected)"),
         (State::SigninNeeded, _) => bad("sign-in needed (expired)"),
+        (State::Paused, _) if view.token.is_none() => warn("paused (the token has run out)"),
         (State::Paused, _) => dim("paused"),
         (State::SignedOut, _) => dim("signed out"),
     }
@@ -190,6 +191,9 @@ fn describe(page: &mut Printout, snapshot: &Snapshot, view: &ProfileView) {
     for problem in view.problem.iter().chain(&view.gateway_problem) {
         page.line([plain("  "), warn(&problem.cause)]);
         advise(page, problem, name, profile.method);
+    }
+    if let Some(warning) = gateway::warning_of_exposure(view, name) {
+        page.line([plain("  "), warn(warning)]);
     }
     let command = match view.state {
         State::SignedOut => login_command(profile.method),

@@ -12,7 +12,7 @@ use crate::arguments::{CopyFormat, Promise, TokenFormat};
 use crate::link::{Link, unexpected};
 use crate::parent::caller;
 use crate::problem::Result;
-use crate::terminal::{Printout, data, dim, done, time};
+use crate::terminal::{Printout, caution, data, dim, done, time};
 
 #[derive(Serialize)]
 struct TokenJson<'a> {
@@ -90,7 +90,11 @@ pub fn copy(link: &Link, format: CopyFormat) -> Result<()> {
     )? {
         Answer::Copied {
             good_until: Some(until),
-        } => done(format!("Copied. {}", promise_in_words(until))),
+            needs,
+        } => {
+            done(format!("Copied. {}", promise_in_words(until)));
+            needs.into_iter().for_each(caution);
+        }
         _ => return Err(unexpected()),
     }
     Ok(())

@@ -50,6 +50,13 @@ impl Spinner {
         spinner
     }
 
+    /// Makes room for a line from another thread. A spinner that is turning goes on below it.
+    pub fn clear_line() {
+        if stderr().is_terminal() {
+            eprint!("\r{:40}\r", "");
+        }
+    }
+
     /// Clears the line while `write` uses it.
     pub fn pause(&self, write: impl FnOnce()) {
         match self.bar.get() {

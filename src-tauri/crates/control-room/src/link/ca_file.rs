@@ -26,6 +26,16 @@ pub(crate) fn read_ca_file(path: &Path) -> Result<Vec<CertificateDer<'static>>, 
         })
 }
 
+/// Whether other programs, such as curl, can read this CA file as it is.
+pub fn is_plain_pem(path: &Path) -> bool {
+    const START: &[u8] = b"-----BEGIN CERTIFICATE-----";
+    read(path).is_ok_and(|bytes| {
+        bytes
+            .split(|it| *it == b'\n')
+            .any(|line| line.starts_with(START))
+    })
+}
+
 fn read(path: &Path) -> Result<Vec<u8>, &'static str> {
     let explain = |error: std::io::Error| match error.kind() {
         ErrorKind::NotFound => "does not exist",

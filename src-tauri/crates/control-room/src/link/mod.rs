@@ -21,6 +21,7 @@ use rustls::ClientConfig;
 use rustls::pki_types::DnsName;
 use url::Url;
 
+pub use ca_file::is_plain_pem;
 pub(crate) use ca_file::read_ca_file;
 pub use dial::{Channel, Stream};
 pub(crate) use proxy::{Hop, named_by};

@@ -20,10 +20,11 @@ pub async fn judge(
     // The token is borrowed before the rights are read, since borrowing may sign in, which fetches
     // them.
     let mut lent = borrow().await?;
+    sessions.reread_rights(&profile.id, &lent).await;
     let rights = rights::of(context, Some(&profile.name))?;
     let mut by_role = roomkey_access::internal::can(&rights.access, task)?;
-    rights::warn_of_age(&rights, &mut by_role);
-    let task = BotTask::of(by_role)?;
+    rights::warn_of_age(context, &rights, &mut by_role);
+    let task = BotTask::of(by_role)?.with_licenses(&rights.access.licenses);
 
     let mut may_repeat = true;
     loop {

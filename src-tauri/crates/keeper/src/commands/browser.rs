@@ -25,12 +25,16 @@ pub async fn token(
 ) -> Result<Secret, Failure> {
     tokio::select! {
         token = watch_pages(context, order) => token,
-        _ = wanted => Err(Failure::new(
-            Code::SignedOut,
-            "Roomkey no longer waits for the browser. Nothing was changed.",
-            "Sign in when you are ready.",
-        )),
+        _ = wanted => Err(no_longer_waiting()),
     }
+}
+
+pub fn no_longer_waiting() -> Failure {
+    Failure::new(
+        Code::SignedOut,
+        "Roomkey no longer waits for you to sign in. Nothing was changed.",
+        "Sign in when you are ready.",
+    )
 }
 
 async fn watch_pages(context: &Context, order: &SignInOrder) -> Result<Secret, Failure> {

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 use roomkey_protocol::internal::{Failure, Home, Profile};
+use tokio::sync::Notify;
 
 use super::guard_question::GuardQuestion;
 use crate::machine::Machine;
@@ -21,6 +22,8 @@ pub struct Context {
     pub sessions: Arc<Sessions>,
     pub profiles: Mutex<Profiles>,
     pub guard_question: GuardQuestion,
+    /// The user has chosen Cancel in the window's sign-in form.
+    pub sign_in_cancelled: Notify,
 }
 
 impl Context {
@@ -33,6 +36,7 @@ impl Context {
             machine,
             sessions,
             guard_question: GuardQuestion::default(),
+            sign_in_cancelled: Notify::new(),
         }
     }
 

@@ -1,7 +1,7 @@
 //! `doctor`: this machine's part, then the server's.
 
 use roomkey_control_room::internal::{Client, clean_address};
-use roomkey_protocol::internal::{Code, Failure, Finding, Level, Route, VERSION};
+use roomkey_protocol::internal::{Code, Failure, Finding, KEY_EXPOSED, Level, Route, VERSION};
 
 use super::context::Context;
 use super::extension;
@@ -112,5 +112,9 @@ async fn examine_machine(context: &Context) -> Vec<Finding> {
         .iter()
         .filter_map(|entry| entry.gateway.problem());
     findings.extend(failed.map(|failure| failure.as_finding("Gateway", Level::Error)));
+    if (profiles.entries().iter()).any(|it| it.profile.gateway && it.gateway.key_is_exposed()) {
+        let finding = Finding::new("Gateway", Level::Warning, KEY_EXPOSED);
+        findings.push(finding.advising("Replace the gateway's key, and the tools' keys too."));
+    }
     findings
 }

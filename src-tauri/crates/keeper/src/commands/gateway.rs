@@ -24,6 +24,7 @@ pub async fn set(
                 .machine
                 .vault
                 .set(id, Slot::GatewayKey, Some(new_key()));
+            profiles.note_new_gateway_key(id);
         } else {
             profiles.allow_stand_in_key(id);
         }

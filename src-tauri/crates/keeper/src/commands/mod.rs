@@ -6,6 +6,7 @@ mod context;
 pub mod copy;
 mod doctor;
 mod edits;
+mod example_call;
 mod extension;
 mod gateway;
 mod guard;
@@ -23,6 +24,7 @@ use roomkey_protocol::internal::{Answer, Command, Failure};
 use roomkey_session::internal::Want;
 
 pub use context::Context;
+use copy::Copied;
 
 use crate::sessions::{Shown, Waits};
 
@@ -47,6 +49,18 @@ pub async fn run(context: &Context, command: Command, source: Source) -> Result<
     match command {
         Command::Snapshot => Ok(Answer::Snapshot(snapshot::once_read(context).await)),
         Command::SignIn(request) => sign_in::run(context, *request, waits).await,
+        Command::SignInOutlook {
+            profile,
+            url,
+            user,
+            method,
+        } => {
+            sign_in::outlook(context, profile.as_deref(), &url, &user, method).map(Answer::Outlook)
+        }
+        Command::CancelSignIn => {
+            context.sign_in_cancelled.notify_waiters();
+            Ok(Answer::Done)
+        }
         Command::SignOut { profile } => {
             let on_server = sessions.sign_out(&id(profile)?).await?;
             context.machine.settle_keyring().await;
@@ -68,7 +82,8 @@ pub async fn run(context: &Context, command: Command, source: Source) -> Result<
             unseen,
         } => {
             let copied = copy::for_command(context, profile.as_deref(), what, waits).await;
-            let outcome = copied.map(|good_until| Answer::Copied { good_until });
+            let outcome =
+                copied.map(|Copied { good_until, needs }| Answer::Copied { good_until, needs });
             if let Some(desktop) = context.machine.desktop.as_ref().filter(|_| unseen) {
                 desktop.tell_of_copy(profile, what, outcome.clone());
             }
@@ -77,7 +92,7 @@ pub async fn run(context: &Context, command: Command, source: Source) -> Result<
 
         Command::UseProfile { profile } => edits::use_profile(context, &profile).map(done),
         Command::RenameProfile { profile, to } => edits::rename(context, &profile, &to).map(done),
-        Command::RemoveProfile { profile } => removal::remove(context, &profile).await.map(done),
+        Command::RemoveProfile { profile } => removal::remove(context, &profile).await,
         Command::EditProfile { profile, edit } => edits::edit(context, &profile, *edit).map(done),
         Command::OpenGuard {
             profile,
@@ -115,9 +130,14 @@ pub async fn run(context: &Context, command: Command, source: Source) -> Result<
         }
         Command::Can { profile, question } => {
             rights::verdicts(context, profile.as_deref(), |access| match question {
-                Some(question) => Ok(vec![roomkey_access::internal::can(access, &question)?]),
+                Some(question) => roomkey_access::internal::answer(access, &question),
                 None => Ok(roomkey_access::internal::tasks(access)),
             })
+        }
+        // The window says once how old the list is, and not in each answer.
+        Command::SearchRights { profile, text } => {
+            let access = rights::of(context, profile.as_deref())?.access;
+            roomkey_access::internal::search(&access, &text).map(Answer::Verdicts)
         }
         Command::Explain {
             profile,

@@ -1,16 +1,16 @@
 //! Removes a profile with all that is stored for it, even if the keyring is out of reach just then.
 
-use roomkey_protocol::internal::{Failure, Slot};
+use roomkey_protocol::internal::{Answer, Failure, Slot};
 
 use super::context::Context;
 
 /// A state file that marks a removed profile whose keyring entries may still exist.
 const MARK: &str = "removed";
 
-pub async fn remove(context: &Context, name: &str) -> Result<(), Failure> {
+pub async fn remove(context: &Context, name: &str) -> Result<Answer, Failure> {
     let id = context.find(Some(name))?.id;
     context.profiles.lock().check_writable()?;
-    context.sessions.sign_out(&id).await?;
+    let on_server = context.sessions.sign_out(&id).await?;
     context.follow_config().await;
     context.profiles.lock().update(|config| {
         config.profiles.retain(|profile| profile.id != id);
@@ -20,7 +20,10 @@ pub async fn remove(context: &Context, name: &str) -> Result<(), Failure> {
     context.machine.files.write(&id, MARK, &true, false)?;
     context.machine.settle_keyring().await;
     finish_removal(context, &id).await;
-    Ok(())
+    Ok(match on_server {
+        true => Answer::Done,
+        false => Answer::SignedOut { on_server },
+    })
 }
 
 /// Closes a session that has no profile, and deletes what it stored.

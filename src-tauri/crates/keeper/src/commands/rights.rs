@@ -45,14 +45,13 @@ pub fn verdicts(
     let rights = of(context, name)?;
     let mut verdicts = judge(&rights.access)?;
     for verdict in &mut verdicts {
-        warn_of_age(&rights, verdict);
+        warn_of_age(context, &rights, verdict);
     }
     Ok(Answer::Verdicts(verdicts))
 }
 
-/// A "no" from an old list says how old, since the right may have been granted since.
-pub fn warn_of_age(rights: &Rights, verdict: &mut Verdict) {
-    if !verdict.held {
-        verdict.caveats.extend(rights.warning_of_age());
-    }
+/// An answer from an old list says how old, since the right may have been granted or taken since.
+pub fn warn_of_age(context: &Context, rights: &Rights, verdict: &mut Verdict) {
+    let checks = context.profiles.lock().settings().check_seconds > 0;
+    verdict.caveats.extend(rights.warning_of_age(checks));
 }

@@ -1,19 +1,22 @@
 //! A sign-in by the user: checks what was typed, and saves the profile only if it works.
 
+use std::pin::pin;
 use std::time::Duration;
 
 use futures_util::future::OptionFuture;
 use roomkey_control_room::internal::{
     clean_address, clean_code, clean_connection, clean_secret, clean_user,
 };
-use roomkey_protocol::internal::{Answer, Code, Failure, Method, Profile, SignIn};
-use roomkey_session::internal::{SignInOrder, Want};
+use roomkey_protocol::internal::{
+    Answer, Code, Failure, Level, Method, Outlook, Page, Profile, SignIn,
+};
+use roomkey_session::internal::{SignInOrder, Want, account_of};
 use roomkey_store::internal::{check_profile_name, new_profile_id};
 
 use super::context::Context;
 use super::edits::name_taken;
 use super::{browser, page, removal};
-use crate::machine::stopping;
+use crate::machine::{notices, stopping};
 use crate::sessions::Waits;
 
 const FIRST_PROFILE: &str = "default";
@@ -34,7 +37,14 @@ pub async fn run(
         },
     };
     if !request.method.is_some_and(Method::has_page) {
-        return sign_in(context, &name, request).await;
+        let outcome = sign_in(context, &name, request).await;
+        // It may have cost a try, so somebody must hear of it.
+        if let (Err(failure), Some(true)) = (&outcome, waits.as_ref().map(Waits::is_closed)) {
+            let (headline, body) = ("could not sign in", failure.to_string());
+            let notice = notices::about(&name, Page::Session, Level::Error, headline, body);
+            context.machine.notify(notice);
+        }
+        return outcome;
     }
     // The page is awaited before `sign_in` takes this profile's turn. Holding the turn that long
     // would keep other sign-ins waiting for minutes.
@@ -49,6 +59,7 @@ pub async fn run(
     // The token is this server's, whatever becomes of the profile meanwhile.
     (request.url, request.connection) = (Some(url), Some(connection));
     let mut tries_left = if wanted.is_some() { 2 } else { 0 };
+    let mut cancelled = pin!(context.sign_in_cancelled.notified());
     let outcome = loop {
         let token = async {
             match &mut wanted {
@@ -60,6 +71,7 @@ pub async fn run(
         let token = tokio::select! {
             token = token => token,
             Some(()) = caller_left => Err(stopping()),
+            () = &mut cancelled, if waits.is_none() => Err(browser::no_longer_waiting()),
         };
         match token {
             Ok(token) => request.secret = Some(token),
@@ -73,6 +85,27 @@ pub async fn run(
     };
     context.sessions.change_browsers(|_| drop(wanted));
     outcome
+}
+
+/// `name` is None for a profile that does not exist yet.
+pub fn outlook(
+    context: &Context,
+    name: Option<&str>,
+    url: &str,
+    user: &str,
+    method: Method,
+) -> Result<Outlook, Failure> {
+    let known = name.map(|name| context.find(Some(name))).transpose()?;
+    let profile = Profile {
+        url: clean_address(url, true)?,
+        user: match user.trim() {
+            "" if method.takes_token() => String::new(),
+            user => clean_user(user)?,
+        },
+        method,
+        ..known.unwrap_or_default()
+    };
+    Ok(context.sessions.outlook(&profile))
 }
 
 async fn sign_in(context: &Context, name: &str, request: SignIn) -> Result<Answer, Failure> {
@@ -163,9 +196,15 @@ fn save_profile(context: &Context, signed_in: &Profile) -> Result<(), Failure> {
                     method,
                     connection,
                     production,
+                    forgets_api_key,
                     ..
                 } = signed_in.clone();
+                // The date was that of another account's key.
+                if account_of(profile) != account_of(signed_in) {
+                    profile.api_key_expires = None;
+                }
                 *profile = Profile {
+                    forgets_api_key,
                     url,
                     user,
                     method,
@@ -189,6 +228,10 @@ fn order(before: &Profile, request: SignIn) -> Result<SignInOrder, Failure> {
         request.url.as_ref().unwrap_or(&before.url),
         profile.connection.allow_http,
     )?;
+    // A pin vouches for one server.
+    if profile.url != before.url && request.connection.is_none() {
+        profile.connection.pin = None;
+    }
     profile.method = request.method.unwrap_or(before.method);
     profile.production = request.production.unwrap_or(before.production);
     // When a sign-in on a page moves the profile to another server, the old server's user name does
@@ -209,10 +252,16 @@ fn order(before: &Profile, request: SignIn) -> Result<SignInOrder, Failure> {
         .mfa_code
         .filter(|code| !code.expose().trim().is_empty());
     let secret = request.secret.map(|it| clean_secret(profile.method, &it));
+    let is_key = profile.method == Method::ApiKey;
+    if let Some(remember) = request.remember.filter(|_| is_key && secret.is_some()) {
+        profile.forgets_api_key = !remember;
+    }
     Ok(SignInOrder {
         mfa_code: typed_code.as_ref().map(clean_code).transpose()?,
         secret: secret.transpose()?,
-        remember: request.remember.unwrap_or(profile.method == Method::ApiKey),
+        remember: request
+            .remember
+            .unwrap_or(is_key && !profile.forgets_api_key),
         retry: request.retry_saved.unwrap_or(false),
         proxy_password: request.proxy_password,
         profile,

@@ -30,6 +30,7 @@ pub async fn once_read(context: &Context) -> Snapshot {
 
 pub fn take(context: &Context) -> Snapshot {
     let profiles = context.profiles.lock();
+    let checks = profiles.settings().check_seconds > 0;
     Snapshot {
         version: VERSION.to_owned(),
         owner: if context.machine.desktop.is_some() {
@@ -41,7 +42,7 @@ pub fn take(context: &Context) -> Snapshot {
         profiles: profiles
             .entries()
             .iter()
-            .filter_map(|entry| view_of(context, entry))
+            .filter_map(|entry| view_of(context, entry, checks))
             .collect(),
         settings: profiles.settings().clone(),
         conditions: context.machine.conditions(),
@@ -49,9 +50,9 @@ pub fn take(context: &Context) -> Snapshot {
     }
 }
 
-fn view_of(context: &Context, entry: &Entry) -> Option<ProfileView> {
+fn view_of(context: &Context, entry: &Entry, checks: bool) -> Option<ProfileView> {
     let summary = context.sessions.read(&entry.profile.id, Shown::summary)?;
-    let view = summary.view;
+    let (view, rights) = (summary.view, summary.rights.as_ref());
     let storage = match context.machine.vault.failure() {
         Some(_) => Storage::Memory,
         None => context.machine.vault.storage(&entry.profile.id),
@@ -67,14 +68,17 @@ fn view_of(context: &Context, entry: &Entry) -> Option<ProfileView> {
         signs_in_on_demand: view.signs_in_on_demand,
         multi_session: view.multi_session,
         api: summary.api,
-        access_confirmed_at: summary.access_confirmed_at,
+        access_confirmed_at: rights.map(|it| it.confirmed_at),
+        access_changed_at: rights.and_then(|it| it.changed_at()),
+        rights_told: rights.map(|it| it.told(checks)).unwrap_or_default(),
         activity_at: summary.activity_at,
         sharing: summary.sharing,
         changes_allowed_until: summary.changes_allowed_until,
-        reported_user: summary.reported_user.filter(|it| !it.is_empty()),
+        reported_user: (rights.map(|it| it.access.username.clone())).filter(|it| !it.is_empty()),
         user_id: summary.user_id,
         gateway_url: entry.gateway.url(),
         gateway_problem: entry.gateway.problem(),
+        gateway_key_exposed: entry.gateway.key_is_exposed(),
     })
 }
 

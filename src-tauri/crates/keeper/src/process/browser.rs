@@ -80,4 +80,5 @@ async fn copy_token(context: &Context, origin: &str) -> Result<Option<UnixMs>, F
         None,
     )
     .await
+    .map(|copied| copied.good_until)
 }

@@ -11,6 +11,9 @@ use super::tool_keys::ToolKeys;
 use crate::machine::{Machine, notices};
 use crate::sessions::Sessions;
 
+/// A state file that says whether another program has had the port since the key was made.
+const EXPOSED: &str = "key-exposed";
+
 #[derive(Default)]
 pub struct ProfileGateway {
     state: State,
@@ -22,6 +25,8 @@ pub struct ProfileGateway {
     jobs: Vec<Arc<ToolKey>>,
     /// While it is off and listens for a job, no other key works.
     is_on: bool,
+    /// None until its file has been read.
+    key_is_exposed: Option<bool>,
 }
 
 #[derive(Default)]
@@ -45,6 +50,8 @@ impl ProfileGateway {
             self.state = State::Off;
             return;
         }
+        let read = || matches!(machine.files.read(&profile.id, EXPOSED), Ok(Some(true)));
+        self.key_is_exposed.get_or_insert_with(read);
         let mut tools = self.jobs.clone();
         if self.is_on
             && let Ok(keys) = self.tools(machine, &profile.id)
@@ -149,6 +156,9 @@ impl ProfileGateway {
             return;
         }
         tracing::error!(profile = profile.id, "{failure}");
+        if failure.code == Code::PortTaken && profile.gateway_port.is_some() {
+            self.set_key_exposed(machine, &profile.id, true);
+        }
         // The keyring has a notice of its own.
         if failure.code != Code::Keyring {
             let headline = "gateway cannot start";
@@ -162,6 +172,19 @@ impl ProfileGateway {
         }
         self.state = State::Failed(failure);
         machine.mark_changed();
+    }
+
+    pub fn key_is_exposed(&self) -> bool {
+        self.key_is_exposed == Some(true)
+    }
+
+    pub fn set_key_exposed(&mut self, machine: &Machine, id: &str, is_exposed: bool) {
+        if self.key_is_exposed.replace(is_exposed) != Some(is_exposed) {
+            if let Err(failure) = machine.files.write(id, EXPOSED, &is_exposed, false) {
+                tracing::warn!(%failure, "could not note whether the gateway's key is exposed");
+            }
+            machine.mark_changed();
+        }
     }
 
     pub fn url(&self) -> Option<String> {

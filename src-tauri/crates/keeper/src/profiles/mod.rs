@@ -235,6 +235,12 @@ impl Profiles {
         }
     }
 
+    pub fn note_new_gateway_key(&mut self, id: &str) {
+        if let Some(entry) = self.entries.iter_mut().find(|it| it.profile.id == id) {
+            entry.gateway.set_key_exposed(&self.machine, id, false);
+        }
+    }
+
     /// Sign-ins to one name take turns, so that two first ones cannot both create it.
     pub fn sign_in_turn(&mut self, name: &str) -> Arc<tokio::sync::Mutex<()>> {
         self.sign_in_turns

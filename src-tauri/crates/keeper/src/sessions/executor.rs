@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use roomkey_control_room::internal::Client;
 use roomkey_protocol::internal::{
-    Credentials, Failure, Handout, Level, Profile, Route, Secret, Slot, UnixMs, Wait,
+    Credentials, Failure, Handout, Level, Profile, Route, SIGN_OUT_UNHEARD, Secret, Slot, UnixMs,
+    Wait,
 };
 use roomkey_session::internal::{
     AccountsFile, Effects, Millis, News, Request, SessionFile, Status, Ticket,
@@ -269,7 +270,10 @@ impl Effects<TokenAsker> for Executor {
         let Some(open) = self.profiles.get_mut(id) else {
             return;
         };
-        open.shown.note(Level::Info, "Signed out.");
+        match on_server {
+            true => open.shown.note(Level::Info, "Signed out."),
+            false => (open.shown).note(Level::Warning, format!("Signed out. {SIGN_OUT_UNHEARD}")),
+        }
         if let Some(reply) = open.sign_outs.remove(&order) {
             let _ = reply.send(on_server);
         }

@@ -17,7 +17,7 @@ use std::time::Duration;
 use futures_util::future::OptionFuture;
 use parking_lot::Mutex;
 use roomkey_protocol::internal::{
-    Code, Failure, Handout, Level, Profile, Route, Secret, Slot, State,
+    Code, Failure, Handout, Level, Outlook, Profile, Route, Secret, Slot, State,
 };
 use roomkey_session::internal::{
     Accounts, FAILED_SECRETS, KeyringSecrets, Millis, SessionFile, SignInOrder, Ticket, Want,
@@ -33,7 +33,8 @@ pub use shown::Shown;
 use crate::machine::{Machine, clock, stopping};
 use browsers::Browsers;
 use executor::{ACCOUNTS_FILE, Executor, SESSION_FILE, TokenAsker};
-use requests::{Replied, Report, Reports};
+use requests::{NewToken, Replied, Report, Reports};
+use rights::Occasion;
 
 /// How long a profile that is closed waits for a reply that may hold its only live token.
 const CLOSING_LIMIT: Duration = Duration::from_secs(30);
@@ -255,7 +256,7 @@ impl Sessions {
         id: &str,
         waits: Option<Waits>,
     ) -> Result<(LentToken, Ticket), Failure> {
-        let ask = |rules: &mut Accounts<TokenAsker>, caller| rules.ask(id, caller, Want::Copy);
+        let ask = |rules: &mut Accounts<TokenAsker>, caller| rules.ask_for_checked_copy(id, caller);
         self.await_token(id, waits, ask).await
     }
 
@@ -333,6 +334,25 @@ impl Sessions {
         });
     }
 
+    /// Asks the server for the user's rights, where it tells them.
+    pub async fn reread_rights(&self, id: &str, lent: &LentToken) {
+        let token = &lent.handout.token;
+        let access = lent.client.rights_now(token).await;
+        let access = access.map(|access| (access, lent.client.identifiers()));
+        let Running {
+            rules, executor, ..
+        } = &mut *self.running.lock();
+        // By now the profile may be another user's.
+        let status = rules.status(id).filter(|it| it.token == Some(token));
+        if let Some((status, shown)) = status.zip(executor.shown(id)) {
+            shown.learn_rights(&status, access, Occasion::Question);
+        }
+    }
+
+    pub fn outlook(&self, profile: &Profile) -> Outlook {
+        self.running.lock().rules.outlook(profile)
+    }
+
     pub fn route_for(&self, order: &SignInOrder) -> Route {
         self.running.lock().rules.route_for(order)
     }
@@ -381,18 +401,19 @@ fn take_reply(running: &mut Running, id: &str, replied: Replied) {
     let Some(whose) = rules.reply(id, replied.ticket, &replied.route, replied.reply) else {
         return;
     };
-    if let Some(gate) = executor.gate(id).filter(|_| replied.activity.is_some()) {
+    if let Some(gate) = executor.gate(id).filter(|_| replied.new_token.is_some()) {
         // Calls still out with an old token must not hold up the next refresh.
         gate.set_calls_aside();
     }
     let Some((status, shown)) = rules.status(id).zip(executor.shown(id)) else {
         return;
     };
-    if let Some(line) = replied.activity {
-        shown.note(Level::Ok, line);
+    if let Some(new_token) = replied.new_token {
+        shown.note(Level::Ok, new_token.activity());
     }
     if whose != Whose::SameUser {
         shown.forget_rights();
     }
-    shown.learn_rights(&status, replied.access, replied.activity.is_some());
+    let occasion = (replied.new_token).map_or(Occasion::Check, NewToken::occasion);
+    shown.learn_rights(&status, replied.access, occasion);
 }

@@ -12,6 +12,7 @@ use tokio::sync::mpsc;
 use tokio::time::timeout;
 
 use super::call_gate::CallGate;
+use super::rights::Occasion;
 use crate::machine::clock;
 
 /// What has happened outside the rules, for the profile with this id.
@@ -30,8 +31,35 @@ pub struct Replied {
     pub reply: Reply,
     /// The user's roles and permissions, if the reply gave them.
     pub access: Option<(Access, Identifiers)>,
-    /// The line of activity for a new token.
-    pub activity: Option<&'static str>,
+    pub new_token: Option<NewToken>,
+}
+
+/// How a new token came.
+#[derive(Clone, Copy)]
+pub enum NewToken {
+    SignIn { by_user: bool },
+    Browser { by_user: bool },
+    Refresh,
+}
+
+impl NewToken {
+    pub fn activity(self) -> &'static str {
+        match self {
+            Self::SignIn { by_user: true } => "Signed in.",
+            Self::SignIn { by_user: false } => "Signed in again with the saved secret.",
+            Self::Browser { by_user: true } => "Began to share the browser's session.",
+            Self::Browser { by_user: false } => "Took a new token from the browser.",
+            Self::Refresh => "Refreshed the token.",
+        }
+    }
+
+    pub fn occasion(self) -> Occasion {
+        match self {
+            Self::SignIn { .. } => Occasion::SignIn,
+            Self::Browser { .. } => Occasion::Check,
+            Self::Refresh => Occasion::Refresh,
+        }
+    }
 }
 
 /// One request, with all it needs to go out and be reported.
@@ -73,12 +101,13 @@ impl Outgoing {
             .client
             .sign_in(&credentials, self.api, self.limit)
             .await;
-        let activity = if self.by_user {
-            "Signed in."
-        } else {
-            "Signed in again with the saved secret."
-        };
-        self.report_grant(result, 0, activity, credentials.method.takes_token());
+        let by_user = self.by_user;
+        self.report_grant(
+            result,
+            0,
+            NewToken::SignIn { by_user },
+            credentials.method.takes_token(),
+        );
     }
 
     async fn check_pages_token(self, token: Secret) {
@@ -102,11 +131,9 @@ impl Outgoing {
             .map(|it| it.username.clone())
             .filter(|it| !it.is_empty());
         granted.multi_session = access.map(|it| it.multi_session);
-        let activity = match self.by_user {
-            true => "Began to share the browser's session.",
-            false => "Took a new token from the browser.",
-        };
-        self.report_reply(Reply::Granted(granted), standing.access, Some(activity));
+        let by_user = self.by_user;
+        let new_token = Some(NewToken::Browser { by_user });
+        self.report_reply(Reply::Granted(granted), standing.access, new_token);
     }
 
     pub async fn refresh(
@@ -135,7 +162,7 @@ impl Outgoing {
                 refresh.await
             }
         };
-        self.report_grant(result, waited, "Refreshed the token.", true);
+        self.report_grant(result, waited, NewToken::Refresh, true);
     }
 
     pub async fn check(self, token: Secret) {
@@ -158,7 +185,7 @@ impl Outgoing {
         &self,
         result: Result<Grant, Fault>,
         waited: Millis,
-        activity: &'static str,
+        new_token: NewToken,
         is_refresh: bool,
     ) {
         let grant = match result {
@@ -181,7 +208,7 @@ impl Outgoing {
             .map(|it| it.multi_session)
             .filter(|yes| *yes || is_whole);
         let access = grant.access.filter(|_| is_whole || !is_refresh);
-        self.report_reply(Reply::Granted(granted), access, Some(activity));
+        self.report_reply(Reply::Granted(granted), access, Some(new_token));
     }
 
     fn report_plain(&self, result: Result<(), Fault>) {
@@ -200,13 +227,13 @@ impl Outgoing {
         self.report_reply(reply, None, None);
     }
 
-    fn report_reply(&self, reply: Reply, access: Option<Access>, activity: Option<&'static str>) {
+    fn report_reply(&self, reply: Reply, access: Option<Access>, new_token: Option<NewToken>) {
         self.report(Report::Replied(Box::new(Replied {
             ticket: self.ticket,
             route: self.route.clone(),
             reply,
             access: access.map(|access| (access, self.client.identifiers())),
-            activity,
+            new_token,
         })));
     }
 

@@ -3,16 +3,33 @@
 use std::sync::Arc;
 
 use roomkey_protocol::internal::{
-    Access, AccessChange, AccessView, Difference, Holdings, Identifiers, UnixMs, now,
+    Access, AccessChange, AccessView, Difference, Holdings, Identifiers, RightsTold, UnixMs, now,
 };
 use roomkey_protocol::words::span;
 use roomkey_store::internal::StateFiles;
 use serde::{Deserialize, Serialize};
 
 const KIND: &str = "access";
-/// The age at which a list of rights counts as old. A session that is kept alive gets a newer list
-/// sooner than this, if the server reports rights at all.
-const OLD_AFTER_MS: i64 = 20 * 60 * 1000;
+/// The age at which a list of rights counts as old. A server that tells them at each check has
+/// given a newer one by then.
+const OLD_AFTER_MS: i64 = 2 * 60 * 1000;
+
+/// A reply that can bring the user's rights.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Occasion {
+    SignIn,
+    Refresh,
+    Check,
+    /// The user has asked for them.
+    Question,
+}
+
+/// Whether the last reply of each kind brought the rights. None before the first.
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+struct Habits {
+    at_check: Option<bool>,
+    at_refresh: Option<bool>,
+}
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Rights {
@@ -22,7 +39,9 @@ pub struct Rights {
     pub identifiers: Identifiers,
     pub confirmed_at: UnixMs,
     last_change: Option<Arc<AccessChange>>,
-    /// A new token has come since, and this list did not come with it.
+    #[serde(default)]
+    habits: Habits,
+    /// The server has been asked since, and did not give the list.
     #[serde(skip)]
     not_repeated: bool,
 }
@@ -58,6 +77,7 @@ impl Rights {
                     lost: difference.only_left,
                 })
             });
+        let habits = before.as_ref().map(|it| it.habits).unwrap_or_default();
         let last_change = change
             .clone()
             .or(before.and_then(|before| before.last_change));
@@ -68,6 +88,7 @@ impl Rights {
                 identifiers,
                 confirmed_at: at,
                 last_change,
+                habits,
                 not_repeated: false,
             },
             change,
@@ -80,16 +101,40 @@ impl Rights {
         }
     }
 
-    pub fn note_not_repeated(&mut self) {
-        self.not_repeated = true;
+    /// Returns whether the reply showed something new of the server's habits.
+    pub fn note_reply(&mut self, occasion: Occasion, had_rights: bool) -> bool {
+        let before = self.habits;
+        match occasion {
+            Occasion::Check => self.habits.at_check = Some(had_rights),
+            Occasion::Refresh => self.habits.at_refresh = Some(had_rights),
+            Occasion::SignIn | Occasion::Question => {}
+        }
+        self.not_repeated = !had_rights;
+        self.habits != before
     }
 
-    pub fn warning_of_age(&self) -> Option<String> {
-        let age = now() - self.confirmed_at;
-        (self.not_repeated || age > OLD_AFTER_MS).then(|| {
+    /// `checks` says whether the session is checked from time to time.
+    pub fn told(&self, checks: bool) -> RightsTold {
+        match (self.habits.at_check, self.habits.at_refresh) {
+            (Some(true), _) if checks => RightsTold::AtCheck,
+            (_, Some(true)) => RightsTold::AtRefresh,
+            (None, Some(false)) if checks => RightsTold::Unknown,
+            (_, Some(false)) => RightsTold::AtSignIn,
+            (_, None) => RightsTold::Unknown,
+        }
+    }
+
+    pub fn changed_at(&self) -> Option<UnixMs> {
+        self.last_change.as_ref().map(|change| change.at)
+    }
+
+    pub fn warning_of_age(&self, checks: bool) -> Option<String> {
+        let (age, told) = (now() - self.confirmed_at, self.told(checks));
+        (self.not_repeated || age > OLD_AFTER_MS || told == RightsTold::AtSignIn).then(|| {
             format!(
-                "This is from the list that Control Room gave {} ago. If you were granted the right since, sign in again.",
-                span(age)
+                "This is from the list that Control Room gave {} ago. {}",
+                span(age),
+                told.words()
             )
         })
     }

@@ -9,7 +9,7 @@ use roomkey_protocol::words::{NO_PROMISE, time_after};
 use roomkey_session::internal::{Status, View};
 
 use super::activity::ActivityLog;
-use super::rights::{self, Rights};
+use super::rights::{self, Occasion, Rights};
 use crate::machine::{Machine, notices};
 
 /// A session's part of the snapshot.
@@ -19,9 +19,8 @@ pub struct Summary {
     pub api: Option<Api>,
     pub sharing: Option<Sharing>,
     pub changes_allowed_until: Option<UnixMs>,
-    pub reported_user: Option<String>,
     pub user_id: Option<String>,
-    pub access_confirmed_at: Option<UnixMs>,
+    pub rights: Option<Rights>,
     pub activity_at: Option<UnixMs>,
 }
 
@@ -62,9 +61,8 @@ impl Shown {
             api: self.api,
             sharing: self.sharing,
             changes_allowed_until: self.changes_allowed_until,
-            reported_user: self.rights.as_ref().map(|it| it.access.username.clone()),
             user_id: self.user_id.clone(),
-            access_confirmed_at: self.rights.as_ref().map(|rights| rights.confirmed_at),
+            rights: self.rights.clone(),
             activity_at: self.activity.newest(),
         }
     }
@@ -153,22 +151,23 @@ impl Shown {
         &mut self,
         status: &Status<'_>,
         access: Option<(Access, Identifiers)>,
-        with_token: bool,
+        occasion: Occasion,
     ) {
         let Some((access, identifiers)) = access else {
-            if let Some(rights) = self.rights.as_mut().filter(|_| with_token) {
-                rights.note_not_repeated();
+            if (self.rights.as_mut()).is_some_and(|it| it.note_reply(occasion, false)) {
+                Rights::save(self.rights.as_ref(), &self.machine.files, &self.id);
+                self.machine.mark_changed();
             }
             return;
         };
-        let (rights, change) = Rights::confirm(
+        let (mut rights, change) = Rights::confirm(
             self.rights.take(),
             status.account.into(),
             access,
             identifiers,
         );
         // A check comes every minute, and mostly has nothing worth a write.
-        if with_token || change.is_some() {
+        if rights.note_reply(occasion, true) || occasion != Occasion::Check || change.is_some() {
             Rights::save(Some(&rights), &self.machine.files, &self.id);
         }
         self.rights = Some(rights);

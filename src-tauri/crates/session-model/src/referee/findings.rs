@@ -50,6 +50,8 @@ pub enum Lapse {
     TokenUsedAfterLeaving,
     #[doc(hidden)]
     TokenPastTheGuard,
+    #[doc(hidden)]
+    CopyNotChecked,
 }
 
 /// How much a run exercised, so that one which did nothing cannot pass for a clean one.

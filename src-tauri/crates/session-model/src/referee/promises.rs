@@ -2,7 +2,7 @@
 
 use roomkey_session::internal::{Millis, Ticket, Want};
 
-use crate::callers::Asker;
+use crate::callers::{Asker, Way};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Force {
@@ -33,19 +33,20 @@ pub struct Promises {
 impl Promises {
     pub fn add(&mut self, caller: &Asker, until: Millis) {
         let (want, is_told) = (caller.want, !caller.is_failing_copy());
+        let is_program = caller.way == Way::ForProgram;
         // A script may be promised as much as a copy that is not yet known to have failed.
         if is_told && (want != Want::Token || self.has_untold_copy()) {
             self.longest_asked_for = self.longest_asked_for.max(until);
         }
         let is_replaced = |old: &Promise| match want {
             Want::Copy => is_told && old.want == want && old.force != Force::Untold,
-            _ => !caller.is_program && !old.is_program && old.want == want && old.until <= until,
+            _ => !is_program && !old.is_program && old.want == want && old.until <= until,
         };
         self.open.retain(|old| !is_replaced(old));
         self.open.push(Promise {
             want,
             ticket: caller.ticket,
-            is_program: caller.is_program,
+            is_program,
             until,
             force: if is_told {
                 Force::Binding

@@ -3,11 +3,11 @@
 use std::mem::discriminant;
 
 use roomkey_protocol::internal::{Delivery, Failure};
-use roomkey_session::internal::{GATEWAY_HOLD, Millis, News, Reply, Want};
+use roomkey_session::internal::{COPY_PATIENCE, GATEWAY_HOLD, Millis, News, Reply, Want};
 
 use super::findings::{Findings, Lapse, Violation};
 use super::promises::Promises;
-use crate::callers::{Asker, Callers};
+use crate::callers::{Asker, Callers, Way};
 use crate::network::{Errand, Sending};
 use crate::server::{Server, Switches, TokenId, token_id};
 use crate::{HOUR, SECOND};
@@ -36,6 +36,8 @@ pub struct TokenReferee {
     /// The clock was set back while no keeper ran, and the server has not been heard since.
     blind: bool,
     last_failure: Millis,
+    /// When the server last gave or confirmed the token.
+    vouched: Millis,
     retry_after: Millis,
     had_last_try: bool,
     news_since_recovery: Vec<News>,
@@ -132,7 +134,16 @@ impl TokenReferee {
                     Lapse::MarginUsedUp,
                 );
             }
-            Want::Copy => {}
+            Want::Copy => {
+                let is_vouched_for = caller.asked_at - self.vouched <= SECOND;
+                let has_waited = now - caller.asked_at >= COPY_PATIENCE;
+                // Near the deadline, the refresh comes first.
+                let must_check = caller.way == Way::CheckedCopy && issued.expires - now > life / 2;
+                findings.expect(
+                    !must_check || is_vouched_for || has_waited || !self.calm,
+                    Lapse::CopyNotChecked,
+                );
+            }
             Want::AtLeast(asked) => {
                 findings.require(until - now >= asked, Violation::PromiseShorterThanAsked);
             }
@@ -262,6 +273,7 @@ impl TokenReferee {
                 *self = Self {
                     token: Some(token_id(&granted.token)),
                     paused: self.paused,
+                    vouched: findings.now,
                     lifted_until: self.lifted_until,
                     calm: self.calm_request.is_some_and(is_recent),
                     news_since_recovery: if by_user { Vec::new() } else { told },
@@ -273,7 +285,7 @@ impl TokenReferee {
                 };
             }
             (Reply::Confirmed { .. }, Errand::Check(_)) => {
-                (self.blind, self.retry_after) = (false, 0)
+                (self.blind, self.retry_after, self.vouched) = (false, 0, findings.now)
             }
             (Reply::Confirmed { .. }, Errand::Probe) => self.retry_after = 0,
             (Reply::Refused(_), Errand::Refresh { token, .. } | Errand::Check(token)) => {

@@ -3,14 +3,14 @@
 mod browsing;
 
 use roomkey_protocol::internal::{
-    Code, Failure, Method, Profile, Route, SavedSecret, Secret, Slot, Wait,
+    Code, Failure, Method, Outlook, Profile, Route, SavedSecret, Secret, Slot, Wait,
 };
 use roomkey_session::internal::{
     Accounts, Attempt, Call, FAILED_SECRETS, Millis, News, Now, Reply, View, Want,
 };
 
 use crate::browser::Browser;
-use crate::callers::{Answer, Asker, Callers, Due};
+use crate::callers::{Answer, Asker, Callers, Due, Way};
 use crate::event::{Event, Incident};
 use crate::laptop::{Laptop, Output};
 use crate::network::{Condition, Errand, Network, Sending, Step};
@@ -107,6 +107,12 @@ impl World {
         status.expect("every profile is open").view
     }
 
+    /// For a sign-in with a key to a profile that does not exist yet.
+    pub fn outlook_for(&self, user: &str) -> Outlook {
+        let profile = user::profile(self.profiles.len(), user, &self.switches);
+        self.rules.outlook(&profile)
+    }
+
     pub fn keyring_is_locked(&self) -> bool {
         self.laptop.keyring.is_locked()
     }
@@ -176,7 +182,7 @@ impl World {
         self.settle();
         let (id, remember) = (&self.profiles[self.chosen].id, self.switches.saves_secret);
         match event {
-            Event::Ask(want) => self.ask(self.chosen, want, 0, false),
+            Event::Ask(want) => self.ask(self.chosen, want, 0, Way::Plain),
             Event::SignIn => {
                 self.sign_in(Method::ApiKey, key_text(self.server.key), remember, true)
             }
@@ -221,8 +227,9 @@ impl World {
                 self.network.set(Condition::Obstruction(kind), now + time)
             }
             Incident::RetryAfter(wait) => self.network.retry_after_once = Some(wait),
-            Incident::FailedCopy => self.ask(chosen, Want::Copy, 1, false),
-            Incident::SlowFailedCopy(time) => self.ask(chosen, Want::Copy, time.max(1), false),
+            Incident::CheckedCopy => self.ask(chosen, Want::Copy, 0, Way::CheckedCopy),
+            Incident::FailedCopy => self.ask(chosen, Want::Copy, 1, Way::Plain),
+            Incident::SlowFailedCopy(time) => self.ask(chosen, Want::Copy, time.max(1), Way::Plain),
             Incident::LockKeyring(true) => {
                 self.laptop.keyring.lock();
                 self.secrets.failures.keyring_locked();
@@ -260,8 +267,8 @@ impl World {
             Incident::Calls { each, lasts } => {
                 self.callers.poll(chosen, Want::Call, each, now, lasts)
             }
-            Incident::Exec(want, lasts) => self.ask(chosen, want, lasts, true),
-            Incident::Call(lasts) => self.ask(chosen, Want::Call, lasts, false),
+            Incident::Exec(want, lasts) => self.ask(chosen, want, lasts, Way::ForProgram),
+            Incident::Call(lasts) => self.ask(chosen, Want::Call, lasts, Way::Plain),
         }
         self.settle();
     }
@@ -343,15 +350,16 @@ impl World {
         }
     }
 
-    fn ask(&mut self, profile: usize, want: Want, lasts: Millis, is_program: bool) {
+    fn ask(&mut self, profile: usize, want: Want, lasts: Millis, way: Way) {
         self.asked += 1;
         let (id, who) = (&self.profiles[profile].id, self.asked);
         if want == Want::Refresh {
             self.tokens[profile].promises.waive_all();
         }
-        let ticket = match is_program {
-            true => self.rules.ask_for_program(id, who, want, "job".into()),
-            false => self.rules.ask(id, who, want),
+        let ticket = match way {
+            Way::Plain => self.rules.ask(id, who, want),
+            Way::ForProgram => self.rules.ask_for_program(id, who, want, "job".into()),
+            Way::CheckedCopy => self.rules.ask_for_checked_copy(id, who),
         };
         self.callers.waiting.push(Asker {
             id: who,
@@ -362,7 +370,7 @@ impl World {
             was_told_why: false,
             lasts,
             ticket,
-            is_program,
+            way,
         });
     }
 
@@ -561,7 +569,7 @@ impl World {
 
     fn take_due(&mut self, due: Due) {
         match due {
-            Due::Poll(profile, want, lasts) => self.ask(profile, want, lasts, false),
+            Due::Poll(profile, want, lasts) => self.ask(profile, want, lasts, Way::Plain),
             Due::ProgramEnded(profile, ticket) => {
                 self.tokens[profile].promises.end(ticket);
                 self.rules.program_ended(&self.profiles[profile].id, ticket);

@@ -8,6 +8,7 @@ mod failed;
 mod identity;
 mod keyring;
 mod orders;
+mod outlook;
 mod profile;
 mod reply;
 mod saved;
@@ -20,7 +21,7 @@ mod turns;
 mod twins;
 mod words;
 
-use roomkey_protocol::internal::{Failure, Profile, Route, Secret, Swap};
+use roomkey_protocol::internal::{Failure, Outlook, Profile, Route, Secret, Swap};
 
 pub use browser::OpenPage;
 pub use effects::{Effects, Request};
@@ -228,26 +229,39 @@ impl<C: Clone> Accounts<C> {
 
     /// The ticket is for [`Accounts::copy_failed`], if a copy is wanted.
     pub fn ask(&mut self, id: &str, who: C, want: Want) -> Ticket {
-        self.ask_for(id, who, want, None)
+        let asked = Asked::new(want, self.tickets.issue());
+        self.pass_on(id, who, asked)
+    }
+
+    /// Asks for a copy that is checked first. The ticket is for [`Accounts::copy_failed`].
+    pub fn ask_for_checked_copy(&mut self, id: &str, who: C) -> Ticket {
+        let asked = Asked {
+            checks_first: true,
+            ..Asked::new(Want::Copy, self.tickets.issue())
+        };
+        self.pass_on(id, who, asked)
     }
 
     /// Asks for a program whose end will be reported with the ticket.
     pub fn ask_for_program(&mut self, id: &str, who: C, want: Want, name: String) -> Ticket {
-        self.ask_for(id, who, want, Some(name))
+        let asked = Asked {
+            program: Some(name),
+            ..Asked::new(want, self.tickets.issue())
+        };
+        self.pass_on(id, who, asked)
     }
 
-    fn ask_for(&mut self, id: &str, who: C, want: Want, program: Option<String>) -> Ticket {
-        let ticket = self.tickets.issue();
-        let asked = Asked {
-            want,
-            ticket,
-            program,
-        };
-        let now = self.now;
+    fn pass_on(&mut self, id: &str, who: C, asked: Asked) -> Ticket {
+        let (now, ticket) = (self.now, asked.ticket);
         if let Some(profile) = self.find_mut(id).filter(|it| it.is_started()) {
             profile.ask(now, who, asked);
         }
         ticket
+    }
+
+    /// What a sign-in to this profile, as it would then be, has at stake.
+    pub fn outlook(&self, profile: &Profile) -> Outlook {
+        outlook::of(profile, &self.turns.tries.strikes, &self.profiles)
     }
 
     /// Whether the guard and the caller's own limit allow it. None if the profile is not open. A

@@ -35,7 +35,7 @@ pub(super) enum Likeness {
 }
 
 /// For each spelling, the others that are its account or may be.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Aliases(BTreeMap<String, Vec<(String, Likeness)>>);
 
 impl Aliases {

@@ -44,6 +44,7 @@ impl Entry {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Strikes {
     current: AccountsFile,
     on_disk: AccountsFile,

@@ -81,7 +81,7 @@ impl<C: Clone> Session<C> {
 
     #[rustfmt::skip]
     pub fn ask(&mut self, now: Now, who: C, want: Want) {
-        self.rules.ask(now, who, Asked { want, ticket: Ticket::default(), program: None });
+        self.rules.ask(now, who, Asked::new(want, Ticket::default()));
         self.collect();
     }
 

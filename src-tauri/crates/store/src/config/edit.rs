@@ -162,6 +162,7 @@ fn profile(profile: &Profile) -> Entries {
         auto_sign_in,
         connection,
         api_key_expires,
+        forgets_api_key,
         gateway,
         gateway_port,
     } = profile;
@@ -181,6 +182,7 @@ fn profile(profile: &Profile) -> Entries {
         ("proxy", proxy.setting().into()),
         ("proxy_user", proxy.user().unwrap_or_default().into()),
         ("api_key_expires", optional(api_key_expires)),
+        ("forget_api_key", (*forgets_api_key).into()),
         ("gateway", (*gateway).into()),
         ("gateway_port", i64::from(gateway_port.unwrap_or(0)).into()),
     ]

@@ -158,6 +158,7 @@ fn profile(
         api_key_expires: ignored
             .unless(fields.get("api_key_expires", "a day, written as YYYY-MM-DD", day))
             .flatten(),
+        forgets_api_key: fields.flag("forget_api_key")?.unwrap_or_default(),
         gateway: ignored.unless(fields.flag("gateway")).unwrap_or_default(),
         gateway_port: ignored
             .unless(fields.number("gateway_port", "a port number up to 65535"))

@@ -1,6 +1,7 @@
 //! `login`: gathers what is missing, signs in, and follows up on what the server wants.
 
 mod connection;
+mod outlook;
 mod piped;
 mod web;
 
@@ -159,6 +160,7 @@ fn send(
     {
         return Err(missing("a user name", "--user"));
     }
+    outlook::warn(link, sign_in, known);
     loop {
         if let Some(method) = sign_in.method.filter(|it| it.has_page()) {
             // Unless `--user` was given, the user is left to the keeper. It expects the profile's
@@ -182,7 +184,11 @@ fn send(
                 if sign_in.secret.is_some() && sign_in.retry_saved.is_none() =>
             {
                 caution(failure.cause.clone());
-                if !prompt::confirm("Send it anyway?")? {
+                let question = match outlook::of(link, sign_in, known).is_last_try {
+                    true => "Send it anyway, as the last try?",
+                    false => "Send it anyway?",
+                };
+                if !prompt::confirm(question)? {
                     return Err(prompt::cancelled());
                 }
                 sign_in.retry_saved = Some(true);
@@ -309,6 +315,10 @@ fn congratulate(link: &Link, answer: Answer) -> Result<()> {
         "Signed in to {} as {user} (profile {profile}).",
         view.profile.url
     ));
+    let is_unsaved = view.profile.method == Method::ApiKey && view.profile.forgets_api_key;
+    if is_unsaved {
+        caution("The API key is not saved, as you chose for this profile. --remember saves it.");
+    }
     let keyring = snapshot
         .conditions
         .iter()

@@ -25,9 +25,13 @@ pub fn can_with_bot(link: &Link, task: String, bot: &str, json: bool) -> Result 
         page_of(&verdict).print()?;
     }
     if verdict.steps.is_empty() {
+        let cause = match verdict.matches.len() {
+            1 => "It is not certain that this bot is meant.",
+            _ => "More than one bot may be meant.",
+        };
         return Err(usage(
-            "More than one bot may be meant.",
-            "Give --bot the path or the id of one.",
+            cause,
+            "Give --bot the whole name, the path or the id of one.",
         ));
     }
     Ok(ExitCode::from(u8::from(verdict.answer == StepAnswer::No)))

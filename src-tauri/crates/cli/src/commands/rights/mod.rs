@@ -5,11 +5,13 @@ mod json;
 
 use std::process::ExitCode;
 
+use roomkey_access::internal::TypedCall;
 use roomkey_protocol::internal::{
-    AccessView, Answer, Command, Holdings, Right, UnixMs, Verdict, now,
+    AccessView, Answer, Command, Holdings, Right, State, UnixMs, Verdict, now,
 };
 use roomkey_protocol::words::{command_line, span};
 
+use super::lookup;
 use crate::link::{Link, unexpected};
 use crate::problem::Result;
 use crate::terminal::{Printout, Text, bad, bold, dim, good, plain};
@@ -47,7 +49,24 @@ pub fn whoami(link: &Link, json: bool) -> Result<()> {
             }
         }
     }
-    page.print()
+    page.print()?;
+    tell_age(link, link.profile.as_deref())
+}
+
+/// How old the list is that an answer came from, and when there will be a newer one.
+fn tell_age(link: &Link, profile: Option<&str>) -> Result<()> {
+    let snapshot = link.snapshot()?;
+    let view = lookup::require(&snapshot, profile)?;
+    if let Some(at) = view.access_confirmed_at {
+        let next = match view.state {
+            State::Active | State::Retrying => view.rights_told.words(),
+            _ => "Roomkey learns of no change until the session runs again.",
+        };
+        let (name, age) = (&view.profile.name, ago(at));
+        let words = format!("Control Room gave the rights of {name} {age}. {next}");
+        Printout::default().line([dim(words)]).tell();
+    }
+    Ok(())
 }
 
 pub fn diff(link: &Link, left: &str, right: &str, json: bool) -> Result<()> {
@@ -67,7 +86,7 @@ pub fn diff(link: &Link, left: &str, right: &str, json: bool) -> Result<()> {
             "{left} and {right} hold the same roles, licences and permissions."
         )])
         .tell();
-        return Ok(());
+        page = Printout::default();
     }
     for (name, only) in [
         (left, &difference.only_left),
@@ -77,11 +96,15 @@ pub fn diff(link: &Link, left: &str, right: &str, json: bool) -> Result<()> {
             list(page.gap().line([bold(format!("Only in {name}"))]), only);
         }
     }
-    page.print()
+    page.print()?;
+    [left, right]
+        .into_iter()
+        .try_for_each(|name| tell_age(link, Some(name)))
 }
 
 pub fn can(link: &Link, question: Option<String>, json: bool) -> Result {
     let (profile, is_question) = (link.profile.clone(), question.is_some());
+    let call = question.as_deref().and_then(TypedCall::read);
     let Answer::Verdicts(verdicts) =
         link.command("Asking Roomkey", Command::Can { profile, question })?
     else {
@@ -110,7 +133,15 @@ pub fn can(link: &Link, question: Option<String>, json: bool) -> Result {
         page.table("", rows);
     }
     page.print()?;
-    let is_no = is_question && !verdicts.iter().all(|verdict| verdict.held);
+    if !json && !is_question {
+        tell_age(link, link.profile.as_deref())?;
+    }
+    // Any one of the tasks that a call serves lets it through. With no method, it may be any call.
+    let mut held = verdicts.iter().map(|verdict| verdict.held);
+    let is_no = match call.and_then(|call| call.method) {
+        Some(_) => !held.any(|it| it),
+        None => is_question && !held.all(|it| it),
+    };
     Ok(ExitCode::from(u8::from(is_no)))
 }
 
