@@ -37,6 +37,7 @@ VIAddVersionKey "LegalCopyright" ""
 !include LogicLib.nsh
 !include MUI2.nsh
 !include credentials.nsh
+!include module.nsh
 !include path.nsh
 !include running.nsh
 !include shortcut.nsh
@@ -111,6 +112,7 @@ Section
   WriteRegStr HKCU "${TOAST_KEY}" "IconUri" "$INSTDIR\roomkey.png"
   Call AddShortcut
   Call AddToPath
+  Call InstallModule
 
   ; Sessions would lapse if an upgrade left nothing running to refresh them.
   ${If} $WasRunning = 1
@@ -124,6 +126,7 @@ Section "un.Roomkey"
   nsExec::Exec /TIMEOUT=30000 '"$INSTDIR\roomkey.exe" extension remove'
   Pop $0
   Call un.RemoveFromPath
+  Call un.RemoveModule
   Delete "${SHORTCUT}"
   DeleteRegKey HKCU "${TOAST_KEY}"
   DeleteRegKey HKCU "${UNINSTALL_KEY}"

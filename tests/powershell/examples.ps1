@@ -6,16 +6,17 @@ if ($PSVersionTable.PSVersion.Major -ne 5) { throw 'This is for Windows PowerShe
 $env:PATH = "$(Resolve-Path $Programs);$env:PATH"
 $env:ROOMKEY_HOME = Join-Path $env:TEMP "roomkey-examples-$PID"
 $env:ROOMKEY_NO_TRAY = '1'
+Import-Module "$PSScriptRoot/../../packaging/powershell/Roomkey"
 Set-Location (New-Item -ItemType Directory "$env:ROOMKEY_HOME-work")
 $server = 'http://127.0.0.1:18360'
 Set-Content key.txt 'SimulatedApiKey0123456789abcdefghijklmno'
 Set-Content filter.json '{}'
 Set-Content bots.zip 'not really a zip'
-Set-Content deploy.py 'import os; print(os.environ["CONTROL_ROOM_URL"])'
+Set-Content deploy.py, nightly.py 'import os; print(os.environ["CONTROL_ROOM_URL"])'
 Set-Content deploy.ps1 'Write-Output $env:CONTROL_ROOM_URL'
 
 # These ask a person, need the tray app or another profile, or would end the session. They are only parsed.
-$parsedOnly = 'roomkey (login$|login --(web|browser|ca-file|profile prod$)|copy|diff|logout|profile|extension|agent|quit)'
+$parsedOnly = 'roomkey (login$|login --(web|browser|ca-file|profile prod$)|copy|diff|logout|profile|extension|agent|quit|allow-changes|exec --read-only)'
 
 $simulator = Start-Process roomkey-simulator -ArgumentList '--port', '18360' -PassThru -WindowStyle Hidden
 try {

@@ -5,8 +5,12 @@ pub mod browser;
 pub mod desktop;
 pub mod host;
 pub mod http;
+#[cfg(unix)]
+pub mod manual;
 #[cfg(target_os = "linux")]
 pub mod network;
+#[cfg(unix)]
+pub mod office;
 pub mod programs;
 pub mod python;
 pub mod text;

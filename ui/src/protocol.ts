@@ -14,7 +14,11 @@ confirmed_at: number, last_change: AccessChange | null, };
  */
 export type Activity = { at: number, level: Level, text: string, };
 
-export type Answer = { "answer": "done" } | { "answer": "snapshot", "value": Snapshot } | { "answer": "signed_in", "value": { profile: string, user: string, } } | { "answer": "signed_out", "value": { on_server: boolean, } } | { "answer": "copied", "value": { good_until: number | null, } } | { "answer": "access", "value": AccessView } | { "answer": "verdicts", "value": Array<Verdict> } | { "answer": "bot", "value": BotVerdict } | { "answer": "route", "value": string | null } | { "answer": "extension", "value": ExtensionInfo } | { "answer": "difference", "value": Difference } | { "answer": "claims", "value": Array<Claim> } | { "answer": "activity", "value": Array<Activity> } | { "answer": "gateway_calls", "value": Array<GatewayCall> } | { "answer": "keys", "value": Array<KeyInfo> } | { "answer": "log", "value": Array<LogEntry> } | { "answer": "findings", "value": Array<Finding> };
+export type Answer = { "answer": "done" } | { "answer": "snapshot", "value": Snapshot } | { "answer": "signed_in", "value": { profile: string, user: string, } } | { "answer": "signed_out", "value": { on_server: boolean, } } | { "answer": "copied", "value": { good_until: number | null,
+/**
+ * What a copied command lacks to reach this server.
+ */
+needs: string | null, } } | { "answer": "outlook", "value": Outlook } | { "answer": "access", "value": AccessView } | { "answer": "verdicts", "value": Array<Verdict> } | { "answer": "bot", "value": BotVerdict } | { "answer": "route", "value": string | null } | { "answer": "extension", "value": ExtensionInfo } | { "answer": "difference", "value": Difference } | { "answer": "claims", "value": Array<Claim> } | { "answer": "activity", "value": Array<Activity> } | { "answer": "gateway_calls", "value": Array<GatewayCall> } | { "answer": "keys", "value": Array<KeyInfo> } | { "answer": "log", "value": Array<LogEntry> } | { "answer": "findings", "value": Array<Finding> };
 
 /**
  * The generation of sign-in and refresh routes a server speaks.
@@ -34,7 +38,12 @@ path: string,
 /**
  * It is in the user's own workspace.
  */
-private: boolean, };
+private: boolean, kind: BotKind, };
+
+/**
+ * What a file in the repository is, by its `type`.
+ */
+export type BotKind = "task_bot" | "api_task" | "process" | "no_bot" | "unknown";
 
 export type BotVerdict = { task: string,
 /**
@@ -50,7 +59,7 @@ bot: Bot | null,
  */
 matches: Array<Bot>,
 /**
- * Empty when several bots may be meant.
+ * Empty when it is not certain which bot is meant.
  */
 steps: Array<Step>,
 /**
@@ -65,7 +74,11 @@ export type Claim = { name: string, value: string, };
 
 export type Code = "bad_address" | "insecure_address" | "bad_user" | "bad_secret" | "bad_profile_name" | "bad_ca_file" | "bad_pin" | "bad_proxy" | "bad_input" | "unknown_profile" | "too_long" | "dns" | "connect" | "tls" | "untrusted_certificate" | "pin_changed" | "proxy" | "timeout" | "dropped" | "rate_limited" | "server_error" | "redirect" | "not_control_room" | "reply_too_large" | "signed_out" | "expired" | "displaced" | "rejected" | "code_needed" | "secret_needed" | "paused" | "guarded" | "read_only" | "no_keeper" | "version_mismatch" | "config" | "storage" | "keyring" | "clipboard" | "notifications" | "no_tray_host" | "shortcut" | "autostart" | "port_taken" | "gateway_off" | "no_desktop" | "internal";
 
-export type Command = { "command": "snapshot" } | { "command": "sign_in" } & SignIn | { "command": "sign_out", profile: string | null, } | { "command": "refresh", profile: string | null, } | { "command": "check", profile: string | null, } | { "command": "count_proxy_refusal", profile: string | null, } | { "command": "pause", profile: string | null, } | { "command": "resume", profile: string | null, } | { "command": "copy", profile: string | null, what: CopyWhat,
+export type Command = { "command": "snapshot" } | { "command": "sign_in" } & SignIn | { "command": "sign_in_outlook",
+/**
+ * None for a profile that does not exist yet.
+ */
+profile: string | null, url: string, user: string, method: Method, } | { "command": "cancel_sign_in" } | { "command": "sign_out", profile: string | null, } | { "command": "refresh", profile: string | null, } | { "command": "check", profile: string | null, } | { "command": "count_proxy_refusal", profile: string | null, } | { "command": "pause", profile: string | null, } | { "command": "resume", profile: string | null, } | { "command": "copy", profile: string | null, what: CopyWhat,
 /**
  * Nobody sees what the caller prints, so the desktop tells how the copy ended.
  */
@@ -77,7 +90,7 @@ who: string,
 /**
  * A person has agreed on the caller's terminal. It counts only where there is no window.
  */
-agreed?: boolean, } | { "command": "close_guard", profile: string | null, turn_on: boolean, who: string, } | { "command": "answer_guard_request", id: number, agreed: boolean, } | { "command": "log" } & LogQuery | { "command": "set_settings", settings: Settings, } | { "command": "retry_keyring" } | { "command": "access", profile: string | null, } | { "command": "can", profile: string | null, question: string | null, } | { "command": "explain", profile: string | null, method: string, path: string, } | { "command": "can_with_bot", profile: string | null, task: string,
+agreed?: boolean, } | { "command": "close_guard", profile: string | null, turn_on: boolean, who: string, } | { "command": "answer_guard_request", id: number, agreed: boolean, } | { "command": "log" } & LogQuery | { "command": "set_settings", settings: Settings, } | { "command": "retry_keyring" } | { "command": "access", profile: string | null, } | { "command": "search_rights", profile: string | null, text: string, } | { "command": "can", profile: string | null, question: string | null, } | { "command": "explain", profile: string | null, method: string, path: string, } | { "command": "can_with_bot", profile: string | null, task: string,
 /**
  * A name, a path or an id.
  */
@@ -238,6 +251,23 @@ export type NewKey = { name: string, read_only: boolean, lasts_ms: number | null
 export type Opening = { "kind": "for", millis: number, } | { "kind": "guard_off" };
 
 /**
+ * What the user should know before a sign-in.
+ */
+export type Outlook = {
+/**
+ * One more failure would be the account's third in a row.
+ */
+is_last_try: boolean,
+/**
+ * Another profile whose session it would end, if it is for the same user.
+ */
+displaces: string | null,
+/**
+ * Another profile for the same account that has a guard, which this one lacks.
+ */
+guarded_twin: string | null, };
+
+/**
  * Which program holds the sessions.
  */
 export type Owner = "tray" | "agent";
@@ -275,6 +305,10 @@ multi_session: boolean | null, api: Api | null,
  */
 access_confirmed_at: number | null,
 /**
+ * When they last differed from those before.
+ */
+access_changed_at: number | null, rights_told: RightsTold,
+/**
  * When the newest line of activity was written.
  */
 activity_at: number | null,
@@ -299,6 +333,10 @@ gateway_url: string | null,
  */
 gateway_problem: Failure | null,
 /**
+ * Another program has had the gateway's port since its key was made.
+ */
+gateway_key_exposed: boolean,
+/**
  * Names the keyring entries and state files, so it outlives a rename.
  */
 id: string, name: string,
@@ -318,6 +356,10 @@ guard: boolean, auto_sign_in: AutoSignIn, connection: Connection,
  * The day the API key stops working, as `YYYY-MM-DD`, if the user wants a reminder.
  */
 api_key_expires: string | null,
+/**
+ * The user chose not to have the API key saved.
+ */
+forgets_api_key: boolean,
 /**
  * Whether the gateway is on.
  */
@@ -352,6 +394,11 @@ description: string | null,
  * The description is a reading of the name, not the vendor's word.
  */
 inferred: boolean, resource_type: string, action: string, resource_id: string | null, };
+
+/**
+ * When the server next tells the user's rights, to judge by when it has done so.
+ */
+export type RightsTold = "at_check" | "at_refresh" | "at_sign_in" | "unknown";
 
 export type SavedSecret = "none" | "usable" | "withheld";
 
@@ -415,7 +462,7 @@ method?: Method,
  */
 secret?: string,
 /**
- * Whether to save the secret. By default an API key is saved and a password is not.
+ * Whether to save the secret. By default a password is not, and an API key is as last time.
  */
 remember?: boolean,
 /**
@@ -435,7 +482,7 @@ export type State = "active" | "retrying" | "signin_needed" | "paused" | "signed
 
 export type Step = {
 /**
- * `role`, `bot`, `folder`, `run_as_user` or `device`.
+ * `role`, `bot`, `kind`, `folder`, `run_as_user`, `device`, `attended`, `api_task` or `process`.
  */
 step: string, title: string, answer: StepAnswer, detail: string, };
 

@@ -14,6 +14,7 @@ mod setup;
 mod shell;
 mod undo;
 mod upgrade;
+mod yardsticks;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -41,6 +42,10 @@ enum Task {
     TestFirefox,
     /// Play every kind of web app with and without the extension, in Chromium and Firefox
     TestSharing,
+    /// Run the PowerShell module, the recipes and the help's examples in real PowerShell
+    TestPowershell,
+    /// See that real jq still gives the answers that `--jq` is tested against
+    TestJq,
     /// Test behind squid, Kerberos, SOCKS5 and proxy scripts, on Linux and under Wine. Needs root
     TestNetworks,
     /// Test on GNOME, sway and Plasma, with KWallet and KeePassXC, and under Wine
@@ -82,6 +87,8 @@ fn perform(task: Task) -> anyhow::Result<()> {
         Task::Test => check::everything(),
         Task::TestFirefox => browsers::firefox(),
         Task::TestSharing => browsers::sharing(),
+        Task::TestPowershell => yardsticks::powershell(),
+        Task::TestJq => yardsticks::jq(),
         Task::TestNetworks => networks::test(),
         Task::TestDesktops => desktops::test(),
         Task::TestModel => undo::each_in_turn(),

@@ -16,7 +16,7 @@ pub const DESKTOP: Packages = "adwaita-icon-theme dbus-bin dbus-daemon dunst fon
     gnome-keyring imagemagick libglib2.0-bin libsecret-tools webkit2gtk-driver xclip xdotool \
     xfce4-panel xfconf xfwm4 xvfb";
 pub const TESTS: Packages = "chromium curl fish glib-networking glib-networking-services groff-base \
-    gsettings-desktop-schemas libfaketime libproxy1-plugin-webkit man-db microsocks python3-venv \
+    gsettings-desktop-schemas jq libfaketime libproxy1-plugin-webkit man-db microsocks python3-venv \
     tinyproxy-bin tmux xdg-desktop-portal zsh";
 pub const COMPANY_NETWORK: Packages = "hostname iproute2 krb5-admin-server krb5-kdc krb5-user \
     libkf5config-bin libproxy1-plugin-kconfig squid winbind";

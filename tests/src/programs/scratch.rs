@@ -13,7 +13,8 @@ use tempfile::TempDir;
 use super::{Outcome, PATIENCE, poll, program, wait_until};
 
 /// What would lead a program to the real desktop or a proxy, or change what it prints.
-const WITHHELD: [&str; 17] = [
+const WITHHELD: [&str; 18] = [
+    "PSModulePath",
     "DISPLAY",
     "WAYLAND_DISPLAY",
     "XDG_RUNTIME_DIR",

@@ -61,20 +61,6 @@ fn a_mistyped_command_exits_2_with_a_suggestion() {
     assert!(!home.has_keeper());
 }
 
-#[test]
-fn powershell_completions_register_every_command() {
-    let script = ScratchHome::new()
-        .run(&["completions", "powershell"])
-        .succeeds();
-    let script = script.prints("Register-ArgumentCompleter").stdout;
-    for command in COMMANDS {
-        assert!(
-            script.contains(&format!("'roomkey;{command}'")),
-            "{command}"
-        );
-    }
-}
-
 #[cfg(target_os = "linux")]
 #[test]
 fn the_manual_page_renders_without_warnings_and_covers_every_command() {

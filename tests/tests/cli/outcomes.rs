@@ -96,7 +96,8 @@ fn a_sign_in_says_that_it_ends_another_profiles_session_or_is_the_last_try() {
                 .contains("last try")
         );
     }
-    login(API_KEY).succeeds().says("last try");
+    // With no keyring to tell which keys have failed, the last try waits for the user's word.
+    login(API_KEY).exits(4).says("is at its last try");
 }
 
 #[test]

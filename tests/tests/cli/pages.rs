@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use roomkey_simulator::{AUDIT_PATH, Endpoint, Fault, ListShape, Switches};
-use roomkey_tests::programs::{Outcome, ScratchHome};
+use roomkey_simulator::{API_KEY, AUDIT_PATH, Endpoint, Fault, ListShape, Switches, USER};
+use roomkey_tests::programs::{Outcome, ScratchHome, wait_until};
 use serde_json::{Value, json};
 
 use crate::with_audit_log;
@@ -108,6 +108,38 @@ fn rows_that_arrive_or_leave_meanwhile_neither_repeat_nor_hide_others() {
             "{arriving} {leaving}"
         );
     }
+}
+
+#[test]
+fn a_list_that_refuses_a_sort_by_id_is_read_in_its_own_order() {
+    let (server, home) = with_audit_log(900, Switches::default());
+    server.fail_once(Endpoint::Audit, Fault::json(400, "{}"));
+    assert_eq!(ids(paginate(&home, json!({}))).len(), 900);
+    let sorts = server
+        .requests_to(Endpoint::Audit)
+        .into_iter()
+        .map(|it| it.json()["sort"].is_array());
+    assert_eq!(Vec::from_iter(sorts)[..2], [true, false]);
+}
+
+#[test]
+fn a_list_is_read_as_one_user_or_not_at_all() {
+    let (server, home) = with_audit_log(2000, Switches::default());
+    let mut colleague = server.user(USER);
+    colleague.name = "colleague".into();
+    server.add_user(colleague);
+    server.quirk(|quirks| quirks.page_cap = Some(20));
+    server.fail(Endpoint::Audit, Fault::Delay(Duration::from_millis(200)));
+    std::thread::scope(|scope| {
+        let reading = scope.spawn(|| paginate(&home, json!({})));
+        wait_until("a page", || !server.requests_to(Endpoint::Audit).is_empty());
+        home.login("dev", &server.url(), "colleague", API_KEY);
+        reading
+            .join()
+            .unwrap()
+            .exits(3)
+            .says("another server or user");
+    });
 }
 
 #[test]

@@ -55,7 +55,7 @@ fn the_list_marks_the_default_and_status_can_show_one() {
     let list = home.run(&["profile", "list", "--json"]).json();
     assert_eq!(
         list,
-        json!({ "default": "dev", "profiles": ["dev", "prod"] })
+        json!({ "default": "dev", "profiles": ["dev", "prod"], "production": [], "guarded": [] })
     );
     let one = home.run(&["status", "--json", "--profile", "prod"]).json();
     assert_eq!(one["profiles"].as_array().unwrap().len(), 1);

@@ -213,7 +213,7 @@ fn a_call_that_was_stopped_or_never_answered_is_logged_as_that() {
         Vec::from_iter(entries.iter().map(gist)),
         [
             "nightly: change DELETE /simulator/echo null 1",
-            "nightly: refused GET /simulator/echo 400 1",
+            "nightly: refused POST /simulator/echo 400 1",
             "an unknown key: refused DELETE /simulator/echo 401 1",
             "nightly: refused DELETE /simulator/echo 401 1",
         ]

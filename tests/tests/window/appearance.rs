@@ -76,6 +76,7 @@ fn every_page_passes_axe_and_fits(theme: Theme, background: &str) {
     page.click(long);
     page.click("Profile");
     page.click("Production");
+    page.click("Not now");
 
     for (clicks, words) in TOUR {
         clicks.iter().for_each(|words| page.click(words));

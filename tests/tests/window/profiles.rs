@@ -32,6 +32,7 @@ fn a_profile_is_added_renamed_made_the_default_marked_and_removed() {
         || page.run("return getComputedStyle(document.querySelector('header')).backgroundColor");
     let plain = colour();
     page.click("Production");
+    page.click("Not now");
     page.shows_in("header", "Production");
     assert_ne!(colour(), plain);
     app.profile("prod", |view| view.profile.production);

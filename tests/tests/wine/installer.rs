@@ -23,6 +23,9 @@ fn a_silent_install_is_per_user_and_uninstalls_without_a_trace() {
     assert_eq!(subsystem(&windows.installed("roomkey.exe")), CONSOLE);
     assert!(windows.installed("WebView2Loader.dll").exists());
     assert!(windows.profile(SHORTCUT).exists());
+    let modules = ["WindowsPowerShell", "PowerShell"]
+        .map(|shell| windows.profile(&format!("Documents/{shell}/Modules/Roomkey")));
+    assert!(modules.iter().all(|it| it.join("Roomkey.psm1").exists()));
     assert_eq!(windows.value(TOAST_ID, "DisplayName").unwrap().1, "Roomkey");
     assert_eq!(
         windows.value(UNINSTALL, "DisplayVersion").unwrap().1,
@@ -44,6 +47,7 @@ fn a_silent_install_is_per_user_and_uninstalls_without_a_trace() {
     windows.uninstall(&[]);
     assert!(!windows.installed("").exists());
     assert!(!windows.profile(SHORTCUT).exists());
+    assert!(!modules.iter().any(|it| it.exists()));
     assert_eq!(
         windows.registry(TOAST_ID) + &windows.registry(UNINSTALL),
         ""

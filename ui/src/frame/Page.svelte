@@ -59,11 +59,12 @@
     flex: 1;
     overflow: hidden scroll;
     outline-offset: -2px;
+    scroll-padding-bottom: var(--toast-room);
   }
   .content {
     max-width: calc(var(--column) + 2 * var(--gutter) - 12px);
     margin: 0 auto;
     /* The scroll bar's track makes up the rest of the right margin. */
-    padding: 20px calc(var(--gutter) - 12px) 24px var(--gutter);
+    padding: 20px calc(var(--gutter) - 12px) max(24px, var(--toast-room, 0px)) var(--gutter);
   }
 </style>

@@ -11,6 +11,13 @@
     void place;
     untrack(() => toast.message?.lasting && toast.show());
   });
+
+  // A page leaves this much room at its foot, so that any control can be scrolled clear.
+  let height = $state(0);
+  $effect(() => {
+    const stays = toast.held.length > 0 || toast.message?.lasting;
+    document.documentElement.style.setProperty("--toast-room", `${stays ? height + 28 : 0}px`);
+  });
 </script>
 
 {#snippet card({ title, detail, failed, partial }: Message, dismiss?: () => void)}
@@ -23,7 +30,7 @@
   </div>
 {/snippet}
 
-<div id="toast" role="status">
+<div id="toast" role="status" bind:offsetHeight={height}>
   {#each toast.held as message (message)}
     {@render card(message, () => toast.release(message))}
   {/each}

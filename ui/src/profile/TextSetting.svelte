@@ -1,6 +1,5 @@
 <!-- @component One line of text, with a button that appears once it differs from what is stored. -->
 <script lang="ts">
-  import { untrack } from "svelte";
   import { kept } from "../state/kept.svelte";
 
   interface Props {
@@ -17,10 +16,7 @@
 
   const { owner, id, label, stored, placeholder, verb, save }: Props = $props();
   const start = () => ({ text: stored, saving: false });
-  let draft = $state(untrack(() => kept(`${id} ${owner}`, start, stored)));
-  $effect.pre(() => {
-    draft = kept(`${id} ${owner}`, start, stored);
-  });
+  const draft = $derived(kept(`${id} ${owner}`, start, stored));
 
   // What is stored follows a moment after the answer, so a second click must find nothing to send.
   async function submit(event: SubmitEvent) {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::{Stage, VERSION, notices};
+use super::{MODULE, Stage, VERSION, notices};
 use crate::launch::Build;
 use crate::setup::{self, DEB};
 use crate::shell::{Run, built, command};
@@ -58,6 +58,11 @@ fn lay_out(stage: &Stage) -> Result<()> {
         "usr/share/applications/dev.roomkey.app.desktop",
         "packaging/linux/dev.roomkey.app.desktop",
     )?;
+    // PowerShell looks in no other folder for all users' modules.
+    for file in MODULE {
+        let place = format!("usr/local/share/powershell/Modules/{file}");
+        stage.copy(&place, format!("packaging/powershell/{file}"))?;
+    }
     let icon = |size, kind| format!("usr/share/icons/hicolor/{size}/apps/dev.roomkey.app.{kind}");
     for size in ["32x32", "64x64", "128x128", "256x256", "512x512"] {
         stage.copy(&icon(size, "png"), format!("icons/app/{size}.png"))?;

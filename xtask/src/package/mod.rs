@@ -46,6 +46,9 @@ pub fn make(only: Option<System>) -> Result<()> {
     Ok(())
 }
 
+/// The files of the PowerShell module.
+const MODULE: [&str; 2] = ["Roomkey/Roomkey.psd1", "Roomkey/Roomkey.psm1"];
+
 /// A folder in which a package's files are laid out.
 struct Stage(PathBuf);
 

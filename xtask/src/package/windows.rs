@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{Stage, VERSION, notices};
+use super::{MODULE, Stage, VERSION, notices};
 use crate::cross::{Platform, build_windows};
 use crate::setup::{self, WINDOWS_PACKAGES};
 use crate::shell::{Run, command};
@@ -39,6 +39,12 @@ pub fn make(folder: &Path) -> Result<Packages> {
         "Roomkey/THIRD-PARTY.txt",
         notices::text(Platform::Windows.triple())?,
     )?;
+    for file in MODULE {
+        stage.copy(
+            &format!("Roomkey/Modules/{file}"),
+            format!("packaging/powershell/{file}"),
+        )?;
+    }
     let read_me = fs::read_to_string("packaging/windows/README.txt")?;
     stage.write("Roomkey/README.txt", read_me.replace('\n', "\r\n"))?;
 

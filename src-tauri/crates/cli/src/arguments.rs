@@ -8,12 +8,12 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use jiff::{SignedDuration, Span, SpanRelativeTo};
 use roomkey_protocol::words::PROFILE_VARIABLE;
 
-use crate::help;
+use crate::{candidates, help};
 
 /// Keeps an Automation 360 Control Room session alive for your scripts
 #[derive(Parser)]
 #[command(name = "roomkey", bin_name = "roomkey", version, max_term_width = 100)]
-#[command(styles = Styles::styled(), after_help = help::ROOMKEY)]
+#[command(styles = Styles::styled(), after_help = help::ROOMKEY.text())]
 pub struct Arguments {
     /// The profile to use, instead of the default one
     #[arg(
@@ -23,7 +23,7 @@ pub struct Arguments {
         env = PROFILE_VARIABLE,
         hide_env_values = true
     )]
-    #[arg(value_name = "NAME", display_order = 100)]
+    #[arg(value_name = "NAME", display_order = 100, add = candidates::profiles())]
     profile: Option<String>,
 
     /// Exit 5 if Roomkey is not running, instead of starting it
@@ -46,11 +46,11 @@ impl Arguments {
 #[command(defer = true)]
 pub enum Action {
     /// Sign in, creating or updating a profile
-    #[command(after_help = help::LOGIN)]
+    #[command(after_help = help::LOGIN.text())]
     Login(Box<Login>),
 
     /// Print a live token
-    #[command(after_help = help::TOKEN)]
+    #[command(after_help = help::TOKEN.text())]
     Token {
         #[command(flatten)]
         promise: Promise,
@@ -60,15 +60,15 @@ pub enum Action {
     },
 
     /// Run a program with CONTROL_ROOM_URL and CONTROL_ROOM_TOKEN set
-    #[command(after_help = help::EXEC)]
+    #[command(after_help = help::EXEC.text())]
     Exec(Exec),
 
     /// Make an authenticated call to the profile's Control Room
-    #[command(after_help = help::API)]
+    #[command(after_help = help::API.text())]
     Api(Box<Api>),
 
     /// Put a token on the clipboard, as the tray does
-    #[command(after_help = help::COPY)]
+    #[command(after_help = help::COPY.text())]
     Copy {
         /// What to copy
         #[arg(short, long, value_enum, default_value = "raw")]
@@ -76,15 +76,15 @@ pub enum Action {
     },
 
     /// Turn on a local address and key that never go stale, and print them
-    #[command(after_help = help::GATEWAY)]
+    #[command(after_help = help::GATEWAY.text())]
     Gateway(Gateway),
 
     /// Give each tool a gateway key of its own
-    #[command(subcommand, after_help = help::KEY)]
+    #[command(subcommand, after_help = help::KEY.text())]
     Key(KeyAction),
 
     /// Lift the guard for a time, once a person has agreed
-    #[command(after_help = help::ALLOW_CHANGES)]
+    #[command(after_help = help::ALLOW_CHANGES.text())]
     AllowChanges {
         /// For how long, up to 8h
         #[arg(long = "for", value_name = "TIME", default_value = "15m", value_parser = time_span)]
@@ -95,7 +95,7 @@ pub enum Action {
     },
 
     /// Show who has used the sessions, and for what
-    #[command(after_help = help::LOG)]
+    #[command(after_help = help::LOG.text())]
     Log {
         /// Only this far back, such as 2h or 1d
         #[arg(long = "since", value_name = "TIME", value_parser = time_span)]
@@ -108,18 +108,18 @@ pub enum Action {
     },
 
     /// Show the state of each session
-    #[command(after_help = help::STATUS)]
+    #[command(after_help = help::STATUS.text())]
     Status(Json),
 
     /// Show your roles, licences and permissions
-    #[command(after_help = help::WHOAMI)]
+    #[command(after_help = help::WHOAMI.text())]
     Whoami(Json),
 
     /// Say whether you may do something, and what is missing if not
-    #[command(after_help = help::CAN)]
+    #[command(after_help = help::CAN.text())]
     Can {
-        /// A task or a TYPE:ACTION pair; leave it out to list all tasks
-        #[arg(value_name = "TASK")]
+        /// A task, a TYPE:ACTION pair, a role or a call; leave it out to list all tasks
+        #[arg(value_name = "TASK", add = candidates::tasks())]
         question: Option<String>,
         /// Check deploy, export or schedule step by step, for this bot
         #[arg(long, value_name = "NAME|PATH|ID", requires = "question")]
@@ -129,44 +129,44 @@ pub enum Action {
     },
 
     /// Show the roles and permissions that two profiles do not share
-    #[command(after_help = help::DIFF)]
+    #[command(after_help = help::DIFF.text())]
     Diff {
         /// One profile
-        #[arg(value_name = "PROFILE")]
+        #[arg(value_name = "PROFILE", add = candidates::profiles())]
         left: String,
         /// The other profile
-        #[arg(value_name = "OTHER")]
+        #[arg(value_name = "OTHER", add = candidates::profiles())]
         right: String,
         #[command(flatten)]
         output: Json,
     },
 
     /// Get a new token now, even if the current one is in use
-    #[command(after_help = help::REFRESH)]
+    #[command(after_help = help::REFRESH.text())]
     Refresh,
 
     /// Stop refreshing, and let the token run out
-    #[command(after_help = help::PAUSE)]
+    #[command(after_help = help::PAUSE.text())]
     Pause,
 
     /// Start refreshing again
-    #[command(after_help = help::PAUSE)]
+    #[command(after_help = help::PAUSE.text())]
     Resume,
 
     /// End the session on the server too, and forget the secrets
-    #[command(after_help = help::LOGOUT)]
+    #[command(after_help = help::LOGOUT.text())]
     Logout,
 
     /// List, choose, set up, rename and remove profiles
-    #[command(subcommand, after_help = help::PROFILE)]
+    #[command(subcommand, after_help = help::PROFILE.text())]
     Profile(ProfileAction),
 
     /// Install or remove the extension that shares your browser's session
-    #[command(subcommand, after_help = help::EXTENSION)]
+    #[command(subcommand, after_help = help::EXTENSION.text())]
     Extension(ExtensionAction),
 
     /// Check this machine and the way to the server
-    #[command(after_help = help::DOCTOR)]
+    #[command(after_help = help::DOCTOR.text())]
     Doctor {
         /// A server to check, instead of the profile's
         #[arg(long)]
@@ -174,19 +174,23 @@ pub enum Action {
     },
 
     /// Keep sessions alive in the foreground, with no tray or window
-    #[command(after_help = help::AGENT)]
+    #[command(after_help = help::AGENT.text())]
     Agent,
 
     /// Stop the tray app or the agent, without signing out
-    #[command(after_help = help::QUIT)]
+    #[command(after_help = help::QUIT.text())]
     Quit,
 
     /// Print a completion script for your shell
-    #[command(after_help = help::COMPLETIONS)]
+    #[command(after_help = help::COMPLETIONS.text())]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
     },
+
+    /// Run a command for the PowerShell module
+    #[command(hide = true)]
+    Relay,
 
     /// Print the manual page
     #[command(hide = true)]
@@ -233,7 +237,7 @@ pub struct Login {
     /// Send the secret, saved or given, although it has failed before
     #[arg(long, conflicts_with = "token_stdin")]
     pub retry_saved: bool,
-    /// Save the password in the keyring, as an API key always is
+    /// Save the password in the keyring, as an API key normally is
     #[arg(long)]
     pub remember: bool,
     /// The one-time code, if the server asks for one
@@ -292,9 +296,19 @@ pub struct Api {
     /// Print the reply's status and headers first
     #[arg(short, long)]
     pub include: bool,
-    /// Print what this jq filter makes of the reply
+    /// Print what this jq filter makes of the reply; @FILE reads the filter from a file
     #[arg(short = 'q', long, value_name = "EXPR", allow_hyphen_values = true)]
     pub jq: Option<String>,
+    /// Give the filter this text as $NAME
+    #[arg(long = "arg", value_names = ["NAME", "VALUE"], num_args = 2)]
+    #[arg(requires = "jq", allow_hyphen_values = true)]
+    pub variables: Vec<String>,
+    /// Write a list's rows as CSV, with these fields as its columns; a.b reaches inside a
+    #[arg(long, value_name = "FIELD,FIELD...", conflicts_with_all = ["jq", "include"])]
+    pub csv: Option<String>,
+    /// Write JSON in ASCII, with escapes, as is always done into a pipe on Windows
+    #[arg(long)]
+    pub ascii: bool,
     /// Write to this file, and only once all of the reply has come
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
@@ -359,6 +373,7 @@ pub enum ProfileAction {
     /// Make a profile the default
     Use {
         /// The profile
+        #[arg(add = candidates::profiles())]
         name: String,
     },
     /// Change a profile's settings
@@ -366,6 +381,7 @@ pub enum ProfileAction {
     /// Rename a profile, keeping its session
     Rename {
         /// The profile
+        #[arg(add = candidates::profiles())]
         name: String,
         /// Its new name
         new_name: String,
@@ -374,6 +390,7 @@ pub enum ProfileAction {
     #[command(alias = "rm")]
     Remove {
         /// The profile
+        #[arg(add = candidates::profiles())]
         name: String,
         /// Do not ask first on a terminal
         #[arg(short, long)]
@@ -385,6 +402,7 @@ pub enum ProfileAction {
 #[command(group = clap::ArgGroup::new("setting").required(true).multiple(true))]
 pub struct ProfileSettings {
     /// The profile
+    #[arg(add = candidates::profiles())]
     pub name: String,
     /// Mark it as production, so that its name shows wherever it is used
     #[arg(long, value_enum, group = "setting")]

@@ -1,31 +1,35 @@
 //! The examples under each command's help, which the manual page repeats.
 
+/// What follows a command's options, with examples for each kind of shell.
+pub struct Notes {
+    posix: &'static str,
+    /// These suit Windows PowerShell 5.1, which has no `&&`, `<` or jq, and whose `curl` is another program.
+    powershell: &'static str,
+}
+
+impl Notes {
+    pub fn text(&self) -> &'static str {
+        match cfg!(windows) || std::env::var_os("PSModulePath").is_some() {
+            true => self.powershell,
+            false => self.posix,
+        }
+    }
+}
+
 /// Headings in the parser's own style. It leaves the escapes out when colour is off.
 macro_rules! sections {
     ($($heading:literal $text:literal $([$posix:literal or $powershell:literal])?)+) => {
-        concat!($(
-            "\x1b[1m\x1b[4m", $heading, ":\x1b[0m", $text,
-            $(for_this_shell!($posix, $powershell),)? "\n\n"
-        ),+).trim_ascii_end()
+        Notes {
+            posix: sections!(@join $($heading, $text $(, $posix)?;)+),
+            powershell: sections!(@join $($heading, $text $(, $powershell)?;)+),
+        }
+    };
+    (@join $($heading:literal $(, $text:literal)+;)+) => {
+        concat!($("\x1b[1m\x1b[4m", $heading, ":\x1b[0m", $($text,)+ "\n\n"),+).trim_ascii_end()
     };
 }
 
-#[cfg(not(windows))]
-macro_rules! for_this_shell {
-    ($posix:literal, $powershell:literal) => {
-        $posix
-    };
-}
-
-/// Windows PowerShell 5.1, which has no `&&`, `<` or jq, and whose `curl` is another program.
-#[cfg(windows)]
-macro_rules! for_this_shell {
-    ($posix:literal, $powershell:literal) => {
-        $powershell
-    };
-}
-
-pub const ROOMKEY: &str = sections!(
+pub const ROOMKEY: Notes = sections!(
     "Examples" r#"
   roomkey login
   roomkey exec -- python deploy.py
@@ -45,7 +49,7 @@ pub const ROOMKEY: &str = sections!(
   NO_COLOR         print no colours"
 );
 
-pub const LOGIN: &str = sections!(
+pub const LOGIN: Notes = sections!(
     "Notes" "
   On a terminal it asks for what is missing. A saved secret is used if there is one.
   Most accounts may hold one session, so signing in here can sign your browser out."
@@ -57,10 +61,10 @@ pub const LOGIN: &str = sections!(
     [r#"
   roomkey login --profile prod --url cr.example.com --user developer --api-key-stdin < key.txt"#
     or r#"
-  Get-Content key.txt | roomkey login --profile prod --url cr.example.com --user developer --api-key-stdin"#]
+  Get-Content key.txt | roomkey login --url cr.example.com --user developer --api-key-stdin"#]
 );
 
-pub const TOKEN: &str = sections!(
+pub const TOKEN: Notes = sections!(
     "Notes" "
   Roomkey promises not to refresh the token for a quarter of its lifetime, usually 5 minutes,
   or for less when a refresh is near and others are using it. With --min-valid you get the
@@ -76,7 +80,7 @@ pub const TOKEN: &str = sections!(
   (roomkey token --format json | ConvertFrom-Json).good_until"#]
 );
 
-pub const EXEC: &str = sections!(
+pub const EXEC: Notes = sections!(
     "Notes" "
   ROOMKEY_PROFILE is set too, so a roomkey that the program runs uses the same profile.
   The exit code is the program's. With --gateway it never meets a dead token, however long it
@@ -88,27 +92,28 @@ pub const EXEC: &str = sections!(
     [r#"
   roomkey exec --min-valid 15m -- sh -c 'echo "$CONTROL_ROOM_URL"'"#
     or r#"
-  roomkey exec --min-valid 15m -- .\deploy.ps1"#]
+  roomkey exec --min-valid 15m -- ./deploy.ps1"#]
 );
 
-pub const API: &str = sections!(
+pub const API: Notes = sections!(
     "Notes" "
-  The path is sent as typed, or refused. With --jq, strings are printed without quotes."
+  The path is sent as typed, or refused. With --jq, strings are printed without quotes.
+  In PowerShell, Invoke-RoomkeyApi returns objects and throws on a failure."
     "Examples" r#"
   roomkey api /v2/settings/version/details
   roomkey api /v3/activity/list --input filter.json
-  roomkey api /v2/repository/file/list --paginate --jq '.list[].path'
-  roomkey api /v1/audit/messages/list --paginate --output audit.json
+  roomkey api /v3/activity/list --paginate --arg s RUN_FAILED --jq '.list[] | select(.status == $s)'
+  roomkey api /v1/audit/messages/list --paginate --csv 'createdOn,userName' --output audit.csv
   roomkey api /v2/blm/import -F upload=@bots.zip -F actionIfExisting=SKIP -F publicWorkspace=true"#
 );
 
-pub const COPY: &str = sections!(
+pub const COPY: Notes = sections!(
     "Examples" "
   roomkey copy
   roomkey copy --format header --profile prod"
 );
 
-pub const GATEWAY: &str = sections!(
+pub const GATEWAY: Notes = sections!(
     "Notes" "
   Give a client the address as its Control Room, and the key as its token, password or API key."
     "Examples" r#"
@@ -120,7 +125,7 @@ pub const GATEWAY: &str = sections!(
   (roomkey gateway --json | ConvertFrom-Json).key"#]
 );
 
-pub const KEY: &str = sections!(
+pub const KEY: Notes = sections!(
     "Notes" "
   A key is printed once. Roomkey keeps only its hash, and names it in the log."
     "Examples" "
@@ -129,7 +134,7 @@ pub const KEY: &str = sections!(
   roomkey key remove reports"
 );
 
-pub const ALLOW_CHANGES: &str = sections!(
+pub const ALLOW_CHANGES: Notes = sections!(
     "Notes" "
   It asks in Roomkey's window, or on the terminal where there is no desktop. Piped input cannot
   agree. The guard closes again by itself, and when Roomkey restarts."
@@ -138,7 +143,7 @@ pub const ALLOW_CHANGES: &str = sections!(
   roomkey allow-changes --profile prod --off"
 );
 
-pub const LOG: &str = sections!(
+pub const LOG: Notes = sections!(
     "Notes" "
   It shows all profiles unless you name one. Reads and tokens that are alike are counted together."
     "Examples" "
@@ -146,7 +151,7 @@ pub const LOG: &str = sections!(
   roomkey log --profile prod --changes --json"
 );
 
-pub const STATUS: &str = sections!(
+pub const STATUS: Notes = sections!(
     "Examples" r#"
   roomkey status"#
     [r#"
@@ -155,7 +160,7 @@ pub const STATUS: &str = sections!(
   (roomkey status --profile prod --json | ConvertFrom-Json).profiles[0].state"#]
 );
 
-pub const WHOAMI: &str = sections!(
+pub const WHOAMI: Notes = sections!(
     "Examples" r#"
   roomkey whoami"#
     [r#"
@@ -164,41 +169,42 @@ pub const WHOAMI: &str = sections!(
   (roomkey whoami --json | ConvertFrom-Json).roles"#]
 );
 
-pub const CAN: &str = sections!(
+pub const CAN: Notes = sections!(
     "Examples" r#"
   roomkey can
+  roomkey can 'POST /v1/audit/messages/list'
   roomkey can deploy --bot 'Finance/Invoice intake'
   roomkey can repositorymanager:export --profile prod"#
     [r#"
   roomkey can deploy && ./deploy.sh"#
     or r#"
-  roomkey can deploy; if ($LASTEXITCODE -eq 0) { .\deploy.ps1 }"#]
+  if (Test-RoomkeyAccess deploy) { .\deploy.ps1 }"#]
 );
 
-pub const DIFF: &str = sections!(
+pub const DIFF: Notes = sections!(
     "Examples" "
   roomkey diff dev prod"
 );
 
-pub const REFRESH: &str = sections!(
+pub const REFRESH: Notes = sections!(
     "Notes" "
   Tokens that were printed or copied before may stop working."
     "Examples" "
   roomkey refresh --profile prod"
 );
 
-pub const PAUSE: &str = sections!(
+pub const PAUSE: Notes = sections!(
     "Examples" "
   roomkey pause --profile prod
   roomkey resume --profile prod"
 );
 
-pub const LOGOUT: &str = sections!(
+pub const LOGOUT: Notes = sections!(
     "Examples" "
   roomkey logout --profile prod"
 );
 
-pub const PROFILE: &str = sections!(
+pub const PROFILE: Notes = sections!(
     "Examples" "
   roomkey login --profile prod
   roomkey profile use prod
@@ -206,13 +212,13 @@ pub const PROFILE: &str = sections!(
   roomkey profile rename default dev"
 );
 
-pub const EXTENSION: &str = sections!(
+pub const EXTENSION: Notes = sections!(
     "Examples" "
   roomkey extension install
   roomkey extension remove"
 );
 
-pub const DOCTOR: &str = sections!(
+pub const DOCTOR: Notes = sections!(
     "Notes" "
   It sends no credentials, and its report is safe to paste into a ticket."
     "Examples" "
@@ -220,7 +226,7 @@ pub const DOCTOR: &str = sections!(
   roomkey doctor --url cr.example.com"
 );
 
-pub const AGENT: &str = sections!(
+pub const AGENT: Notes = sections!(
     "Notes" "
   Other commands start it when they need it. Run it yourself under a service manager."
     "Examples" ""
@@ -230,14 +236,14 @@ pub const AGENT: &str = sections!(
   $env:ROOMKEY_LOG = 'debug'; roomkey agent"#]
 );
 
-pub const QUIT: &str = sections!(
+pub const QUIT: Notes = sections!(
     "Notes" "
   Sessions saved in the keyring carry on at the next start. Those held in memory are lost."
     "Examples" "
   roomkey quit"
 );
 
-pub const COMPLETIONS: &str = sections!(
+pub const COMPLETIONS: Notes = sections!(
     "Examples" r#"
   roomkey completions powershell | Out-String | Invoke-Expression    # in $PROFILE"#
     [r#"

@@ -1,6 +1,7 @@
 //! `roomkey`: the command line, and the headless keeper.
 
 mod arguments;
+mod candidates;
 mod commands;
 mod help;
 mod host;
@@ -22,6 +23,9 @@ use arguments::Arguments;
 fn main() -> ExitCode {
     if roomkey_extension::internal::is_host_call(&Vec::from_iter(std::env::args_os().skip(1))) {
         return host::run();
+    }
+    if commands::completions::answer_tab() {
+        return ExitCode::SUCCESS;
     }
     let matches = Arguments::command().get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());

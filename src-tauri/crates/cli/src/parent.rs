@@ -5,9 +5,16 @@ use roomkey_protocol::internal::Caller;
 /// Set for a program under `exec --read-only`, so that a `roomkey` which it runs only reads too.
 pub const READ_ONLY_VARIABLE: &str = "ROOMKEY_READ_ONLY";
 
+/// Names the shell for which `roomkey relay` runs this command.
+pub const RELAYED_FOR: &str = "ROOMKEY_RELAYED_FOR";
+
+pub fn name_of_runner() -> Option<String> {
+    std::env::var(RELAYED_FOR).ok().or_else(name_of_parent)
+}
+
 pub fn caller(command: &str) -> Caller {
     Caller {
-        who: match name_of_parent() {
+        who: match name_of_runner() {
             Some(parent) => format!("roomkey {command} ({parent})"),
             None => format!("roomkey {command}"),
         },

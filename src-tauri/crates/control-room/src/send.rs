@@ -1,7 +1,7 @@
 //! Puts one request on the wire, once.
 //!
 //! reqwest sends it wherever it can. It cannot sign in to a proxy as the OS's user, follow a list of
-//! proxies or be given a socket, so on those ways hyper, which is under it, sends the same request.
+//! proxies or be given a socket, so on those ways, and for a large body, hyper, which is under it, sends the same request.
 
 use std::error::Error;
 use std::time::Duration;
@@ -18,6 +18,9 @@ use crate::internal::{Channel, Outage};
 use crate::link::{Link, Plan, is_proxy_demand};
 use crate::request::Request;
 
+/// A body of this size goes out in one write.
+const SMALL_BODY: usize = 64 * 1024;
+
 type AnyError = Box<dyn Error + Send + Sync>;
 
 pub(crate) async fn once(
@@ -30,6 +33,14 @@ pub(crate) async fn once(
     let mut may_ask_again = true;
     let sent = loop {
         let request = request.to(&plan.server).ok_or_else(unsendable)?;
+        // reqwest would miss an answer that comes before the body has all gone out.
+        let size = request
+            .body()
+            .map(|body| body.as_bytes().map_or(usize::MAX, <[u8]>::len));
+        if size > Some(SMALL_BODY) {
+            let channel = link.dial_by(plan, deadline).await;
+            break over(channel.map_err(Outage::unsent)?, request).await;
+        }
         if let Some(socket) = link
             .approach(plan, deadline)
             .await

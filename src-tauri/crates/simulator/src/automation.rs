@@ -7,7 +7,7 @@ use crate::authentication::Outcome;
 use crate::reply::{self, HttpResponse};
 use crate::resources::caller;
 use crate::world::World;
-use crate::{Bot, Seen, User, lists, shapes};
+use crate::{Bot, Seen, User, jobs, lists, runs, shapes};
 
 const LONGEST_PAGE: u64 = 1000;
 const LONGEST_AUDIT_PAGE: u64 = 400;
@@ -28,14 +28,12 @@ pub(crate) fn answer(world: &mut World, request: &Seen) -> Outcome {
         }
         ("POST", ["v1", "devices", "runasusers", "list"]) => runners(world, request, false),
         ("POST", ["v2", "devices", "pools", "list"]) => runners(world, request, true),
-        ("POST", ["v3" | "v4", "automations", "deploy"]) => deploy(world, request),
-        ("GET", ["v2", "blm", "status", id, ..]) => {
-            caller(world, request)?;
-            Ok(reply::json(
-                200,
-                &json!({"requestId": id, "type": "IMPORT", "status": "COMPLETED"}),
-            ))
-        }
+        ("POST", ["v3" | "v4", "automations", "deploy"]) => runs::deploy(world, request),
+        ("POST", ["v3", "activity", "list"]) => runs::activity(world, request),
+        ("GET", ["v3", "activity", "execution", id]) => runs::execution(world, request, id),
+        ("POST", ["v2", "blm", "export"]) => jobs::export(world, request),
+        ("GET", ["v2", "blm", "status", id, ..]) => jobs::status(world, request, id),
+        ("GET", ["v2", "blm", "download", id]) => jobs::download(world, request, id),
         ("GET", ["v2", "usermanagement", "users", id]) => user_record(world, request, id),
         _ => Err(reply::not_found().into()),
     }
@@ -132,30 +130,9 @@ fn runners(world: &mut World, request: &Seen, pools: bool) -> Outcome {
     list(world, request, rows)
 }
 
-fn list(world: &World, request: &Seen, rows: Vec<Value>) -> Outcome {
+pub(crate) fn list(world: &World, request: &Seen, rows: Vec<Value>) -> Outcome {
     let row = |index| rows[index as usize].clone();
     lists::page(request, &world.quirks, LONGEST_PAGE, rows.len() as u64, row)
-}
-
-fn deploy(world: &mut World, request: &Seen) -> Outcome {
-    require(world, request, |user| {
-        user.holds("repositorymanager", "view") && user.holds("repositorymanager", "run")
-    })?;
-    let (asked, estate) = (request.json(), &world.estate);
-    let id = asked.get("botId").unwrap_or(&asked["fileId"]);
-    let id = id.as_u64().or_else(|| id.as_str()?.parse().ok());
-    let may_run = estate
-        .bots
-        .iter()
-        .any(|bot| Some(bot.id) == id && bot.visible && bot.may_run);
-    let mut users = estate.run_as_users.iter();
-    if !may_run || !users.any(|user| user.has_device || !estate.pools.is_empty()) {
-        return Err(reply::forbidden().into());
-    }
-    Ok(reply::json(
-        200,
-        &json!({"deploymentId": "00000000-0000-4000-8000-000000000002"}),
-    ))
 }
 
 /// Not counted in `Counters::calls`, since Roomkey asks for this record by itself.

@@ -3,6 +3,9 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use jiff::Timestamp;
+use serde_json::{Map, Value};
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Estate {
@@ -14,6 +17,20 @@ pub struct Estate {
     pub audit: Range<u64>,
     /// The archives that were uploaded, oldest first.
     pub imports: Vec<Import>,
+    /// Oldest first.
+    #[doc(hidden)]
+    pub runs: Vec<Run>,
+}
+
+#[doc(hidden)]
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Run {
+    pub bot: String,
+    pub inputs: Map<String, Value>,
+    /// The status at which it stays.
+    pub ending: String,
+    pub started: Timestamp,
+    pub times_listed: usize,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -29,6 +46,9 @@ pub struct Bot {
     pub may_check_out: bool,
     #[doc(hidden)]
     pub media_type: String,
+    /// The status at which a run of it stays.
+    #[doc(hidden)]
+    pub run_ending: String,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -59,6 +79,7 @@ impl Bot {
             may_run: true,
             may_check_out: true,
             media_type: "application/vnd.aa.taskbot".into(),
+            run_ending: "COMPLETED".into(),
         }
     }
 }
@@ -84,6 +105,7 @@ impl Default for Estate {
             pools: Vec::new(),
             audit: 1..1,
             imports: Vec::new(),
+            runs: Vec::new(),
         }
     }
 }

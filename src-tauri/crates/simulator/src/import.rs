@@ -6,6 +6,7 @@ use multer::Multipart;
 use serde_json::json;
 
 use crate::authentication::{Outcome, bad_request};
+use crate::jobs::Job;
 use crate::reply::{self, HttpResponse};
 use crate::world::{Shared, World};
 use crate::{Import, Seen, automation};
@@ -31,12 +32,11 @@ pub(crate) fn admit(world: &mut World, request: &Seen) -> Outcome {
 pub(crate) async fn receive(shared: &Shared, request: &Seen, body: Incoming) -> HttpResponse {
     match read(request, body).await {
         Ok(import) if !import.file_name.is_empty() => {
-            let imports = &mut shared.lock().estate.imports;
-            imports.push(import);
-            reply::json(
-                200,
-                &json!({"requestId": format!("import-{}", imports.len())}),
-            )
+            let mut world = shared.lock();
+            world.estate.imports.push(import);
+            let id = format!("import-{}", world.estate.imports.len());
+            world.jobs.insert(id.clone(), Job::default());
+            reply::json(202, &json!({ "requestId": id }))
         }
         _ => *bad_request("Send a multipart form with the archive as \"upload\"."),
     }

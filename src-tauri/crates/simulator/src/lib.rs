@@ -22,12 +22,14 @@ mod endpoint;
 mod estate;
 mod fault;
 mod import;
+mod jobs;
 mod listener;
 mod lists;
 mod quirks;
 mod record;
 mod reply;
 mod resources;
+mod runs;
 mod sessions;
 mod shapes;
 mod simulator;
@@ -42,6 +44,8 @@ pub use certificate::Certificate;
 pub use endpoint::{
     AUDIT_PATH, DOWNLOAD_PATH, ECHO_PATH, Endpoint, SAMPLE_PATH, UPLOAD_PATH, VERSION_PATH,
 };
+#[doc(hidden)]
+pub use estate::Run;
 pub use estate::{Bot, Estate, Import, RunAsUser};
 pub use fault::Fault;
 pub use quirks::{ListShape, Quirks, Validate};

@@ -49,6 +49,10 @@ pub struct Quirks {
     #[doc(hidden)]
     #[arg(long)]
     pub runners_down: bool,
+    /// End every export and import with FAILED
+    #[doc(hidden)]
+    #[arg(long)]
+    pub failing_jobs: bool,
     /// Say in a user's record that their API key expires in this many days
     #[arg(long, value_name = "DAYS")]
     pub key_days: Option<u16>,

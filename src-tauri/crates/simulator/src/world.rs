@@ -1,12 +1,13 @@
 //! All the server knows. It outlives a stop and a restart.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use jiff::{SignedDuration, Timestamp};
 
 use crate::fault::Faults;
+use crate::jobs::Job;
 use crate::sessions::{Dead, Session, Sessions};
 use crate::web_app::Web;
 use crate::{Certificate, Counters, Estate, Quirks, Seen, Switches, USER, User, token};
@@ -23,6 +24,7 @@ impl Shared {
             switches,
             quirks: Quirks::default(),
             estate: Estate::default(),
+            jobs: HashMap::new(),
             certificate,
             users: vec![User::new(USER)],
             sessions: Sessions::default(),
@@ -46,6 +48,8 @@ pub(crate) struct World {
     pub switches: Switches,
     pub quirks: Quirks,
     pub estate: Estate,
+    /// Exports and imports, by their ids.
+    pub jobs: HashMap<String, Job>,
     pub certificate: Option<Certificate>,
     pub users: Vec<User>,
     pub sessions: Sessions,

@@ -220,6 +220,9 @@ fn a_reply_is_laid_out_and_made_harmless() {
 #[test]
 fn completions_work_in_bash_zsh_and_fish() {
     let home = ScratchHome::new();
+    let config =
+        "version = 1\n[[profiles]]\nname = 'production'\nurl = 'https://cr.example.test'\n";
+    std::fs::write(home.path().join("config.toml"), config).unwrap();
     for (shell, option, load) in [
         ("bash", "--norc", "source <(roomkey completions bash)"),
         (
@@ -242,5 +245,9 @@ fn completions_work_in_bash_zsh_and_fish() {
             .press("Tab")
             .expect("token --format");
         terminal.write("power").press("Tab").expect("powershell");
+        terminal
+            .write("--profile produ")
+            .press("Tab")
+            .expect("production");
     }
 }

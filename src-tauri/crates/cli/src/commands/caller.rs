@@ -2,7 +2,7 @@
 
 use reqwest::Response;
 use roomkey_access::internal::kind_of;
-use roomkey_control_room::internal::{Call, Client};
+use roomkey_control_room::internal::{Call, Client, user_id};
 use roomkey_protocol::internal::{
     CallKind, Caller, Code, Command, Failure, Handout, Intent, Method, Remedy, Reply, Request,
     Route, Secret, State,
@@ -27,13 +27,14 @@ pub fn block_on<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
     runtime.block_on(work)
 }
 
-/// Stays with the profile and the server that it began with.
+/// Stays with the profile, the server and the user that it began with.
 pub struct ApiClient<'a> {
     pub link: &'a Link,
     client: Client,
     caller: Caller,
     intent: Intent,
     last: Handout,
+    user: Option<String>,
     /// A refresh waits until this is dropped, as it does for a gateway call.
     hold: Option<Connection>,
 }
@@ -64,6 +65,7 @@ impl<'a> ApiClient<'a> {
             client: Client::new(&loan.route),
             caller,
             intent,
+            user: user_of(link, &loan.handout)?,
             last: loan.handout,
             hold: Some(loan.hold),
         })
@@ -147,10 +149,12 @@ impl<'a> ApiClient<'a> {
         };
         let loan = borrow_token(self.link, self.profile(), &self.caller, intent)?;
         let (current, hold) = (loan.handout, loan.hold);
-        if current.url != self.last.url {
+        let is_another =
+            current.token != self.last.token && user_of(self.link, &current)? != self.user;
+        if current.url != self.last.url || is_another {
             return Err(Failure::new(
                 Code::Dropped,
-                "The profile has moved to another server since the command began.",
+                "The profile has moved to another server or user since the command began.",
                 "Check `roomkey status`, and run the command again.",
             )
             .with(Remedy::RunNamedCommand));
@@ -158,6 +162,16 @@ impl<'a> ApiClient<'a> {
         self.last = current;
         Ok(hold)
     }
+}
+
+/// The id in the token, or else the name that the profile has for its user.
+fn user_of(link: &Link, handout: &Handout) -> Result<Option<String>> {
+    if let Some(id) = user_id(&handout.token) {
+        return Ok(Some(id));
+    }
+    let snapshot = link.snapshot()?;
+    let view = lookup::find(&snapshot, Some(&handout.profile));
+    Ok(view.map(|view| view.profile.user.to_lowercase()))
 }
 
 /// A search that lacks its POST, or has a slash at its end, is no reason to lift the guard.

@@ -1,4 +1,4 @@
-//! `completions` and `man`, both made from the parser.
+//! `man`, made from the parser.
 
 use clap::CommandFactory;
 use clap_mangen::Man;
@@ -7,13 +7,6 @@ use clap_mangen::roff::{Roff, bold, italic, roman};
 use crate::arguments::Arguments;
 use crate::problem::Result;
 use crate::terminal::data;
-
-pub fn completions(shell: clap_complete::Shell) -> Result<()> {
-    // The generator panics on a closed pipe, so it writes to memory.
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Arguments::command(), "roomkey", &mut script);
-    data::print(script)
-}
 
 /// One page for all commands, where the library would write one for each.
 pub fn page() -> Result<()> {

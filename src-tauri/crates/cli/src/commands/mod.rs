@@ -2,6 +2,7 @@
 
 mod api;
 mod caller;
+pub mod completions;
 mod doctor;
 mod exec;
 mod exported;
@@ -15,6 +16,7 @@ mod login;
 mod lookup;
 mod manual;
 mod profile;
+mod relay;
 mod rights;
 mod session;
 mod status;
@@ -149,7 +151,8 @@ pub fn run(arguments: Arguments) -> Result {
         Action::Extension(action) => extension::run(Home::of_this_user()?, action),
         Action::Agent => keeper::agent(Home::of_this_user()?),
         Action::Quit => keeper::quit(&Home::of_this_user()?),
-        Action::Completions { shell } => manual::completions(shell),
+        Action::Completions { shell } => completions::script(shell),
+        Action::Relay => relay::run(),
         Action::Man => manual::page(),
         #[cfg(unix)]
         Action::WatchExec {

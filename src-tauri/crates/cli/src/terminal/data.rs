@@ -29,6 +29,12 @@ pub fn write_to(mut output: impl Write, data: &[u8]) -> Result<bool> {
 pub fn print_json(value: &impl Serialize) -> Result<()> {
     let json = serde_json::to_string_pretty(value).expect("our JSON has only string keys");
     let mut ascii = String::with_capacity(json.len() + 1);
+    escape_into(&mut ascii, &json);
+    print(ascii + "\n")
+}
+
+/// Appends JSON with each character beyond ASCII as an escape.
+pub fn escape_into(ascii: &mut String, json: &str) {
     for c in json.chars() {
         if c < '\x7f' {
             ascii.push(c);
@@ -38,7 +44,25 @@ pub fn print_json(value: &impl Serialize) -> Result<()> {
             }
         }
     }
-    print(ascii + "\n")
+}
+
+/// Says once that PowerShell is about to misread UTF-8, if the console's code page means that it will.
+pub fn warn_of_code_page() {
+    #[cfg(windows)]
+    {
+        const UTF_8: u32 = 65001;
+        static TOLD: std::sync::Once = std::sync::Once::new();
+        #[allow(unsafe_code)]
+        // SAFETY: the call takes nothing, and gives 0 if there is no console.
+        let page = unsafe { windows_sys::Win32::System::Console::GetConsoleOutputCP() };
+        if ![0, UTF_8].contains(&page) {
+            TOLD.call_once(|| {
+                super::caution(format!(
+                    "This text is UTF-8, but PowerShell reads it as code page {page}. Use --output FILE, or Invoke-RoomkeyApi."
+                ));
+            });
+        }
+    }
 }
 
 /// RFC 3339 in UTC, rounded down to the second so that it never overstates.

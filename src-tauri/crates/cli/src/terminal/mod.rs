@@ -46,3 +46,12 @@ pub fn failed(cause: impl AsRef<str>) -> Printout {
 pub fn caution(words: impl AsRef<str>) {
     Printout::default().line([warn("! "), plain(words)]).tell();
 }
+
+/// A line that was told, without what only sets it off on a terminal.
+pub fn without_mark(line: &str) -> &str {
+    let mut marks = MARKS.into_iter().chain(["! "]);
+    marks
+        .find_map(|mark| line.strip_prefix(mark))
+        .unwrap_or(line)
+        .trim()
+}

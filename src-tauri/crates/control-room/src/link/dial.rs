@@ -12,6 +12,7 @@ use tokio::net::TcpStream;
 use tokio::time::{Instant, timeout_at};
 use tokio_rustls::{TlsConnector, client::TlsStream};
 
+use super::heedful::Heedful;
 use super::proxy::{Hop, Scheme};
 use super::tcp::{ConnectError, timed_out};
 use super::{CONNECT_TIMEOUT, Link, Plan};
@@ -78,8 +79,10 @@ impl Link {
         let sends_password = absolute_form && plan.way.signed_in_with == Some(Scheme::Password);
         Ok(Channel {
             stream: match plan.tls.clone() {
-                Some(tls) => Box::new(self.secure(plan, tls, socket, deadline).await?),
-                None => Box::new(socket),
+                Some(tls) => Box::new(Heedful::new(
+                    self.secure(plan, tls, socket, deadline).await?,
+                )),
+                None => Box::new(Heedful::new(socket)),
             },
             absolute_form,
             proxy_authorization: plan

@@ -6,6 +6,7 @@ mod ca_file;
 mod der;
 mod dial;
 mod handshakes;
+mod heedful;
 mod proxy;
 mod tcp;
 mod trouble;

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use http::header::CONTENT_TYPE;
 use roomkey_control_room::internal::Call;
-use roomkey_protocol::internal::Failure;
+use roomkey_protocol::internal::{Code, Failure};
 
-use super::upload;
+use super::{MOST_HELD, too_large, upload};
 use crate::problem::{Result, usage};
 use crate::terminal::caution;
 
@@ -65,10 +65,11 @@ fn not_text(bytes: &[u8]) -> Failure {
 
 fn read(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
+    let most = MOST_HELD as u64 + 1;
     let outcome = if path == "-" {
-        stdin().read_to_end(&mut bytes)
+        stdin().take(most).read_to_end(&mut bytes)
     } else {
-        std::fs::File::open(path).and_then(|mut file| file.read_to_end(&mut bytes))
+        std::fs::File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes))
     };
     outcome.map_err(|error| {
         usage(
@@ -76,6 +77,10 @@ fn read(path: &Path) -> Result<Vec<u8>> {
             "Give --input the name of a file, or - to read the body from stdin.",
         )
     })?;
+    if bytes.len() > MOST_HELD {
+        let next = "Send a file by -F NAME=@FILE, or by --input FILE with a Content-Type other than JSON. Those stream.";
+        return Err(too_large(Code::BadInput, "The body", next));
+    }
     refuse_key_in(&bytes)?;
     Ok(bytes)
 }

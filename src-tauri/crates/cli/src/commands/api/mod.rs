@@ -1,6 +1,7 @@
 //! `api`: one call, or all the pages of a list.
 
-mod cursor;
+mod ascii;
+mod file;
 mod input;
 mod jq;
 mod layout;
@@ -8,13 +9,17 @@ mod output;
 mod pages;
 mod refusal;
 mod reply;
+mod table;
+mod unread;
 mod upload;
 
 use std::process::ExitCode;
 use std::sync::atomic::Ordering::Relaxed;
 
+use http::Method;
 use indicatif::DecimalBytes;
-use roomkey_control_room::internal::Call;
+use roomkey_control_room::internal::{Call, only_reads};
+use roomkey_protocol::internal::{Code, Failure};
 
 use super::caller::{ApiClient, block_on};
 use crate::arguments::Api;
@@ -23,9 +28,29 @@ use crate::problem::Result;
 use crate::terminal::Spinner;
 use output::Output;
 
+/// The most of a body or a reply that is kept in memory. Work items come in pages of up to 300 MB.
+const MOST_HELD: usize = 320_000_000;
+
+fn too_large(code: Code, what: &str, next: &str) -> Failure {
+    let cause = format!(
+        "{what} is over {} MB, which is more than Roomkey holds in memory.",
+        MOST_HELD / 1_000_000
+    );
+    Failure::new(code, cause, next)
+}
+
 pub fn run(link: &Link, options: &Api) -> Result {
+    let outcome = call(link, options);
+    if options.input.is_none() && options.fields.is_empty() {
+        unread::warn();
+    }
+    outcome
+}
+
+fn call(link: &Link, options: &Api) -> Result {
     let has_body = options.input.is_some() || !options.fields.is_empty() || options.paginate;
-    let usual = if has_body { "POST" } else { "GET" };
+    let is_search = options.csv.is_some() && only_reads(&Method::POST, &options.path);
+    let usual = if has_body || is_search { "POST" } else { "GET" };
     let mut call = Call::new(options.method.as_deref().unwrap_or(usual), &options.path)?;
     options
         .headers
@@ -39,7 +64,7 @@ pub fn run(link: &Link, options: &Api) -> Result {
     .try_for_each(|text| input::refuse_key_in(text.as_bytes()))?;
     // All that can be refused is refused before the server acts, and before a slow pipe can hold
     // a refresh up.
-    let output = Output::prepare(options.output.as_deref(), options.jq.as_deref())?;
+    let output = Output::prepare(options)?;
     if options.paginate {
         let search = options.input.as_deref().map(input::read_text).transpose()?;
         let list = pages::List::new(call, search.as_deref())?;
@@ -48,7 +73,12 @@ pub fn run(link: &Link, options: &Api) -> Result {
     }
     let upload_size = match &options.input {
         Some(path) => input::attach(&mut call, path)?,
-        None if options.fields.is_empty() => 0,
+        None if options.fields.is_empty() => {
+            if is_search && call.method() == Method::POST {
+                call.set_body(b"{}".into());
+            }
+            0
+        }
         None => upload::attach_form(&mut call, &options.fields)?,
     };
     block_on(once(

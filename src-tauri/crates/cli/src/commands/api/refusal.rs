@@ -11,7 +11,7 @@ use super::layout::for_reading;
 use super::output::Output;
 use super::reply;
 use crate::commands::caller::ApiClient;
-use crate::commands::rights;
+use crate::commands::{relay, rights};
 use crate::problem::Result;
 use crate::terminal::{Printout, bold, dim, failed};
 
@@ -28,13 +28,22 @@ pub async fn report(
         return report_on_stderr(caller, call, response).await;
     }
     let (status, is_page) = (response.status(), reply::is_page(&response));
-    reply::deliver(response, call, output).await?;
+    // A server that refuses an upload may hang up before it has finished its words.
+    if let Err(failure) = reply::deliver(response, call, output).await
+        && failure.code != Code::Dropped
+    {
+        return Err(failure);
+    }
     conclude(caller, call, status, is_page)
 }
 
-pub async fn report_on_stderr(caller: ApiClient<'_>, call: &Call, response: Response) -> Result {
+pub async fn report_on_stderr(
+    caller: ApiClient<'_>,
+    call: &Call,
+    mut response: Response,
+) -> Result {
     let (status, is_page) = (response.status(), reply::is_page(&response));
-    let body = reply::read(response, call, MOST_TOLD)
+    let body = reply::read(&mut response, call, MOST_TOLD)
         .await
         .unwrap_or_default();
     if !is_page && body.len() <= MOST_TOLD {
@@ -49,6 +58,7 @@ pub async fn report_on_stderr(caller: ApiClient<'_>, call: &Call, response: Resp
 }
 
 fn conclude(mut caller: ApiClient, call: &Call, status: http::StatusCode, is_page: bool) -> Result {
+    relay::note_status(status.as_u16());
     let cause = format!("The server answered {status}.");
     let (code, next) = match status.as_u16() {
         401 | 403 if is_page => (
@@ -78,6 +88,10 @@ fn conclude(mut caller: ApiClient, call: &Call, status: http::StatusCode, is_pag
         404 if call.method() == "DELETE" && call.path().contains("repository/folders/") => (
             Code::Internal,
             "The folder is missing, or you have no rights on it: both are answered so.",
+        ),
+        413 => (
+            Code::Internal,
+            "The body is larger than the server, or a proxy before it, takes.",
         ),
         429 => (Code::RateLimited, "Wait a little, and call again."),
         502 | 504 if !call.only_reads() => (Code::ServerError, Call::MAY_HAVE_ACTED),

@@ -11,14 +11,55 @@ use roomkey_control_room::internal::Call;
 use roomkey_protocol::internal::{Code, Failure, Secret};
 
 use super::output::Output;
+use super::{MOST_HELD, too_large};
 use crate::problem::Result;
 use crate::terminal::{Printout, Spinner, bold, plain};
 
 const LONGEST_SILENCE: Duration = Duration::from_secs(600);
 
 pub fn is_page(response: &Response) -> bool {
+    is_of_type(response, "html")
+}
+
+fn is_of_type(response: &Response, word: &str) -> bool {
     let kind = response.headers().get("content-type");
-    kind.is_some_and(|kind| kind.as_bytes().starts_with(b"text/html"))
+    let kind = kind.and_then(|kind| kind.to_str().ok());
+    kind.is_some_and(|kind| kind.to_ascii_lowercase().contains(word))
+}
+
+/// A VPN or a proxy answers 200 with its sign-in page, and may not say that it is one.
+fn refuse_page(response: &Response, start: &[u8], call: &Call) -> Result<()> {
+    let start = start.strip_prefix("\u{feff}".as_bytes()).unwrap_or(start);
+    let begins = |tag: &str| {
+        let head = start.trim_ascii_start().get(..tag.len());
+        head.is_some_and(|head| head.eq_ignore_ascii_case(tag.as_bytes()))
+    };
+    let looks_so = begins("<!doctype html") || begins("<html");
+    let accepted = call.headers().get("accept").and_then(|it| it.to_str().ok());
+    let is_wanted = accepted.is_some_and(|kinds| kinds.contains("html"));
+    let is_file = is_of_type(response, "octet-stream");
+    if is_wanted || !(is_page(response) || (looks_so && !is_file)) {
+        return Ok(());
+    }
+    let doubt = if call.only_reads() {
+        ""
+    } else {
+        Call::MAY_HAVE_ACTED
+    };
+    Err(Failure::new(
+        Code::NotControlRoom,
+        "The answer is a web page, not Control Room's API.",
+        format!("A VPN or gateway may want you to sign in. If you want the page, add -H \"Accept: text/html\". {doubt}").trim_end(),
+    ))
+}
+
+/// Such as `/v2/…`. Elsewhere on the server, a web page is no surprise.
+fn is_for_api(call: &Call) -> bool {
+    let is_version = |part: &str| {
+        part.strip_prefix('v')
+            .is_some_and(|it| it.parse::<u8>().is_ok())
+    };
+    call.path().split('/').any(is_version)
 }
 
 pub fn refuses_token(response: &Response) -> bool {
@@ -44,21 +85,44 @@ pub async fn deliver(mut response: Response, call: &Call, mut output: Output) ->
     let (so_far, whole) = (received.clone(), whole.unwrap_or_default());
     let spinner =
         Spinner::showing(move || format!("Received {}{whole}", DecimalBytes(so_far.load(Relaxed))));
-    while let Some(chunk) = next_chunk(&mut response, call).await? {
-        received.fetch_add(chunk.len() as u64, Relaxed);
-        if !output.write(&chunk)? {
+    let mut chunk = next_chunk(&mut response, call).await?;
+    let start = chunk.as_deref().unwrap_or_default();
+    if response.status().is_success() && (is_for_api(call) || !output.is_plain()) {
+        refuse_page(&response, start, call)?;
+    }
+    if !is_of_type(&response, "json") {
+        output.expect_other_data();
+    }
+    while let Some(bytes) = chunk {
+        received.fetch_add(bytes.len() as u64, Relaxed);
+        if !output.write(&bytes)? {
             break;
         }
+        chunk = next_chunk(&mut response, call).await?;
     }
     drop(spinner);
     output.finish()
 }
 
+/// All of a good reply.
+pub async fn read_data(mut response: Response, call: &Call) -> Result<Vec<u8>> {
+    let body = read(&mut response, call, MOST_HELD).await?;
+    refuse_page(&response, &body, call)?;
+    match body.len() > MOST_HELD {
+        true => Err(too_large(
+            Code::Internal,
+            "A page",
+            "Ask for shorter pages.",
+        )),
+        false => Ok(body),
+    }
+}
+
 /// Stops once it has more than `most` bytes.
-pub async fn read(mut response: Response, call: &Call, most: usize) -> Result<Vec<u8>> {
+pub async fn read(response: &mut Response, call: &Call, most: usize) -> Result<Vec<u8>> {
     let mut body = Vec::new();
     while body.len() <= most
-        && let Some(chunk) = next_chunk(&mut response, call).await?
+        && let Some(chunk) = next_chunk(response, call).await?
     {
         body.extend_from_slice(&chunk);
     }

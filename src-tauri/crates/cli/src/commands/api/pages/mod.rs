@@ -1,5 +1,12 @@
 //! `--paginate`: asks for page after page, and writes their rows out as one list.
 
+mod order;
+mod reading;
+mod search;
+#[cfg(test)]
+mod seeded;
+mod walk;
+
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -9,32 +16,27 @@ use indicatif::HumanCount;
 use reqwest::Response;
 use roomkey_control_room::internal::{Call, ListPage};
 use roomkey_protocol::internal::{Code, Failure};
-use serde_json::{Map, Value, json};
+use serde_json::json;
 
-use super::cursor::Cursor;
 use super::output::Output;
-use super::{input, refusal, reply};
+use super::{refusal, reply};
 use crate::commands::caller::ApiClient;
 use crate::problem::{Result, usage};
 use crate::terminal::{Spinner, caution};
+use reading::Reading;
+use search::Search;
+use walk::{Doubt, MOST_ROWS};
 
-/// The most that the audit log gives, and less than any other list's limit.
-const USUAL_LENGTH: u64 = 400;
-/// Work items come in pages of up to 300 MB.
-const LARGEST_PAGE: usize = 320_000_000;
 const MOST_TRIES: u64 = 4;
 const LONGEST_WAIT_SECONDS: u64 = 60;
 
 pub struct List {
     call: Call,
-    search: Value,
-    /// Where the search has its `page`.
-    pointer: &'static str,
-    start: u64,
+    search: Search,
 }
 
 enum Fetched {
-    Printout(String),
+    Page(Vec<u8>),
     Refusal(Response),
 }
 
@@ -46,44 +48,14 @@ impl List {
                 "Give a path that ends in /list, such as /v3/activity/list.",
             ));
         }
-        let typed = typed.filter(|text| !text.trim().is_empty()).unwrap_or("{}");
-        let bad = |cause: String| {
-            usage(
-                cause,
-                r#"--paginate needs a search such as {"filter": …, "sort": […]}."#,
-            )
-        };
-        let search: Map<String, Value> = serde_json::from_str(typed).map_err(|_| {
-            bad(input::fault_in(typed).unwrap_or("The body is not a JSON object.".into()))
-        })?;
-        let mut search = Value::Object(search);
-        let is_nested = search["filterRequest"].is_object();
-        let (pointer, page) = match is_nested {
-            true => ("/filterRequest/page", &mut search["filterRequest"]["page"]),
-            false => ("/page", &mut search["page"]),
-        };
-        let number = |name, usual| match &page[name] {
-            Value::Null => Some(usual),
-            given => given.as_u64().or_else(|| given.as_str()?.parse().ok()),
-        };
-        let numbers = number("offset", 0).zip(number("length", USUAL_LENGTH));
-        let (start, length) = numbers
-            .ok_or_else(|| bad("The page's offset and length must be whole numbers.".into()))?;
-        // Pages overlap by a row, so one row would make no headway.
-        *page = json!({"length": if length < 2 { USUAL_LENGTH } else { length }});
-        Ok(Self {
-            call,
-            search,
-            pointer,
-            start,
-        })
+        let search = Search::read(call.path(), typed)?;
+        Ok(Self { call, search })
     }
 
     pub fn call(&self) -> &Call {
         &self.call
     }
 
-    /// `page` is written last, so that what a failure leaves in a pipe is not JSON.
     pub async fn fetch(mut self, mut caller: ApiClient<'_>, mut output: Output) -> Result {
         let counts = Arc::new([AtomicU64::new(0), AtomicU64::new(0)]);
         let shown = counts.clone();
@@ -95,15 +67,15 @@ impl List {
                 HumanCount(all.max(rows))
             ),
         });
-        let mut cursor = Cursor::new(self.start);
+        let mut reading = Reading::new(self.search.start, &self.search.sorted_by);
         let outcome = self
-            .write_rows(&mut caller, &mut cursor, &mut output, &counts)
+            .write_rows(&mut caller, &mut reading, &mut output, &counts)
             .await;
         drop(spinner);
-        if !matches!(outcome, Ok(None)) && cursor.rows() > 0 {
+        if !matches!(outcome, Ok(None)) && reading.rows() > 0 {
             caution(format!(
                 "The list is not whole: it broke off after {} rows.",
-                HumanCount(cursor.rows())
+                HumanCount(reading.rows())
             ));
         }
         match outcome? {
@@ -116,43 +88,44 @@ impl List {
     async fn write_rows(
         &mut self,
         caller: &mut ApiClient<'_>,
-        cursor: &mut Cursor,
+        reading: &mut Reading,
         output: &mut Output,
         counts: &[AtomicU64; 2],
     ) -> Result<Option<Response>> {
-        let (mut text, mut separator, mut total) = (String::from("{\"list\":["), "", None);
-        while let Some(offset) = cursor.next_offset() {
+        let (start, mut total, mut matching) = (self.search.start, None, None);
+        while let Some(offset) = reading.next_offset() {
             let body = match self.page_at(offset, caller).await? {
-                Fetched::Printout(body) => body,
+                Fetched::Page(body) => body,
+                // Not every list can be sorted by id.
+                Fetched::Refusal(response)
+                    if matches!(response.status().as_u16(), 400 | 422 | 500)
+                        && reading.rows() == 0
+                        && self.search.stop_sorting_by_id() =>
+                {
+                    continue;
+                }
                 Fetched::Refusal(response) => return Ok(Some(response)),
             };
-            let page = ListPage::read(&body).ok_or_else(no_list)?;
-            total = total.or(page.total);
-            for row in cursor.take(&page)? {
-                text.extend([std::mem::replace(&mut separator, ",\n"), row.get()]);
-            }
-            counts[0].store(cursor.rows(), Relaxed);
-            counts[1].store(
-                page.matching.unwrap_or(0).saturating_sub(self.start),
-                Relaxed,
-            );
-            if !output.write(text.as_bytes())? {
+            let page = str::from_utf8(&body).ok().and_then(ListPage::read);
+            let page = page.ok_or_else(no_list)?;
+            (total, matching) = (page.total, page.matching);
+            let rows = reading.take(&page).map_err(explain)?;
+            counts[0].store(reading.rows(), Relaxed);
+            counts[1].store(matching.unwrap_or(0).saturating_sub(start), Relaxed);
+            if !output.write_rows(&rows)? {
                 return Ok(None);
             }
-            text.clear();
         }
-        let matching = cursor.matching();
-        let page = json!({"offset": self.start, "total": total.unwrap_or(0).max(matching), "totalFilter": matching});
-        output.write(format!("],\n\"page\":{page}}}\n").as_bytes())?;
+        let matching = matching.unwrap_or(start.saturating_add(reading.rows()));
+        output.end_list(
+            &json!({"offset": start, "total": total.unwrap_or(matching), "totalFilter": matching}),
+        )?;
         Ok(None)
     }
 
     /// A list only reads, so asking again is safe.
     async fn page_at(&mut self, offset: u64, caller: &mut ApiClient<'_>) -> Result<Fetched> {
-        if let Some(page) = self.search.pointer_mut(self.pointer) {
-            page["offset"] = offset.into();
-        }
-        self.call.set_body(self.search.to_string().into_bytes());
+        self.call.set_body(self.search.body_at(offset));
         let mut tries = 0;
         loop {
             tries += 1;
@@ -185,11 +158,36 @@ impl List {
         if !response.status().is_success() {
             return Ok(Fetched::Refusal(response));
         }
-        let body = reply::read(response, &self.call, LARGEST_PAGE).await?;
-        String::from_utf8(body)
-            .map(Fetched::Printout)
-            .map_err(|_| no_list())
+        reply::read_data(response, &self.call)
+            .await
+            .map(Fetched::Page)
     }
+}
+
+fn explain(doubt: Doubt) -> Failure {
+    let (cause, next) = match doubt {
+        Doubt::Short { counted, given } => (
+            format!("The server counts {counted} rows, and gave only {given} different ones."),
+            "It may limit how far a list is read. Narrow the filter.",
+        ),
+        Doubt::Restless => (
+            "The list changes faster than it can be read.".into(),
+            "Filter it to a time that has passed, or ask for longer pages.",
+        ),
+        Doubt::Unordered => (
+            "The list's rows moved between its pages, and no order by id shows that none was missed.".into(),
+            "Try again, leave the sort out, or narrow the filter until it fits one page.",
+        ),
+        Doubt::NoHeadway => (
+            "The server gives the same rows, whichever page is asked for.".into(),
+            "This route may have no pages. Leave out --paginate.",
+        ),
+        Doubt::TooLong => (
+            format!("The list has over {} rows.", HumanCount(MOST_ROWS)),
+            "Narrow the filter, and read it in parts.",
+        ),
+    };
+    Failure::new(Code::Internal, cause, next)
 }
 
 fn no_list() -> Failure {
