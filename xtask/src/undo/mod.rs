@@ -4,11 +4,12 @@
 mod safeguards;
 
 use std::fs;
+use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::shell::{cargo, empty_folder, run_all, target};
+use crate::shell::{cargo, command, empty_folder, run_all, target};
 use safeguards::{Edit, SAFEGUARDS};
 
 const CRATES: [&str; 3] = ["protocol", "session", "session-model"];
@@ -71,7 +72,7 @@ pub fn each_in_turn() -> Result<()> {
     fs::write(copy.join("Cargo.toml"), manifest)?;
     fs::copy("Cargo.lock", copy.join("Cargo.lock"))?;
 
-    let (passes, output) = seeded_tests(&copy)?;
+    let (passes, output) = seeded_tests(&copy, None)?;
     ensure!(
         passes,
         "the seeded tests fail with nothing undone:\n{output}"
@@ -80,7 +81,7 @@ pub fn each_in_turn() -> Result<()> {
         for edit in safeguard.edits {
             fs::write(copy.join(source_of(edit)), edited(edit)?)?;
         }
-        let (_, output) = seeded_tests(&copy)?;
+        let (_, output) = seeded_tests(&copy, Some(safeguard.finding))?;
         for file in safeguard.edits.iter().map(source_of) {
             fs::write(copy.join(&file), fs::read(&file)?)?;
         }
@@ -113,18 +114,35 @@ fn edited(edit: &Edit) -> Result<String> {
     Ok(source.replace(edit.code, edit.undone))
 }
 
-fn seeded_tests(copy: &Path) -> Result<(bool, String)> {
-    let mut tests =
-        cargo("test --profile quick --package roomkey-session-model --test rules seeded");
-    let output = tests
+/// Stops as soon as a seed shows `wanted`, since the other tests would run on for minutes.
+fn seeded_tests(copy: &Path, wanted: Option<&str>) -> Result<(bool, String)> {
+    let built = cargo("test --profile quick --package roomkey-session-model --test rules --no-run")
         .current_dir(copy)
         .env("CARGO_TARGET_DIR", copy.join("target"))
+        .env("CARGO_INCREMENTAL", "1")
         .output()?;
-    let text = [output.stdout, output.stderr].concat();
-    Ok((
-        output.status.success(),
-        String::from_utf8_lossy(&text).into(),
-    ))
+    let mut text = String::from_utf8_lossy(&built.stderr).into_owned();
+    let program = text.trim_end().strip_suffix(')');
+    let Some((_, program)) = program
+        .filter(|_| built.status.success())
+        .and_then(|it| it.rsplit_once('('))
+    else {
+        return Ok((false, text));
+    };
+    let (output, into) = io::pipe()?;
+    let mut tests = command(copy.join(program), "seeded --nocapture --test-threads 3")
+        .env("RUST_BACKTRACE", "0")
+        .stdout(into.try_clone()?)
+        .stderr(into)
+        .spawn()?;
+    for line in BufReader::new(output).lines() {
+        let line = line?;
+        if line.starts_with("seed ") && wanted.is_some_and(|it| line.ends_with(it)) {
+            tests.kill()?;
+        }
+        text += &(line + "\n");
+    }
+    Ok((tests.wait()?.success(), text))
 }
 
 fn copy_folder(from: &Path, to: &Path) -> Result<()> {

@@ -282,7 +282,7 @@ pub const SAFEGUARDS: &[Safeguard] = &[
         name: "An erased token is not given back",
         edits: &[Edit {
             file: "accounts/browser_record.rs",
-            code: "!self.is_erased || self.witnesses",
+            code: "!self.is_erased || self.is_put_back || self.witnesses",
             undone: "true || self.witnesses",
         }],
         finding: "ErasedTokenGivenBack",

@@ -109,6 +109,7 @@ pub struct Issued {
     pub ends: Millis,
     /// A request of Roomkey's cut its life short, so Roomkey could have known.
     pub ended_by_roomkey: bool,
+    pub replaced_by_roomkey: bool,
     /// The first token of its session.
     pub session: TokenId,
     session_began: Millis,
@@ -204,6 +205,7 @@ impl Server {
             OldToken::ShortGrace => self.end(token, now + self.switches.life / 40, by_roomkey),
             OldToken::ValidUntilExpiry => {}
         }
+        self.tokens[token].replaced_by_roomkey |= by_roomkey;
         self.open.retain(|open| *open != token);
         let next = self.issue(user, began, now);
         self.tokens[next].session = self.tokens[token].session;
@@ -224,6 +226,7 @@ impl Server {
             expires,
             ends: expires,
             ended_by_roomkey: false,
+            replaced_by_roomkey: false,
             session: self.tokens.len(),
             session_began,
         });

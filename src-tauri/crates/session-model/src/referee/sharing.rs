@@ -50,7 +50,8 @@ impl SharingReferee<'_> {
     pub fn passing_on_refusal(self, refused: TokenId, live: TokenId) {
         let (now, ours) = (self.findings.now, &self.server.tokens[live]);
         let its = &self.server.tokens[refused];
-        let is_our_doing = its.ended_by_roomkey && now < its.expires;
+        // Any other token that Roomkey ended fell to a sign-in, which the manual says can end the browser's session.
+        let is_our_doing = its.ended_by_roomkey && its.replaced_by_roomkey && now < its.expires;
         let could_mend = its.session == ours.session && self.server.is_live(live, now);
         (self.findings).expect(!(is_our_doing && could_mend), Lapse::PageThrownOut);
     }

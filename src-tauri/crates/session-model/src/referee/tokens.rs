@@ -16,11 +16,15 @@ use crate::{HOUR, SECOND};
 pub struct TokenReferee {
     /// The newest token that the profile has taken.
     pub token: Option<TokenId>,
+    /// The token that its last refresh replaced.
+    replaced: Option<TokenId>,
     pub paused: bool,
     /// Roomkey was told that the page had signed out of its session.
     pub saw_page_sign_out: bool,
     /// The page that was open when Roomkey was told that its token had been erased.
     pub erased_in: Option<u64>,
+    /// When that page's time is up: after one token's life, by this computer's clock.
+    witness_until: Millis,
     /// The token that the browser had when the profile was told to stop sharing.
     pub left_to_browser: Option<TokenId>,
     /// The true time up to which a person has allowed changes.
@@ -71,12 +75,23 @@ impl TokenReferee {
         }
     }
 
+    pub fn clock_set(&mut self, by: Millis) {
+        self.witness_until -= by.max(0);
+    }
+
     pub fn signing_out(&mut self) {
         self.promises.clear();
     }
 
-    pub fn page_erased_token(&mut self, page: u64, signed_out: bool) {
-        self.erased_in.get_or_insert(page);
+    /// A refresh may come between what a page does with a token and the report of it.
+    pub fn is_or_was_just(&self, token: Option<TokenId>) -> bool {
+        token.is_some() && [self.token, self.replaced].contains(&token)
+    }
+
+    pub fn page_erased_token(&mut self, page: u64, signed_out: bool, until: Millis) {
+        if self.erased_in.is_none() {
+            (self.erased_in, self.witness_until) = (Some(page), until);
+        }
         self.saw_page_sign_out |= signed_out;
         if signed_out {
             self.signing_out();
@@ -89,8 +104,9 @@ impl TokenReferee {
     }
 
     /// The token that this page must be given for an earlier one of its session.
-    pub fn token_owed_to(&self, page: u64) -> Option<TokenId> {
-        let is_owed = !self.forgot_browser && self.erased_in.is_none_or(|it| it == page);
+    pub fn token_owed_to(&self, page: u64, now: Millis) -> Option<TokenId> {
+        let is_witness = |it| it == page && now < self.witness_until;
+        let is_owed = !self.forgot_browser && self.erased_in.is_none_or(is_witness);
         self.token.filter(|_| is_owed && !self.refused)
     }
 
@@ -270,15 +286,19 @@ impl TokenReferee {
                 let told = std::mem::take(&mut self.news_since_recovery);
                 let by_user = by_user || matches!(sending.errand, Errand::Follow(_));
                 let is_refresh = matches!(sending.errand, Errand::Refresh { .. });
+                let token = Some(token_id(&granted.token));
+                let is_same_session = is_refresh || token == self.token;
                 *self = Self {
-                    token: Some(token_id(&granted.token)),
+                    token,
+                    replaced: self.token.filter(|_| is_refresh),
                     paused: self.paused,
                     vouched: findings.now,
                     lifted_until: self.lifted_until,
                     calm: self.calm_request.is_some_and(is_recent),
                     news_since_recovery: if by_user { Vec::new() } else { told },
                     forgot_news: self.forgot_news && !by_user,
-                    erased_in: self.erased_in.filter(|_| is_refresh),
+                    erased_in: self.erased_in.filter(|_| is_same_session),
+                    witness_until: self.witness_until,
                     left_to_browser: self.left_to_browser.filter(|_| is_refresh),
                     forgot_browser: self.forgot_browser && !sending.by_user,
                     ..Self::default()

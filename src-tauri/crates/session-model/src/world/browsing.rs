@@ -54,8 +54,9 @@ impl World {
             let is_erased = self.browser.reported == Some(None) && page == self.browser.page;
             if is_ours(self.browser.reported.flatten()) {
                 referee.erased_in = None;
-            } else if is_shared && is_erased && is_ours(before.flatten()) {
-                referee.page_erased_token(page, self.browser.has_signed_out);
+            } else if is_shared && is_erased && referee.is_or_was_just(before.flatten()) {
+                let until = self.now + self.switches.life;
+                referee.page_erased_token(page, self.browser.has_signed_out, until);
             }
         }
         self.rules.see_pages(pages);
@@ -89,7 +90,7 @@ impl World {
         let active = self.rules.statuses().zip(&self.tokens);
         let active =
             active.filter(|(it, _)| it.sharing.is_some() && it.view.state == State::Active);
-        let owed = active.filter_map(|(_, it)| it.token_owed_to(self.browser.page));
+        let owed = active.filter_map(|(_, it)| it.token_owed_to(self.browser.page, self.now));
         for live in owed.collect::<Vec<_>>() {
             self.sharing_referee().passing_on_refusal(call.token, live);
         }

@@ -207,6 +207,7 @@ impl World {
             Event::SetClock(by) => {
                 self.skip(0);
                 self.wall_offset += by;
+                self.tokens.iter_mut().for_each(|it| it.clock_set(by));
             }
             Event::Restart { down, set_clock } => self.restart(down, set_clock),
             Event::Outage(kind, time) => self.network.set(Condition::Outage(kind), self.now + time),
@@ -308,6 +309,7 @@ impl World {
     /// A kill: whatever is in flight is lost, and only the files and the keyring remain.
     fn restart(&mut self, down: Millis, set_clock: Millis) {
         let files_are_behind = self.rules.storage_problem().is_some();
+        (self.tokens.iter_mut()).for_each(|it| it.clock_set(set_clock));
         self.network.hang_up();
         self.callers = Callers::default();
         self.browser.lose_host(self.now, down + 500);

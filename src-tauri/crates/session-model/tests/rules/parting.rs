@@ -2,7 +2,7 @@
 
 use roomkey_protocol::internal::{AutoSignIn, Code, SavedSecret, State};
 use roomkey_session::internal::{Call, Want};
-use roomkey_session_model::internal::{Browsing, Event, HOUR, Incident, MINUTE, SECOND};
+use roomkey_session_model::internal::{Browsing, Event, HOUR, Incident, MINUTE, OldToken, SECOND};
 
 use crate::sharing::{OWN, browse, shared};
 use crate::story::{RESTART, Story};
@@ -83,4 +83,16 @@ fn a_frozen_page_holds_up_leaving_for_a_moment_only() {
     assert_eq!(story.state().0, State::Active);
     story.pass(3 * SECOND);
     assert_eq!(story.state().0, State::SignedOut);
+}
+
+#[test]
+fn sharing_again_never_goes_back_to_a_token_that_a_refresh_has_replaced() {
+    let mut story = shared(1, |it| it.old_token = OldToken::ShortGrace);
+    browse(&mut story, Browsing::Erase);
+    story.ask(Want::Refresh);
+    for turn in [Browsing::Open, Browsing::PutBack, Browsing::Share] {
+        browse(&mut story, turn);
+    }
+    story.pass(2 * MINUTE);
+    assert_eq!(story.promise(Want::AtLeast(MINUTE)), MINUTE);
 }

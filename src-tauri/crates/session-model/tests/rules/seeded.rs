@@ -4,8 +4,8 @@ use roomkey_session_model::internal::{Tally, Weather, run, run_with_browser};
 fn run_seeds(seeds: u64, run: impl Fn(u64) -> Result<Tally, String>) -> Tally {
     let mut tally = Tally::default();
     let broken = (0..seeds).filter_map(|seed| run(seed).map(|more| tally += more).err());
-    let reports: Vec<String> = broken.take(20).collect();
-    assert!(reports.is_empty(), "\n{}", reports.join("\n"));
+    let reports = broken.take(20).inspect(|report| eprintln!("\n{report}"));
+    assert_eq!(reports.count(), 0, "some seeds broke a rule");
     tally
 }
 

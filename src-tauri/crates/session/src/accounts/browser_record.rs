@@ -20,6 +20,9 @@ pub(super) struct BrowserRecord {
     is_erased: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     witnesses: Option<Witnesses>,
+    /// A page has stored the newest token again, which the server has yet to confirm.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    is_put_back: bool,
     /// The user has heard that the session is kept for scripts alone.
     #[serde(default, skip_serializing_if = "Not::not")]
     is_told: bool,
@@ -60,7 +63,7 @@ impl BrowserRecord {
     /// Whether this page may be given the live token for an earlier one.
     pub fn admits(&self, page: u64) -> bool {
         let is_witness = |it: &Witnesses| it.pages.contains(&page);
-        !self.is_erased || self.witnesses.as_ref().is_some_and(is_witness)
+        !self.is_erased || self.is_put_back || self.witnesses.as_ref().is_some_and(is_witness)
     }
 
     pub fn remember(&mut self, token: &Secret) {
@@ -79,9 +82,14 @@ impl BrowserRecord {
     }
 
     pub fn note_erased(&mut self, pages: Vec<u64>, until: UnixMs) {
-        if !std::mem::replace(&mut self.is_erased, true) {
+        if !self.is_erased || self.is_put_back {
             self.witnesses = Some(Witnesses { pages, until });
         }
+        (self.is_erased, self.is_put_back) = (true, false);
+    }
+
+    pub fn note_put_back(&mut self) {
+        self.is_put_back = self.is_erased;
     }
 
     pub fn note_told(&mut self) {
@@ -90,6 +98,7 @@ impl BrowserRecord {
 
     pub fn note_stored_again(&mut self) {
         (self.is_erased, self.witnesses, self.is_told) = (false, None, false);
+        self.is_put_back = false;
     }
 
     pub fn forget_session(&mut self) {

@@ -5,6 +5,7 @@ use roomkey_protocol::internal::{Credentials, Method, Secret, Sharing, Swap};
 use super::ProfileState;
 use crate::accounts::browser::{OpenPage, Ours, Question};
 use crate::accounts::effects::{Effects, Request};
+use crate::accounts::identity::fingerprint;
 use crate::accounts::reply::{Granted, Reply};
 use crate::event::Ticket;
 use crate::sharing::PageReport;
@@ -163,6 +164,8 @@ impl<C: Clone> ProfileState<C> {
             self.begin_another_session(&granted.token);
         }
         self.take_token(granted);
+        // The page may have closed while the server was being asked.
+        self.stored.browser.remember(&question.token);
         self.stored.claim(self.stored.account().to_owned());
         let sent = question.sent;
         let mut token = Token::new(
@@ -186,6 +189,13 @@ impl<C: Clone> ProfileState<C> {
         };
         self.tell_session(self.browser.has_news(ours));
         self.session.follow_page(now, token, granted.life);
+    }
+
+    /// A server may accept a token for a moment after our own refresh has replaced it.
+    pub(super) fn newest_for(&self, pages_token: Secret) -> Secret {
+        let is_earlier = (self.stored.browser).knows(&fingerprint(pages_token.expose()));
+        let ours = ours!(self).token.filter(|_| is_earlier);
+        ours.cloned().unwrap_or(pages_token)
     }
 
     /// No page that holds a token of the last session is given a token of the new one.

@@ -328,6 +328,9 @@ impl<C: Clone> ProfileState<C> {
         let saved = self.stored.saved().filter(|_| same_account);
         let uses_saved = order.secret.is_none();
         let secret = match (order.secret, saved) {
+            (Some(token), _) if same_account && profile.method == Method::Browser => {
+                self.newest_for(token)
+            }
             (Some(secret), _) => secret,
             (None, None) => return Err(words::nothing_saved()),
             (None, Some(saved)) => {

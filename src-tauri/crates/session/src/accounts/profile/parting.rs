@@ -39,8 +39,12 @@ impl<C: Clone> ProfileState<C> {
         let confirmed = session.trusted_token().map(|token| token.confirmed());
         if session.is_signed_out() && session.order.is_none() {
             self.token = None;
-        } else if confirmed.is_some() && self.browser.stores(self.token.as_ref()) {
-            self.stored.browser.note_stored_again();
+        } else if self.browser.stores(self.token.as_ref()) {
+            match confirmed {
+                Some(_) => self.stored.browser.note_stored_again(),
+                // A refresh that is under way must not leave the page with a dead token.
+                None => self.stored.browser.note_put_back(),
+            }
         }
         let (ours, parting) = (ours!(self), &mut self.parting);
         let is_news = ours.token.is_some()
