@@ -259,6 +259,10 @@ export type Outlook = {
  */
 is_last_try: boolean,
 /**
+ * It may have had that third failure already.
+ */
+may_be_disabled: boolean,
+/**
  * Another profile whose session it would end, if it is for the same user.
  */
 displaces: string | null,

@@ -13,7 +13,11 @@ function ConvertTo-JsonText([object] $Value, [int] $Depth = 0) {
     if ($Value -is [string] -or $Value -is [char] -or $Value -is [enum] -or $Value -is [guid] -or $Value -is [uri]) {
         return ConvertTo-Json -InputObject "$Value" -Compress
     }
-    if ($Value -is [ValueType] -and "$Value" -match '^-?\d+(\.\d+)?(E[+-]\d+)?$') { return "$Value" }
+    if ($Value -is [ValueType] -and "$Value" -match '^-?\d+(\.\d+)?(E[+-]\d+)?$') {
+        # In a string, a double has only 15 digits.
+        if ($Value -is [double]) { return $Value.ToString('R', [cultureinfo]::InvariantCulture) }
+        return "$Value"
+    }
 
     if ($Value -is [System.Collections.IDictionary]) {
         # Without PSBase, a key called Keys would hide the others.
@@ -59,12 +63,14 @@ function Invoke-Relay([string[]] $Arguments, [hashtable] $Given, [object] $Body,
     if ($null -ne $No -and $ending.exit_code -eq 1 -and $json) {
         $No.IsNo = $true
     } elseif ($ending.exit_code -ne 0) {
-        $said = if ($json -and $json.Length -le 2000) { $json }
-        $facts = @{ Status = $ending.status; ExitCode = $ending.exit_code; Body = $json }
+        $reply = if ($json) { $json } else { $ending.text }
+        $said = if ($reply -and $reply.Length -le 2000) { $reply }
+        $facts = @{ Status = $ending.status; ExitCode = $ending.exit_code; Body = $reply }
         $message = (@($ending.words) + @($said | Where-Object { $_ })) -join "`n"
         Write-Error $message -ErrorId 'RoomkeyFailed' -TargetObject $facts -ErrorAction Stop
     }
     if ($ending.is_binary) { throw 'The call was made, but its reply is not text. Use -OutFile.' }
+    if ($ending.text -match '^\s*[{[]') { throw 'The call was made, but its reply is not valid JSON. -OutFile saves it as it is.' }
     if ($ending.words) { Write-Warning ($ending.words -join ' ') }
     if ($json) { ConvertFrom-JsonText $json } elseif ($ending.text) { $ending.text }
 }
@@ -129,11 +135,12 @@ function Invoke-RoomkeyApi {
         [ValidateNotNullOrEmpty()] [string] $OutFile,
         [string] $Profile
     )
+    if ($MyInvocation.ExpectingInput) { throw 'Nothing was sent. Give the body with -Body, not through a pipe.' }
     $arguments, $text = @('api'), $null
     if ($Method) { $arguments += "--method=$Method" }
     if ($All) { $arguments += '--paginate' }
     if ($OutFile) { $arguments += "--output=$(Get-FilePath $OutFile)" }
-    if ($PSBoundParameters.ContainsKey('Body')) {
+    if ($null -ne $Body) {
         $arguments += '--input=-'
         $text = if ($Body -is [string]) { $Body } else { ConvertTo-JsonText $Body }
     }
@@ -141,8 +148,8 @@ function Invoke-RoomkeyApi {
         foreach ($name in $Form.PSBase.Keys) {
             foreach ($value in @($Form[$name])) {
                 $word = if ($value -is [System.IO.FileInfo]) { "@$($value.FullName)" }
-                elseif ($value -is [bool]) { ConvertTo-JsonText $value }
-                else { "$value" -replace '^@', '@@' }
+                elseif ($null -eq $value -or $value -is [string]) { "$value" -replace '^@', '@@' }
+                else { (ConvertTo-JsonText $value).Trim('"') }
                 $arguments += "--field=$name=$word"
             }
         }

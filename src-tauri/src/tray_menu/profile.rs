@@ -98,7 +98,7 @@ pub fn summary(view: &ProfileView) -> String {
         State::Active => "signed in",
         State::Retrying => "cannot reach the server",
         State::SigninNeeded => "sign-in needed",
-        State::Paused if view.token.is_none() => "paused, token expired",
+        State::Paused if view.token.is_none() => "paused, token ended",
         State::Paused => "paused",
         State::SignedOut => "signed out",
     };

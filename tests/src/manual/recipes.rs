@@ -9,8 +9,9 @@ use crate::programs::Outcome;
 const PAGE: &str = include_str!("../../../docs/recipes.md");
 
 type Follow<'a> = &'a dyn Fn() -> Outcome;
+type Trial = fn(&Office, Follow);
 
-const RECIPES: [(&str, fn(&Office, Follow)); 7] = [
+const RECIPES: [(&str, Trial); 7] = [
     ("Deploy a bot and wait for its result", deploy),
     ("Move a bot from dev to test", promote),
     ("Export the audit log for Excel", audit_log),

@@ -209,18 +209,17 @@ fn a_body_that_is_piped_in_unasked_is_named_and_an_idle_stdin_holds_nothing_up()
     home.pipe(&["api", "-X", "POST", ECHO_PATH], "{}")
         .succeeds()
         .says("--input -");
-    let mut call = home.roomkey(&["api", ECHO_PATH]);
-    let mut child = (call
-        .stdin(Stdio::piped())
-        .stdout(Stdio::null())
-        .stderr(Stdio::piped()))
-    .spawn()
-    .unwrap();
-    let _idle = child.stdin.take();
-    assert_eq!(
-        Outcome::from(child.wait_with_output().unwrap())
-            .succeeds()
-            .stderr,
-        ""
-    );
+    home.pipe(&["api", ECHO_PATH, "--input", "-"], "")
+        .says("The body is empty");
+    let warning_of = |method| {
+        let mut call = home.roomkey(&["api", "-X", method, ECHO_PATH]);
+        call.stdin(Stdio::piped()).stdout(Stdio::null());
+        let mut child = call.stderr(Stdio::piped()).spawn().unwrap();
+        let _idle = child.stdin.take();
+        let outcome = Outcome::from(child.wait_with_output().unwrap());
+        outcome.succeeds().stderr
+    };
+    assert_eq!(warning_of("GET"), "");
+    assert!(warning_of("POST").contains("--input -"));
+    assert_eq!(home.pipe(&["api", "-X", "POST", ECHO_PATH], "").stderr, "");
 }

@@ -32,7 +32,7 @@ fn a_paused_profile_says_when_its_token_has_run_out() {
     wait_until("the token to run out", || {
         home.run(&["status"])
             .stdout
-            .contains("paused (the token has run out)")
+            .contains("paused (the token has ended)")
     });
 }
 
@@ -98,13 +98,17 @@ fn a_sign_in_says_that_it_ends_another_profiles_session_or_is_the_last_try() {
     }
     // With no keyring to tell which keys have failed, the last try waits for the user's word.
     login(API_KEY).exits(4).says("is at its last try");
+    let options = ["--url", &server.url(), "--user", USER, "--api-key-stdin"];
+    let insist = [&["login", "-p", "twin", "--retry-saved"], &options[..]].concat();
+    home.pipe(&insist, format!("{}c", &API_KEY[1..])).exits(4);
+    login(API_KEY).exits(4).says("may be disabled already");
 }
 
 #[test]
 fn another_server_gets_neither_the_old_pin_nor_the_old_keys_date() {
     let (home, certificate, plain) = (ScratchHome::new(), Certificate::self_signed(), server());
     let pinned = Simulator::start_tls(Switches::default(), &certificate).unwrap();
-    let options = ["--url", &pinned.url(), "--pin", &certificate.fingerprint()];
+    let options = ["--url", &pinned.url(), "--pin", certificate.fingerprint()];
     let login = [&["login", "--user", USER, "--api-key-stdin"], &options[..]].concat();
     home.pipe(&login, API_KEY).succeeds();
     let edit = Box::new(ProfileEdit {
@@ -125,4 +129,28 @@ fn another_server_gets_neither_the_old_pin_nor_the_old_keys_date() {
         (profile.connection.pin, profile.api_key_expires),
         (None, None)
     );
+}
+
+#[test]
+fn a_move_that_leaves_the_old_token_alive_says_so() {
+    let ((old, home), new) = (signed_in(), server());
+    old.fail(Endpoint::Logout, Fault::Status(503));
+    let login = ["login", "--url", &new.url(), "--api-key-stdin"];
+    home.pipe(&login, API_KEY).succeeds();
+    wait_until("the warning", || {
+        let asked = home.ask(Command::Activity { profile: None });
+        format!("{asked:?}").contains(&format!("{} did not confirm", old.url()))
+    });
+}
+
+#[test]
+fn diff_names_the_profile_that_needs_a_sign_in() {
+    let ((_dev, home), prod) = (signed_in(), server());
+    let options = ["--url", &prod.url(), "--user", USER, "--api-key-stdin"];
+    let login = [&["login", "--profile", "prod"], &options[..]].concat();
+    home.pipe(&login, API_KEY).succeeds();
+    home.run(&["logout", "--profile", "prod"]).succeeds();
+    home.run(&["diff", "dev", "prod"])
+        .exits(4)
+        .says("roomkey login --profile prod");
 }

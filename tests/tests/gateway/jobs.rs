@@ -62,6 +62,22 @@ fn a_jobs_key_ends_with_it_and_opens_no_gateway_that_is_off_to_other_keys() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_jobs_key_ends_before_its_parent_has_waited_for_it() {
+    let rig = Rig::start(Switches::default());
+    let job = ["exec", "--gateway", "--", "printenv", "CONTROL_ROOM_TOKEN"];
+    let mut child = (rig.home.roomkey(&job).stdout(std::process::Stdio::piped()))
+        .spawn()
+        .unwrap();
+    let key = std::io::read_to_string(child.stdout.take().unwrap()).unwrap();
+    assert!(key.starts_with("rk_"));
+    wait_until("the key to end", || {
+        rig.curl(SAMPLE_PATH, key.trim()).0 == 401
+    });
+    child.wait().unwrap();
+}
+
+#[test]
 fn a_read_only_job_gets_no_further_through_a_roomkey_of_its_own() {
     let rig = Rig::start(Switches::default());
     let job = format!(

@@ -219,3 +219,36 @@ fn a_call_that_was_stopped_or_never_answered_is_logged_as_that() {
         ]
     );
 }
+
+#[test]
+fn neither_many_reads_nor_a_leftover_variable_nor_a_removal_hides_anything() {
+    let mut rig = Rig::start(Switches::default());
+    let name = rig.home.snapshot().profiles[0].profile.name.clone();
+    let guard = ["profile", "set", &name, "--guard", "on"];
+    rig.home.run(&guard).succeeds();
+    rig.curl_with(&[], "/v2/devices/pools/[1-120]", &rig.key);
+    rig.curl_with(&["-X", "DELETE"], "/v2/devices/pools/77", &rig.key);
+    let last = rig.log(&["--changes"]).pop().unwrap();
+    assert_eq!(last["path"], "/v2/devices/pools/77");
+
+    let other = Simulator::start(Switches::default()).unwrap();
+    let login = [
+        "login",
+        "-p",
+        "other",
+        "--url",
+        &other.url(),
+        "--user",
+        USER,
+        "--api-key-stdin",
+    ];
+    rig.home.pipe(&login, API_KEY).succeeds();
+    rig.home.set("ROOMKEY_PROFILE", "other");
+    for command in ["log", "status"] {
+        rig.home.run(&[command]).says("Only other is shown");
+    }
+
+    rig.home.set("ROOMKEY_PROFILE", "");
+    rig.home.run(&["profile", "remove", &name]).succeeds();
+    rig.home.run(&["log"]).prints("and its guard with it");
+}

@@ -30,7 +30,7 @@ fn text_and_deep_bodies_arrive_whole_and_come_back_whole() {
     let script = r#"
         $text = 'Prüfung "日本" 😀 \" $x & <b> ' + "`n"
         $body = @{ a = @{ b = @{ c = @{ d = @(@{ text = $text }) } } }; one = @(1); none = @(); nothing = $null
-                   Keys = 1.5; yes = $true; nested = @(, @(1)); day = [datetime]'2026-01-31T12:00:00Z' }
+                   Keys = 0.1 + 0.2; yes = $true; nested = @(, @(1)); day = [datetime]'2026-01-31T12:00:00Z' }
         $echo = Invoke-RoomkeyApi '/simulator/echo?name=Prüfung "1"' -Method PUT -Body $body
         Same ($echo.body | ConvertFrom-Json).a.b.c.d[0].text $text
         Same $echo.target '/simulator/echo?name=Pr%C3%BCfung%20%221%22'
@@ -44,7 +44,7 @@ fn text_and_deep_bodies_arrive_whole_and_come_back_whole() {
             let text = "Prüfung \"日本\" 😀 \\\" $x & <b> \n";
             let expected = json!({
                 "a": {"b": {"c": {"d": [{"text": text}]}}}, "one": [1], "none": [], "nothing": null,
-                "Keys": 1.5, "yes": true, "nested": [[1]], "day": "2026-01-31T12:00:00.000Z",
+                "Keys": 0.1 + 0.2, "yes": true, "nested": [[1]], "day": "2026-01-31T12:00:00.000Z",
             });
             assert_eq!(office.dev.requests_to(Endpoint::Echo)[0].json(), expected);
             let fields = office.dev.estate(|estate| estate.imports[0].fields.clone());
@@ -73,10 +73,15 @@ fn all_gives_the_rows_and_a_failure_throws_with_its_cause_and_status() {
         Same ("$refused" -match '^The server answered 403') $true
         $down = Failure { Invoke-RoomkeyApi /v1/audit/messages/list -All -Profile prod }
         Same "$($down.TargetObject.Status) $($down.TargetObject.ExitCode)" '503 3'
+        Same ("$(Failure { @{ a = 1 } | Invoke-RoomkeyApi /simulator/echo 2>$null })" -match 'pipe') $true
+        Same ("$(Failure { Invoke-RoomkeyApi /v2/repository/file/list -Body @{} })" -match 'not valid JSON') $true
         Same (Failure { Invoke-RoomkeyApi /simulator/echo -Profile '' }).TargetObject.ExitCode 2
         Same ("$(Failure { Invoke-RoomkeyApi '/simulator/download?bytes=300' })" -match 'OutFile') $true
         Same ("$(Failure { Invoke-RoomkeyApi /simulator/echo -Body @{ file = Get-Item key.txt } })" -match 'no form') $true"#;
-    let prepare = |office: &Office| office.other.fail(Endpoint::Audit, Fault::Status(503));
+    let prepare = |office: &Office| {
+        office.other.fail(Endpoint::Audit, Fault::Status(503));
+        (office.dev).fail(Endpoint::Sample, Fault::json(200, r#"{"list": [1, 2"#));
+    };
     in_every_mode(prepare, script, |office| {
         let log = office.home.run(&["log", "--json"]).json();
         let who: Vec<&Value> = log["entries"]

@@ -101,7 +101,7 @@ fn a_copy_is_checked_first_and_a_copied_command_works_or_says_what_it_needs() {
             page.click("Copy as curl");
         })
     };
-    login("--pin", &certificate.fingerprint());
+    login("--pin", certificate.fingerprint());
     assert!(!copy_curl().contains(" -k"));
     page.shows_in("#toast", "--cacert FILE");
     app.assert_accessible();

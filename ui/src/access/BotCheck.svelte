@@ -23,6 +23,9 @@
       answers: [] as BotAnswer[],
     })),
   );
+  // A failure says nothing of how the server is when the user comes back.
+  if (untrack(() => form.answers.some((it) => it.failure))) form.answers = [];
+
   const accounts = (views: ProfileView[]) => views.map((it) => [it.id, it.url, it.user]).join();
   const shown = $derived(
     accounts(form.answers.map((it) => it.profile)) === accounts(profiles) ? form.answers : [],
@@ -91,7 +94,7 @@
     padding: 10px 12px;
   }
   input {
-    flex-basis: 140px;
+    flex-basis: 220px;
     width: auto;
   }
 </style>

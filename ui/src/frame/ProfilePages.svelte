@@ -11,8 +11,9 @@
   import ProfilePage from "../profile/ProfilePage.svelte";
   import type { ProfileView } from "../protocol";
   import SessionPage from "../session/SessionPage.svelte";
+  import { Form } from "../signin/form.svelte";
   import SignInForm from "../signin/SignInForm.svelte";
-  import { app, TABS } from "../state/app.svelte";
+  import { app, TABS, type View } from "../state/app.svelte";
   import { attempt } from "../state/toast.svelte";
   import { host } from "../words";
   import Page from "./Page.svelte";
@@ -22,6 +23,12 @@
   const who = $derived([profile.user, host(profile.url)].filter(Boolean).join(" · "));
   const openSite = () =>
     attempt(app.request({ request: "open_site", profile: profile.name, site: "control_room" }));
+
+  function open(view: View) {
+    const form = Form.of(profile);
+    form.changesProfile ||= app.view === "account";
+    app.show(view === "profile" && form.changesProfile ? "account" : view);
+  }
 </script>
 
 <Page title={profile.name} production={profile.production}>
@@ -37,7 +44,7 @@
   {#snippet below()}
     <nav aria-label="Pages">
       {#each TABS as { view, label } (view)}
-        <button aria-current={tab === view ? "page" : undefined} onclick={() => app.show(view)}>
+        <button aria-current={tab === view ? "page" : undefined} onclick={() => open(view)}>
           {label}
         </button>
       {/each}

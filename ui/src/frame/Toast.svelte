@@ -32,7 +32,7 @@
 
 <div id="toast" role="status" bind:offsetHeight={height}>
   {#each toast.held as message (message)}
-    {@render card(message, () => toast.release(message))}
+    {@render card(message, () => toast.release(message.title))}
   {/each}
   {#if toast.message}
     {@const { failed, lasting } = toast.message}

@@ -42,7 +42,16 @@
   }
   dl {
     display: grid;
-    grid-template-columns: fit-content(50%) 1fr;
-    gap: 4px 24px;
+    grid-template-columns: fit-content(60%) minmax(0, 1fr);
+    gap: 4px 16px;
+  }
+  @media (width < 760px) {
+    dl {
+      grid-template-columns: minmax(0, 1fr);
+      gap: 0;
+    }
+    dd {
+      margin-bottom: 6px;
+    }
   }
 </style>

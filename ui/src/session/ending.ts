@@ -34,6 +34,6 @@ export async function endSession(command: Ending, done: string): Promise<boolean
     return false;
   } finally {
     clearTimeout(timer);
-    toast.release(unconfirmed);
+    toast.release(unconfirmed.title);
   }
 }

@@ -13,7 +13,7 @@ const LOST = {
 };
 
 /** A session's state in plain words. */
-export function standing({ state, reason, token }: ProfileView): Standing {
+export function standing({ state, reason, token, saved_secret }: ProfileView): Standing {
   switch (state) {
     case "active":
       return { label: "Signed in", detail: "Roomkey is keeping this session alive." };
@@ -22,7 +22,10 @@ export function standing({ state, reason, token }: ProfileView): Standing {
     case "paused":
       return token
         ? { label: "Paused", detail: "The token is not refreshed for now." }
-        : { label: "Paused, token expired", detail: "The token has run out. Resume to carry on." };
+        : {
+            label: "Paused, token ended",
+            detail: `It has run out, or the server has ended it. ${saved_secret === "usable" ? "Resume to carry on." : "Resume, and then sign in again."}`,
+          };
     case "signin_needed":
       return { label: reason ? LOST[reason] : "Sign-in needed", detail: "Sign in to carry on." };
     case "signed_out":

@@ -81,7 +81,11 @@
     return ask("outlook", { command: "sign_in_outlook", ...about }).catch(() => undefined);
   }
 
-  const outlook = new Query(askOutlook, () => `${busy} ${app.profiles.map((it) => it.state)}`);
+  // A sign-in that is under way counts as a failure until it has worked.
+  const outlook: Query<Outlook | undefined> = new Query(
+    async () => (form.underWay > 0 ? untrack(() => outlook.value) : askOutlook()),
+    () => app.profiles.map((it) => it.state).join(),
+  );
 
   $effect(() => followAddress(draft, profile));
 

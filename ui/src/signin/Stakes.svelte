@@ -20,7 +20,12 @@
 {/snippet}
 
 <div id="stakes" class="stack" role="status">
-  {#if outlook?.is_last_try}
+  {#if outlook?.may_be_disabled}
+    {@render caution(
+      "error",
+      "Your account may be disabled already, after three failed sign-ins in a row. An administrator can enable it again.",
+    )}
+  {:else if outlook?.is_last_try}
     {@render caution(
       "error",
       "This is the last try: one more failed sign-in can disable your account.",

@@ -10,6 +10,10 @@ export class Form {
   draft: Draft;
   failure = $state.raw<Failure>();
   needsCode = $state(false);
+  /** Sign-ins that have not ended, whether or not the form still waits for them. */
+  underWay = $state(0);
+  /** It was opened from the Profile page, whose place it takes until it is done or cancelled. */
+  changesProfile = false;
   /** The sign-in that the form waits for. */
   #awaited = $state.raw<SignIn>();
   #inView = false;
@@ -44,11 +48,15 @@ export class Form {
     [this.#awaited, this.failure] = [request, undefined];
     const [show, onPage] = [app.showLater(), hasPage(this.draft.method)];
     const name = request.profile ? ` to ${request.profile}` : "";
+    const failed = `The sign-in${name} failed`;
+    toast.release(failed);
+    this.underWay += 1;
     try {
       const done = await ask("signed_in", { command: "sign_in", ...request });
       const title = done.user ? `Signed in as ${done.user}` : "Signed in";
       if (this.#awaited !== request) {
-        toast.hold({ title, detail: "That sign-in had gone out before you cancelled." });
+        const detail = "It had gone out before you cancelled.";
+        toast.show({ title: `The sign-in to ${done.profile} worked`, detail, lasting: true });
         return;
       }
       forget(this.#key);
@@ -64,9 +72,10 @@ export class Form {
       const isAwaited = this.#awaited === request;
       if (isAwaited) this.failure = failure;
       if (!(isAwaited && this.#inView) && failure.code !== "signed_out") {
-        toast.hold({ title: `The sign-in${name} failed`, detail: failure.cause, failed: true });
+        toast.hold({ title: failed, detail: failure.cause, failed: true });
       }
     } finally {
+      this.underWay -= 1;
       if (this.#awaited === request) this.#awaited = undefined;
     }
   }

@@ -28,11 +28,12 @@ class Toast {
 
   /** Shows it until it is released. */
   hold(message: Message) {
-    this.held = [...this.held.filter(({ title }) => title !== message.title), message];
+    this.release(message.title);
+    this.held = [...this.held, message];
   }
 
-  release(message: Message) {
-    this.held = this.held.filter((it) => it !== message);
+  release(title: string) {
+    this.held = this.held.filter((it) => it.title !== title);
   }
 }
 

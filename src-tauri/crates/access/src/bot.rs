@@ -208,7 +208,7 @@ fn not_listed(found: &BotSearch) -> Checked {
     let detail = match found.refused {
         true => "The server does not let you list public bots, so it may be hidden from you.",
         false => {
-            "None that you can see has this name, path or id. It may be hidden from you, not missing."
+            "None that you can see has this name, path or id. Check its spelling. It may be hidden from you, not missing."
         }
     };
     let want = "The View content right on the bot's folder".to_owned();

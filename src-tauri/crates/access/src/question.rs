@@ -72,6 +72,8 @@ fn about_pair(access: &Access, pair: Pair) -> Verdict {
     let mut verdict = judge(access, &task);
     if !verdict.held && description.is_none() {
         let guess = suggestion(&task.name.to_lowercase(), catalogue::pairs());
+        // Nobody should ask an administrator for a slip of the finger.
+        verdict.request.take_if(|_| guess.is_some());
         let guess = guess.unwrap_or_else(|| "Check its spelling.".into());
         verdict
             .caveats

@@ -88,7 +88,7 @@ pub const EXEC: Notes = sections!(
     "Examples" r#"
   roomkey exec -- python deploy.py
   roomkey exec --gateway -- python nightly.py
-  roomkey exec --read-only --url-as A360_CONTROL_ROOM_URL --key-as A360_API_KEY -- a360-mcp"#
+  roomkey exec --read-only --url-as TOOL_URL --key-as TOOL_KEY -- python nightly.py"#
     [r#"
   roomkey exec --min-valid 15m -- sh -c 'echo "$CONTROL_ROOM_URL"'"#
     or r#"

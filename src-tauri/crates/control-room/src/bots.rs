@@ -204,7 +204,7 @@ impl Lists<'_> {
                     403 if !reply.is_page() => Ok(Listing::Refused),
                     401 if !reply.is_page() => Err(Failure::new(
                         Code::Expired,
-                        "Control Room did not accept the token for its list of bots.",
+                        "Control Room did not accept the token for one of its lists.",
                         "Try again, and sign in again if it lasts.",
                     )),
                     _ => Err(reply.outage().failure),

@@ -225,6 +225,8 @@ pub struct SignIn {
 pub struct Outlook {
     /// One more failure would be the account's third in a row.
     pub is_last_try: bool,
+    /// It may have had that third failure already.
+    pub may_be_disabled: bool,
     /// Another profile whose session it would end, if it is for the same user.
     pub displaces: Option<String>,
     /// Another profile for the same account that has a guard, which this one lacks.

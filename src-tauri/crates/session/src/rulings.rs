@@ -37,7 +37,7 @@ pub(crate) fn rule_on(session: &Situation, want: Want, seen: Seen) -> Ruling {
         Phase::SignedOut => Ruling::Refuse(words::signed_out()),
         Phase::Live(token) if token.is_refused() => Ruling::Wait(None),
         Phase::Live(token) => rule_with_token(session, want, seen, token, outage),
-        Phase::Lost(_) if session.paused => Ruling::Refuse(words::paused()),
+        Phase::Lost(_) if session.paused => Ruling::Refuse(words::paused_and_lost(session)),
         Phase::Lost(_) if session.twins.being_checked || session.awaits_page() => {
             Ruling::Wait(None)
         }

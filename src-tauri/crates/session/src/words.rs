@@ -23,6 +23,15 @@ pub(crate) fn paused() -> Failure {
     )
 }
 
+pub(crate) fn paused_and_lost(session: &Situation) -> Failure {
+    let next = match session.policy.has_secret && !session.standing.withholds_secret() {
+        true => "Resume refreshing, and sign in again if Roomkey then asks you to.",
+        false => "Resume refreshing, and sign in again.",
+    };
+    let cause = "Refreshing is paused, and the token has run out or the server has ended it.";
+    Failure::new(Code::Paused, cause, next)
+}
+
 pub(crate) fn too_long(asked: Millis, life: Life) -> Failure {
     Failure::new(
         Code::TooLong,

@@ -26,6 +26,16 @@ pub fn process_ended(stream: &Accepted) -> impl Future<Output = ()> + use<> {
         let Some(pid) = pid.and_then(Pid::from_raw) else {
             return std::future::pending().await;
         };
+        // This tells at once, and also of a process that its parent has not yet waited for.
+        #[cfg(target_os = "linux")]
+        #[allow(unsafe_code)]
+        if let Ok(handle) = rustix::process::pidfd_open(pid, rustix::process::PidfdFlags::empty())
+            // SAFETY: the descriptor is owned, and so stays open and the same until it is dropped.
+            && let Ok(handle) = unsafe { tokio::io::unix::AsyncFd::register(handle) }
+            && handle.readable().await.is_ok()
+        {
+            return;
+        }
         let mut pause = Duration::from_millis(5);
         while test_kill_process(pid) != Err(rustix::io::Errno::SRCH) {
             tokio::time::sleep(pause).await;

@@ -96,7 +96,7 @@ fn a_pair_that_is_not_in_the_catalogue_is_answered_from_the_servers_list() {
     let held = can(&access, "newthing:use").unwrap();
     assert!(held.held && held.caveats.is_empty());
     let mistyped = can(&access, "repositorymanager:exprot").unwrap();
-    assert!(!mistyped.held);
+    assert!(!mistyped.held && mistyped.request.is_none());
     assert_eq!(
         mistyped.caveats,
         ["Roomkey does not know this permission. Did you mean repositorymanager:export?"]

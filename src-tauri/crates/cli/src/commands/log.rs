@@ -3,6 +3,7 @@
 use roomkey_protocol::internal::{Answer, Command, LogEntry, LogKind, LogQuery, now};
 use serde::Serialize;
 
+use super::lookup::warn_if_variable_narrows;
 use crate::link::{Link, unexpected};
 use crate::problem::Result;
 use crate::terminal::{Printout, Text, bad, data, date_and_time, dim, plain, warn};
@@ -35,6 +36,9 @@ pub fn run(link: &Link, since_ms: Option<i64>, only_changes: bool, json: bool) -
     let Answer::Log(entries) = link.command("Reading the log", Command::Log(query))? else {
         return Err(unexpected());
     };
+    if link.profile.is_some() {
+        warn_if_variable_narrows(link.profile.as_deref(), &link.snapshot()?);
+    }
     if json {
         let entries = entries.into_iter().map(|entry| EntryJson {
             time: data::timestamp(entry.at),

@@ -1,8 +1,10 @@
 //! Finds a profile in a snapshot.
 
 use roomkey_protocol::internal::{Code, Failure, ProfileView, Snapshot, find_named};
+use roomkey_protocol::words::PROFILE_VARIABLE;
 
 use crate::problem::Result;
+use crate::terminal::caution;
 
 /// The profile called `name`, or the default one.
 pub fn find<'a>(snapshot: &'a Snapshot, name: Option<&str>) -> Option<&'a ProfileView> {
@@ -25,4 +27,15 @@ pub fn require<'a>(snapshot: &'a Snapshot, name: Option<&str>) -> Result<&'a Pro
 
 pub fn is_default(snapshot: &Snapshot, view: &ProfileView) -> bool {
     snapshot.default_profile.as_ref() == Some(&view.profile.name)
+}
+
+/// For a command that shows all profiles unless one is named.
+pub fn warn_if_variable_narrows(named: Option<&str>, snapshot: &Snapshot) {
+    let name = std::env::var(PROFILE_VARIABLE).ok();
+    if name.is_some() && name.as_deref() == named && snapshot.profiles.len() > 1 {
+        caution(format!(
+            "Only {} is shown, since {PROFILE_VARIABLE} is set to it.",
+            name.unwrap_or_default()
+        ));
+    }
 }

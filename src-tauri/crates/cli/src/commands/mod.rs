@@ -142,7 +142,7 @@ pub fn run(arguments: Arguments) -> Result {
             left,
             right,
             output,
-        } => rights::diff(&link()?, &left, &right, output.json),
+        } => return rights::diff(&link()?, &left, &right, output.json),
         Action::Refresh => session::refresh(&link()?),
         Action::Pause => session::pause(&link()?),
         Action::Resume => session::resume(&link()?),

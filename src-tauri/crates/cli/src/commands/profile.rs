@@ -118,8 +118,11 @@ fn remove(link: &Link, name: String, yes: bool) -> Result<()> {
     }
     // The last one left becomes the default, and it may be production.
     let default = after.default_profile;
+    let is_undecided = default.is_none() && !after.profiles.is_empty();
     if let Some(heir) = default.filter(|it| before.default_profile.as_ref() != Some(it)) {
         caution(format!("Commands with no --profile now act on {heir}."));
+    } else if before.default_profile.is_some() && is_undecided {
+        caution("No default profile is left. Choose one with `roomkey profile use NAME`.");
     }
     Ok(())
 }

@@ -74,7 +74,7 @@ pub fn run() -> Result<()> {
             .and_then(|line| line[STATUS_MARK.len()..].parse().ok()),
         words: words
             .into_iter()
-            .map(|line| without_mark(line))
+            .map(without_mark)
             .filter(|it| !it.is_empty())
             .collect(),
         text: output.filter(|text| json.is_none() && !text.is_empty()),

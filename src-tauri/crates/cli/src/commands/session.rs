@@ -31,10 +31,14 @@ pub fn pause(link: &Link) -> Result<()> {
     let profile = link.profile.clone();
     link.command("Pausing", Command::Pause { profile })?;
     let resume = command_line("resume", link.profile.as_deref());
-    let name = view(link)?.profile.name;
+    let view = view(link)?;
+    let name = view.profile.name;
     done(format!(
         "Paused {name}. Nothing is refreshed until you run `{resume}`."
     ));
+    if view.token.is_none() {
+        caution("It has no live token.");
+    }
     Ok(())
 }
 

@@ -37,6 +37,9 @@ pub fn run(link: &Link, json: bool) -> Result<()> {
         Some(name) => vec![lookup::require(&snapshot, Some(name))?],
         None => snapshot.profiles.iter().collect(),
     };
+    if !json {
+        lookup::warn_if_variable_narrows(link.profile.as_deref(), &snapshot);
+    }
     if json {
         let profiles = views.iter().map(|view| ProfileJson {
             name: &view.profile.name,
@@ -92,7 +95,7 @@ pub fn state(view: &ProfileView) -> Text {
         (State::SigninNeeded, Some(Reason::Displaced)) => bad("sign-in needed (displaced)"),
         (State::SigninNeeded, Some(Reason::Rejected)) => bad("sign-in needed (rejected)"),
         (State::SigninNeeded, _) => bad("sign-in needed (expired)"),
-        (State::Paused, _) if view.token.is_none() => warn("paused (the token has run out)"),
+        (State::Paused, _) if view.token.is_none() => warn("paused (the token has ended)"),
         (State::Paused, _) => dim("paused"),
         (State::SignedOut, _) => dim("signed out"),
     }

@@ -3,12 +3,14 @@
 use roomkey_protocol::internal::{Answer, Failure, Slot};
 
 use super::context::Context;
+use crate::machine::record::{Event, Remark};
 
 /// A state file that marks a removed profile whose keyring entries may still exist.
 const MARK: &str = "removed";
 
 pub async fn remove(context: &Context, name: &str) -> Result<Answer, Failure> {
-    let id = context.find(Some(name))?.id;
+    let profile = context.find(Some(name))?;
+    let id = profile.id;
     context.profiles.lock().check_writable()?;
     let on_server = context.sessions.sign_out(&id).await?;
     context.follow_config().await;
@@ -16,6 +18,10 @@ pub async fn remove(context: &Context, name: &str) -> Result<Answer, Failure> {
         config.profiles.retain(|profile| profile.id != id);
         Ok(())
     })?;
+    if profile.guard {
+        let event = Event::of_guard(&id, "profile remove", Remark::ProfileRemoved);
+        let _ = context.machine.record.write(event, profile.name).await;
+    }
     discard(context, &id).await;
     context.machine.files.write(&id, MARK, &true, false)?;
     context.machine.settle_keyring().await;

@@ -210,7 +210,9 @@ impl Effects<TokenAsker> for Executor {
     }
 
     fn log_out(&mut self, request: Request<'_>, token: &Secret) {
-        tokio::spawn(self.outgoing(request, "log-out").log_out(token.clone()));
+        let is_ordered = (self.profiles.get(request.id)).is_some_and(|it| !it.sign_outs.is_empty());
+        let outgoing = self.outgoing(request, "log-out");
+        tokio::spawn(outgoing.log_out(token.clone(), is_ordered));
     }
 
     fn answer(

@@ -145,6 +145,13 @@ impl Sessions {
             Report::Replied(replied) => take_reply(running, &id, *replied),
             Report::Overdue(ticket, failure) => running.rules.overdue(&id, ticket, failure),
             Report::SlowCallsEnded(token) => running.rules.slow_calls_ended(&id, &token),
+            Report::OldTokenLives(url) => {
+                let status = running.rules.status(&id);
+                let name = status.map(|it| it.profile.name.clone());
+                if let Some((name, shown)) = name.zip(running.executor.shown(&id)) {
+                    shown.warn_of_old_token(&name, &url);
+                }
+            }
         }
     }
 

@@ -23,6 +23,8 @@ pub enum Report {
     Replied(Box<Replied>),
     Overdue(Ticket, Failure),
     SlowCallsEnded(Secret),
+    /// The server at this address may not have heard the log-out of a token that the profile had left.
+    OldTokenLives(String),
 }
 
 pub struct Replied {
@@ -175,8 +177,12 @@ impl Outgoing {
         }
     }
 
-    pub async fn log_out(self, token: Secret) {
+    /// A sign-out that the user ordered tells of its own outcome.
+    pub async fn log_out(self, token: Secret, is_ordered: bool) {
         let result = self.client.log_out(&token, self.limit).await;
+        if !is_ordered && matches!(result, Err(Fault::Outage(_))) {
+            self.report(Report::OldTokenLives(self.route.url.clone()));
+        }
         self.report_plain(result);
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use roomkey_protocol::internal::{
-    Access, Activity, Api, Identifiers, Level, Page, Secret, Sharing, State, UnixMs, now,
+    Access, Activity, Api, Identifiers, Level, Page, Reason, Secret, Sharing, State, UnixMs, now,
 };
 use roomkey_protocol::words::{NO_PROMISE, time_after};
 use roomkey_session::internal::{Status, View};
@@ -87,6 +87,12 @@ impl Shown {
             .is_some_and(|(copied, _)| Some(copied) != token)
         {
             self.clear_clipboard();
+            if status.view.reason == Some(Reason::Displaced) {
+                self.note(
+                    Level::Warning,
+                    "The copied token is dead, and is off the clipboard.",
+                );
+            }
         }
         // A check lasts a moment, and would make what is shown flicker.
         let is_checking = status.sharing == Some(Sharing::Checking) && self.sharing.is_some();
@@ -138,6 +144,14 @@ impl Shown {
         self.activity
             .add(&self.machine.files, &self.id, level, text.into());
         self.machine.mark_changed();
+    }
+
+    pub fn warn_of_old_token(&mut self, name: &str, url: &str) {
+        let body = format!("{url} did not confirm its sign-out, so it may work until it expires.");
+        self.note(Level::Warning, format!("An earlier token is left. {body}"));
+        let headline = "has left an earlier token";
+        let notice = notices::about(name, Page::Session, Level::Warning, headline, body);
+        self.machine.notify(notice);
     }
 
     pub fn forget_rights(&mut self) {

@@ -29,8 +29,10 @@ pub(super) fn of<C: Clone>(
         session.has_session_to_lose() && session.standing.multi_session != Some(true)
     };
     let name = |it: &ProfileState<C>| it.profile().name.clone();
+    let failures = (!profile.method.takes_token()).then(|| strikes.count(&account));
     Outlook {
-        is_last_try: !profile.method.takes_token() && strikes.count(&account) >= STRIKE_LIMIT,
+        is_last_try: failures >= Some(STRIKE_LIMIT),
+        may_be_disabled: failures > Some(STRIKE_LIMIT),
         // Sharing makes no new session.
         displaces: (twins.clone().find(would_lose))
             .filter(|_| profile.method != Method::Browser)

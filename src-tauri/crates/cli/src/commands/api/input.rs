@@ -81,6 +81,9 @@ fn read(path: &Path) -> Result<Vec<u8>> {
         let next = "Send a file by -F NAME=@FILE, or by --input FILE with a Content-Type other than JSON. Those stream.";
         return Err(too_large(Code::BadInput, "The body", next));
     }
+    if bytes.trim_ascii().is_empty() {
+        caution("The body is empty, so a search has no filter. What makes it may have failed.");
+    }
     refuse_key_in(&bytes)?;
     Ok(bytes)
 }

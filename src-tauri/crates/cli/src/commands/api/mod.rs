@@ -42,7 +42,9 @@ fn too_large(code: Code, what: &str, next: &str) -> Failure {
 pub fn run(link: &Link, options: &Api) -> Result {
     let outcome = call(link, options);
     if options.input.is_none() && options.fields.is_empty() {
-        unread::warn();
+        let method = options.method.as_deref().unwrap_or_default().to_uppercase();
+        let is_search = options.paginate || options.csv.is_some();
+        unread::warn(is_search || ["POST", "PUT", "PATCH"].contains(&&*method));
     }
     outcome
 }

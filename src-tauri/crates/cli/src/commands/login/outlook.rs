@@ -22,7 +22,11 @@ pub fn of(link: &Link, sign_in: &SignIn, known: Option<&ProfileView>) -> Outlook
 
 pub fn warn(link: &Link, sign_in: &SignIn, known: Option<&ProfileView>) {
     let outlook = of(link, sign_in, known);
-    if outlook.is_last_try {
+    if outlook.may_be_disabled {
+        caution(
+            "This account may be disabled already, after three failed sign-ins in a row. An administrator can enable it again.",
+        );
+    } else if outlook.is_last_try {
         caution("This account is at its last try: one more failed sign-in can disable it.");
     }
     if let Some(name) = outlook.displaces {

@@ -7,13 +7,13 @@ use std::process::ExitCode;
 
 use roomkey_access::internal::TypedCall;
 use roomkey_protocol::internal::{
-    AccessView, Answer, Command, Holdings, Right, State, UnixMs, Verdict, now,
+    AccessView, Answer, Code, Command, Holdings, Right, State, UnixMs, Verdict, now,
 };
 use roomkey_protocol::words::{command_line, span};
 
 use super::lookup;
 use crate::link::{Link, unexpected};
-use crate::problem::Result;
+use crate::problem::{Result, report};
 use crate::terminal::{Printout, Text, bad, bold, dim, good, plain};
 pub use bot::{can_with_bot, question_about_bot};
 
@@ -59,7 +59,7 @@ fn tell_age(link: &Link, profile: Option<&str>) -> Result<()> {
     let view = lookup::require(&snapshot, profile)?;
     if let Some(at) = view.access_confirmed_at {
         let next = match view.state {
-            State::Active | State::Retrying => view.rights_told.words(),
+            State::Active => view.rights_told.words(),
             _ => "Roomkey learns of no change until the session runs again.",
         };
         let (name, age) = (&view.profile.name, ago(at));
@@ -69,7 +69,28 @@ fn tell_age(link: &Link, profile: Option<&str>) -> Result<()> {
     Ok(())
 }
 
-pub fn diff(link: &Link, left: &str, right: &str, json: bool) -> Result<()> {
+pub fn diff(link: &Link, left: &str, right: &str, json: bool) -> Result {
+    let Err(failure) = show_difference(link, left, right, json) else {
+        return Ok(ExitCode::SUCCESS);
+    };
+    if failure.code != Code::SignedOut {
+        return Err(failure);
+    }
+    // The advice must name the profile that is signed out, which need not be the default one.
+    let snapshot = link.snapshot()?;
+    let views = [left, right].map(|name| lookup::find(&snapshot, Some(name)));
+    let mut views = views.into_iter().flatten();
+    let Some(view) = views.find(|it| it.access_confirmed_at.is_none()) else {
+        return Err(failure);
+    };
+    Ok(report(
+        &failure,
+        Some(&view.profile.name),
+        view.profile.method,
+    ))
+}
+
+fn show_difference(link: &Link, left: &str, right: &str, json: bool) -> Result<()> {
     let command = Command::Diff {
         left: left.into(),
         right: right.into(),
@@ -146,10 +167,11 @@ pub fn can(link: &Link, question: Option<String>, json: bool) -> Result {
 }
 
 fn answer(page: &mut Printout, verdict: &Verdict) {
+    let deed = verdict.title.replace(" my ", " your ");
     if verdict.held {
-        page.line([good("Yes"), plain(format!(", you can {}.", verdict.title))]);
+        page.line([good("Yes"), plain(format!(", you can {deed}."))]);
     } else {
-        page.line([bad("No"), plain(format!(", you cannot {}.", verdict.title))]);
+        page.line([bad("No"), plain(format!(", you cannot {deed}."))]);
     }
     details(page, verdict);
     bot::request(page, verdict.request.as_deref());

@@ -50,6 +50,7 @@ pub enum Remark {
     Closed,
     TurnedOn,
     TurnedOff,
+    ProfileRemoved,
     /// A command asked to lift the guard or turn it off, and nobody agreed.
     NotAgreed,
 }
@@ -145,6 +146,7 @@ impl Remark {
             Self::Closed => "Changes blocked again.",
             Self::TurnedOn => "The guard was turned on.",
             Self::TurnedOff => "The guard was turned off.",
+            Self::ProfileRemoved => "The profile was removed, and its guard with it.",
             Self::NotAgreed => "Asked to let changes through, and nobody agreed.",
         }
         .into()

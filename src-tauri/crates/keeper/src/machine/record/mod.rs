@@ -19,7 +19,7 @@ use line::Outcome;
 
 const SAVE_AFTER: Duration = Duration::from_secs(10);
 const PRUNE_EVERY: Duration = Duration::from_secs(6 * 3600);
-/// Past this many unlike lines, further paths are counted as one.
+/// Past this many unlike lines for one shelf, further paths are counted as one.
 const MOST_COUNTED: usize = 100;
 const OTHER_PATHS: &str = "(other paths)";
 
@@ -60,7 +60,9 @@ impl Record {
     pub fn count(&self, mut event: Event<'_>, profile: impl FnOnce() -> String) {
         let mut counted = self.counted.lock();
         let mut found = counted.iter().rposition(|line| event.is_like(line));
-        if found.is_none() && counted.len() >= MOST_COUNTED {
+        let shelf = Shelf::of(event.kind);
+        let beside = counted.iter().filter(|line| Shelf::of(line.kind) == shelf);
+        if found.is_none() && beside.count() >= MOST_COUNTED {
             event.call = event.call.map(|(method, _)| (method, OTHER_PATHS));
             found = counted.iter().rposition(|line| event.is_like(line));
         }

@@ -20,8 +20,6 @@ def _multiply(left; $right):
 def _divide(left; $right):
   left | if isnumber and $right == 0 then _refuse("cannot be divided by zero") else . / $right | _whole end;
 def _remainder(left; $right): (left | trunc | _whole) % ($right | trunc | _whole);
-def _equal_as_typed(left; $right):
-  left | if type != ($right | type) and tostring == ($right | tostring) then _note_lost_quotes end | . == $right;
 def _floor: floor | _whole;
 def _ceil: ceil | _whole;
 def _round: round | _whole;
@@ -104,7 +102,23 @@ def IN(items): . as $wanted | any(items; . == $wanted);
 def IN(wanted; items): any(wanted == items; .);
 def INDEX(rows; key): reduce rows as $row ({}; _with($row | key | tostring; $row));
 def INDEX(key): INDEX(.[]; key);
+def _each: .[];
 def trimstr($ends): ltrimstr($ends) | rtrimstr($ends);
+
+# Comparisons in a filter with no double quote, where a number may be text that has lost its own.
+def _is_mixed($other): (isstring and ($other | isnumber)) or (isnumber and ($other | isstring));
+def _note_pair($other): . as $own | [., $other] | sort | _note_lost_quotes | $own;
+def _equal_as_typed(left; $right):
+  left | if _is_mixed($right) and ((tonumber == ($right | tonumber))? // false) then _note_pair($right) end | . == $right;
+def _unequal_as_typed(left; $right): _equal_as_typed(left; $right) | not;
+def _ordered($right): if _is_mixed($right) then _note_pair($right) end;
+def _less_as_typed(left; $right): left | _ordered($right) < $right;
+def _at_most_as_typed(left; $right): left | _ordered($right) <= $right;
+def _more_as_typed(left; $right): left | _ordered($right) > $right;
+def _at_least_as_typed(left; $right): left | _ordered($right) >= $right;
+def _in_as_typed(wanted; items): any(_equal_as_typed(wanted; items); .);
+def _in_as_typed(items): _in_as_typed(.; items);
+def _index_as_typed($part): (arrays | _equal_as_typed(.[]; $part) | empty), index($part);
 
 # Regular expressions.
 def match($pattern; $flags): _matches($pattern; $flags)[];

@@ -45,6 +45,7 @@ impl Filter {
     }
 
     fn compile(&self) -> Result<jaq_core::Filter<Data>> {
+        source::refuse_bare_date(&self.code)?;
         let term = source::parse(&self.code)?;
         let builtins = load::parse(include_str!("builtins.jq"), |parser| parser.defs());
         let main = Def {
@@ -127,8 +128,8 @@ impl Filter {
                 }
             }
             let findings = natives::take_findings();
-            if let Some(number) = findings.lost_quotes {
-                return Err(source::compared_text_with(&number));
+            if let Some([number, text]) = findings.lost_quotes {
+                return Err(source::compared(&text, &number));
             }
             if findings.has_formula {
                 caution(
@@ -155,6 +156,7 @@ fn on_deep_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> 
 fn failed(why: impl ToString) -> Failure {
     // jaq quotes whole values in its errors.
     let why: String = why.to_string().chars().take(200).collect();
+    let why = Vec::from_iter(why.split_whitespace()).join(" ");
     Failure::new(
         Code::Internal,
         format!("The call was made, but the --jq filter failed: {why}."),

@@ -14,8 +14,8 @@ use super::{Data, json, regexes};
 #[derive(Default)]
 pub struct Findings {
     pub has_formula: bool,
-    /// A number that was compared with the same digits as text.
-    pub lost_quotes: Option<String>,
+    /// A number, and the text that it was compared with.
+    pub lost_quotes: Option<[String; 2]>,
 }
 
 thread_local!(static FINDINGS: RefCell<Findings> = RefCell::default());
@@ -51,7 +51,9 @@ pub fn all() -> impl Iterator<Item = Fun<Data>> {
             bome(Ok(cv.1))
         }),
         ("_note_lost_quotes", v(0), |cv| {
-            FINDINGS.with_borrow_mut(|it| it.lost_quotes = json::text_of(&cv.1).ok());
+            let pair: Vec<Val> = cv.1.clone().into_seq().unwrap_or_default();
+            let pair = Vec::from_iter(pair.iter().filter_map(|it| json::text_of(it).ok()));
+            FINDINGS.with_borrow_mut(|it| it.lost_quotes = pair.try_into().ok());
             bome(Ok(cv.1))
         }),
     ];

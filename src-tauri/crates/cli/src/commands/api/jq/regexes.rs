@@ -11,6 +11,29 @@ use super::natives::text;
 
 thread_local!(static COMPILED: RefCell<HashMap<String, Regex>> = RefCell::default());
 
+/// What `[:name:]` holds in jq. The library's own classes are ASCII alone.
+const CLASSES: [(&str, &str); 12] = [
+    ("alpha", r"\p{Alphabetic}"),
+    ("alnum", r"\p{Alphabetic}\d"),
+    ("upper", r"\p{Uppercase}"),
+    ("lower", r"\p{Lowercase}"),
+    ("digit", r"\d"),
+    ("word", r"\w"),
+    ("space", r"\s"),
+    ("blank", r"\p{Zs}\t"),
+    ("punct", r"\p{P}\p{S}"),
+    ("cntrl", r"\p{Cc}"),
+    ("graph", r"[^\s\p{Cc}\p{Cn}]"),
+    ("print", r"[^\p{Cc}\p{Cn}]"),
+];
+
+fn in_unicode(pattern: &str) -> String {
+    CLASSES.iter().fold(pattern.into(), |pattern, (name, set)| {
+        (pattern.replace(&format!("[:{name}:]"), &format!("[{set}]")))
+            .replace(&format!("[:^{name}:]"), &format!("[^{set}]"))
+    })
+}
+
 /// A list of matches in the form that jq's `match` gives them.
 pub fn matches(input: &Val, pattern: &Val, flags: &Val) -> ValR {
     let (input, flags) = (
@@ -78,7 +101,7 @@ fn compile(pattern: String) -> Result<Regex, Error> {
         if let Some(regex) = compiled.get(&pattern) {
             return Ok(regex.clone());
         }
-        let regex = Regex::new(&pattern).map_err(|_| {
+        let regex = Regex::new(&in_unicode(&pattern)).map_err(|_| {
             Error::str(format_args!(
                 "{pattern} is not a regular expression, or uses look-around or a back-reference"
             ))

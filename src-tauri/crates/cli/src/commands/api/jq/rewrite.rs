@@ -31,7 +31,7 @@ impl Rewriter {
             }
             Term::Label(name, body) => Term::Label(name, boxed(body)),
             Term::Fold(kind, over, pattern, steps) => {
-                Term::Fold(kind, boxed(over), pattern, all(steps))
+                Term::Fold(kind, boxed(over), pattern, fold(kind, all(steps)))
             }
             Term::TryCatch(body, handler) => Term::TryCatch(boxed(body), handler.map(boxed)),
             Term::IfThenElse(cases, otherwise) => {
@@ -47,9 +47,17 @@ impl Rewriter {
                 });
                 Term::Def(rewritten.collect(), boxed(body))
             }
-            Term::Call(name, arguments) => Term::Call(ours(name), all(arguments)),
+            Term::Call(name, arguments) => Term::Call(self.name_for(name), all(arguments)),
             Term::Path(head, Path(parts)) => (parts.into_iter())
                 .fold(self.term(*head), |of, (part, opt)| self.step(of, part, opt)),
+        }
+    }
+
+    fn name_for<'s>(&self, name: &'s str) -> &'s str {
+        match name {
+            "IN" if self.has_no_quotes => "_in_as_typed",
+            "index" if self.has_no_quotes => "_index_as_typed",
+            _ => ours(name),
         }
     }
 
@@ -108,13 +116,9 @@ impl Rewriter {
         operator: BinaryOp<&'s str>,
         right: Syntax<'s>,
     ) -> Syntax<'s> {
-        let has_number = matches!(left, Term::Num(_)) || matches!(right, Term::Num(_));
         let name = match operator {
             BinaryOp::Math(math) => arithmetic(math),
-            BinaryOp::Cmp(Cmp::Eq) if has_number && self.has_no_quotes => "_equal_as_typed",
-            BinaryOp::Cmp(Cmp::Ne) if has_number && self.has_no_quotes => {
-                return pipe(call("_equal_as_typed", [left, right]), call("not", []));
-            }
+            BinaryOp::Cmp(comparison) if self.has_no_quotes => as_typed(comparison),
             BinaryOp::Assign => "_assign",
             BinaryOp::Update => "_update",
             BinaryOp::UpdateAlt => "_update_alternative",
@@ -125,6 +129,35 @@ impl Rewriter {
             operator => return Term::BinOp(Box::new(left), operator, Box::new(right)),
         };
         call(name, [left, right])
+    }
+}
+
+/// jaq goes on from each result of a step. jq goes on from the last, or from null if there is none.
+fn fold<'s>(kind: &str, steps: Vec<Syntax<'s>>) -> Vec<Syntax<'s>> {
+    let listed = |term| Term::Arr(Some(Box::new(term)));
+    let mut steps = steps.into_iter();
+    let (Some(start), Some(step)) = (steps.next(), steps.next()) else {
+        return Vec::new();
+    };
+    let own = match kind {
+        "reduce" => vec![start, pipe(listed(step), call("last", []))],
+        _ => vec![
+            pipe(start, listed(Term::Id)),
+            listed(pipe(call("last", []), step)),
+            pipe(call("_each", []), steps.next().unwrap_or_default()),
+        ],
+    };
+    own.into_iter().chain(steps).collect()
+}
+
+fn as_typed(comparison: Cmp) -> &'static str {
+    match comparison {
+        Cmp::Eq => "_equal_as_typed",
+        Cmp::Ne => "_unequal_as_typed",
+        Cmp::Lt => "_less_as_typed",
+        Cmp::Le => "_at_most_as_typed",
+        Cmp::Gt => "_more_as_typed",
+        Cmp::Ge => "_at_least_as_typed",
     }
 }
 

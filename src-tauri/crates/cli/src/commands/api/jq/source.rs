@@ -90,12 +90,26 @@ pub fn undefined(code: &str, name: &str) -> Failure {
     }
 }
 
-/// jq would answer that they differ, which whoever wrote this filter cannot have meant.
-pub fn compared_text_with(number: &str) -> Failure {
+/// jq would subtract its month and its day from its year.
+pub fn refuse_bare_date(code: &str) -> Result<()> {
+    let date = regex::Regex::new(r"\b\d{4}-\d\d-\d\d").expect("the pattern is valid");
+    match date.find(code).filter(|_| !code.contains('"')) {
+        Some(date) => Err(invalid(
+            &format!("the date {} is not in quotes", date.as_str()),
+            LOST_QUOTES,
+        )),
+        None => Ok(()),
+    }
+}
+
+/// To jq, any text is greater than any number, which whoever wrote this filter cannot have meant.
+pub fn compared(text: &str, number: &str) -> Failure {
+    let text: String = text.chars().take(60).collect();
     let cause = format!(
-        "The call was made, but the --jq filter compares the text \"{number}\" with the number {number}, which it never equals."
+        "The call was made, but the --jq filter compares the text \"{text}\" with the number {number}."
     );
-    Failure::new(Code::Internal, cause, LOST_QUOTES)
+    let next = format!("To compare numbers, use tonumber. {LOST_QUOTES}");
+    Failure::new(Code::Internal, cause, next)
 }
 
 fn invalid(why: &str, next: &str) -> Failure {

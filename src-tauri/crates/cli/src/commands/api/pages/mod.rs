@@ -176,7 +176,7 @@ fn explain(doubt: Doubt) -> Failure {
         ),
         Doubt::Unordered => (
             "The list's rows moved between its pages, and no order by id shows that none was missed.".into(),
-            "Try again, leave the sort out, or narrow the filter until it fits one page.",
+            "Have id among the fields, leave the sort out, or narrow the filter until it fits one page.",
         ),
         Doubt::NoHeadway => (
             "The server gives the same rows, whichever page is asked for.".into(),
