@@ -106,7 +106,8 @@ fn the_log_says_who_did_what_explains_a_403_and_holds_no_query_body_or_secret() 
     }
     rig.home.run(&["profile", "remove", "dev"]).succeeds();
     rig.home.stop_keeper();
-    assert_eq!(rig.log(&["--profile", "dev"]).len(), entries.len());
+    // The removal of a guarded profile is one more entry.
+    assert_eq!(rig.log(&["--profile", "dev"]).len(), entries.len() + 1);
     rig.home.run(&["log", "--profile", "other"]).exits(4);
 }
 

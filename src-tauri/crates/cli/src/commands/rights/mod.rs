@@ -80,7 +80,7 @@ pub fn diff(link: &Link, left: &str, right: &str, json: bool) -> Result {
     let snapshot = link.snapshot()?;
     let views = [left, right].map(|name| lookup::find(&snapshot, Some(name)));
     let mut views = views.into_iter().flatten();
-    let Some(view) = views.find(|it| it.access_confirmed_at.is_none()) else {
+    let Some(view) = views.find(|it| it.state == State::SignedOut) else {
         return Err(failure);
     };
     Ok(report(
