@@ -6,7 +6,7 @@ use std::net::TcpListener;
 use std::process::Stdio;
 
 use roomkey_simulator::{AUDIT_PATH, ECHO_PATH, Endpoint, Fault, SAMPLE_PATH, Switches};
-use roomkey_tests::programs::{Outcome, wait_until};
+use roomkey_tests::programs::Outcome;
 use serde_json::json;
 
 use crate::{signed_in, with_audit_log};
@@ -103,7 +103,7 @@ fn output_leaves_what_an_ordinary_write_would_even_when_it_is_killed() {
 
     server.fail(Endpoint::Sample, Fault::Hang);
     let mut child = home.roomkey(&call).spawn().unwrap();
-    wait_until("the call", || {
+    roomkey_tests::programs::wait_until("the call", || {
         server.requests_to(Endpoint::Sample).len() == 4
     });
     child.kill().and_then(|()| child.wait()).unwrap();
