@@ -46,6 +46,11 @@ impl Browser {
         browser
     }
 
+    /// Returns once Chromium has installed an extension by its own policy.
+    pub fn with_managed_extension(home: &ScratchHome, profile: &Path) -> Self {
+        Self::start(home, profile, Some(Path::new("by-policy")))
+    }
+
     fn order(&self, verb: &str, tab: u64, text: &str) -> Result<Value, String> {
         let (driver, answers) = &mut *self.0.lock().expect("no order has failed");
         let input = driver.stdin.as_mut().expect("it is piped");

@@ -58,7 +58,9 @@ background.onMessage.addListener((message: ToPopup) => {
 
 const [tab] = await chrome.tabs.query({ active: true, currentWindow: true });
 const origins = [patternFor(tab?.url) ?? ""].filter(Boolean);
-if (tab?.url && origins.length > 0 && !(await chrome.permissions.contains({ origins }))) {
+// A company's own build comes with its sites, and can be allowed on no other.
+const mayAsk = "optional_host_permissions" in chrome.runtime.getManifest();
+if (mayAsk && tab?.url && origins.length > 0 && !(await chrome.permissions.contains({ origins }))) {
   part("site").textContent = new URL(tab.url).hostname;
   part("access").hidden = false;
   part("allow").addEventListener("click", () => {

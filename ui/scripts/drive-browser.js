@@ -1,10 +1,12 @@
 // Lets the Rust tests drive a real browser: one JSON order per line in, one JSON answer per line out.
+import { readdir } from "node:fs/promises";
 import process from "node:process";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import puppeteer from "puppeteer-core";
 
 const [family = "", executablePath, userDataDir, extension = ""] = process.argv.slice(2);
+const isByPolicy = extension === "by-policy";
 const browser = await puppeteer.launch({
   executablePath,
   userDataDir,
@@ -24,15 +26,20 @@ const browser = await puppeteer.launch({
     : {
         pipe: true,
         enableExtensions: true,
+        // The download of an extension counts as background networking. No other name resolves.
+        ignoreDefaultArgs: isByPolicy ? ["--disable-background-networking"] : [],
         args: [
           "--no-sandbox",
           "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
         ],
       }),
 });
-const id = extension && (await browser.installExtension(extension));
+let id = extension && !isByPolicy && (await browser.installExtension(extension));
 // The extension registers its content scripts a moment after it is installed.
 if (id && family === "firefox") {
+  await sleep(2000);
+} else if (isByPolicy) {
+  id = await installedByPolicy();
   await sleep(2000);
 } else if (id) {
   const target = await browser.waitForTarget((it) => it.url().endsWith("/background.js"));
@@ -41,6 +48,17 @@ if (id && family === "firefox") {
     "globalThis.chrome?.scripting?.getRegisteredContentScripts().then((it) => it.length > 1)";
   while (!(await worker?.evaluate(isReady))) await sleep(50);
   await worker?.client.detach();
+}
+
+/** No driver may attach to such an extension, so its folder is looked for. */
+async function installedByPolicy() {
+  for (let tries = 0; tries < 600; tries++) {
+    const names = await readdir(`${userDataDir}/Default/Extensions`).catch(() => []);
+    const found = names.find((name) => /^[a-p]{32}$/.test(name));
+    if (found) return found;
+    await sleep(100);
+  }
+  throw new Error("no policy installed an extension");
 }
 
 /** @type {import("puppeteer-core").Page[]} */

@@ -2,6 +2,7 @@
 // icons.
 export { default as ArrowLeftRight } from "@lucide/svelte/icons/arrow-left-right";
 export { default as ArrowRight } from "@lucide/svelte/icons/arrow-right";
+export { default as Building } from "@lucide/svelte/icons/building";
 export { default as Check } from "@lucide/svelte/icons/check";
 export { default as ChevronDown } from "@lucide/svelte/icons/chevron-down";
 export { default as ChevronRight } from "@lucide/svelte/icons/chevron-right";

@@ -72,7 +72,7 @@ request: string | null, };
  */
 export type Claim = { name: string, value: string, };
 
-export type Code = "bad_address" | "insecure_address" | "bad_user" | "bad_secret" | "bad_profile_name" | "bad_ca_file" | "bad_pin" | "bad_proxy" | "bad_input" | "unknown_profile" | "too_long" | "dns" | "connect" | "tls" | "untrusted_certificate" | "pin_changed" | "proxy" | "timeout" | "dropped" | "rate_limited" | "server_error" | "redirect" | "not_control_room" | "reply_too_large" | "signed_out" | "expired" | "displaced" | "rejected" | "code_needed" | "secret_needed" | "paused" | "guarded" | "read_only" | "no_keeper" | "version_mismatch" | "config" | "storage" | "keyring" | "clipboard" | "notifications" | "no_tray_host" | "shortcut" | "autostart" | "port_taken" | "gateway_off" | "no_desktop" | "internal";
+export type Code = "bad_address" | "insecure_address" | "bad_user" | "bad_secret" | "bad_profile_name" | "bad_ca_file" | "bad_pin" | "bad_proxy" | "bad_input" | "unknown_profile" | "too_long" | "dns" | "connect" | "tls" | "untrusted_certificate" | "pin_changed" | "proxy" | "timeout" | "dropped" | "rate_limited" | "server_error" | "redirect" | "not_control_room" | "reply_too_large" | "signed_out" | "expired" | "displaced" | "rejected" | "code_needed" | "secret_needed" | "paused" | "guarded" | "read_only" | "policy" | "no_keeper" | "version_mismatch" | "config" | "storage" | "keyring" | "clipboard" | "notifications" | "no_tray_host" | "shortcut" | "autostart" | "port_taken" | "gateway_off" | "no_desktop" | "internal";
 
 export type Command = { "command": "snapshot" } | { "command": "sign_in" } & SignIn | { "command": "sign_in_outlook",
 /**
@@ -95,6 +95,19 @@ agreed?: boolean, } | { "command": "close_guard", profile: string | null, turn_o
  * A name, a path or an id.
  */
 bot: string, } | { "command": "describe_route", method: string, path: string, } | { "command": "diff", left: string, right: string, } | { "command": "claims", profile: string | null, } | { "command": "activity", profile: string | null, } | { "command": "set_gateway", profile: string | null, change: GatewayChange, } | { "command": "keys", profile: string | null, } | { "command": "add_and_copy_key", profile: string | null, key: NewKey, } | { "command": "remove_key", profile: string | null, name: string, } | { "command": "gateway_calls", profile: string | null, } | { "command": "extension" } | { "command": "install_extension" } | { "command": "stop_waiting_for_browser" } | { "command": "stop_sharing", profile: string, } | { "command": "doctor", profile: string | null, url: string | null, };
+
+/**
+ * The default is that of a computer with no policy. Addresses are origins, as a profile's is.
+ */
+export type CompanyPolicy = {
+/**
+ * The addresses that the sign-in form offers.
+ */
+servers: Array<string>, allowed_servers: Servers, guarded_servers: Servers, gateway: boolean, sharing: boolean, saved_passwords: boolean, extension_ids: Array<string>,
+/**
+ * What could not be read. Each key that it affects has its strictest value.
+ */
+problem: Failure | null, };
 
 /**
  * How a server is reached.
@@ -145,7 +158,11 @@ missing: MissingLink | null,
 /**
  * The browsers that could not be told of Roomkey.
  */
-unregistered: Array<string>, };
+unregistered: Array<string>,
+/**
+ * The company installs an extension of its own, so the user has nothing to set up.
+ */
+is_managed: boolean, };
 
 export type Failure = { code: Code,
 /**
@@ -236,12 +253,17 @@ only_changes: boolean,
  */
 most: number | null, };
 
+/**
+ * One way in which policy binds a profile.
+ */
+export type Managed = "server" | "guard" | "gateway" | "sharing" | "saved_passwords";
+
 export type Method = "api_key" | "password" | "token" | "web" | "web_as_windows_user" | "browser";
 
 /**
  * The first thing that is missing between the browser and a sign-in that waits for it.
  */
-export type MissingLink = "installation" | "extension" | "page" | "sign_in";
+export type MissingLink = "installation" | "extension" | "company_extension" | "page" | "sign_in";
 
 export type NewKey = { name: string, read_only: boolean, lasts_ms: number | null, };
 
@@ -293,7 +315,7 @@ export type ProfileView = { state: State,
  */
 reason: Reason | null,
 /**
- * Why the state is `retrying` or `signin_needed`, and what to do.
+ * Why the state is `retrying` or `signin_needed`, or the server is not allowed, and what to do.
  */
 problem: Failure | null, token: TokenTimes | null, storage: Storage, saved_secret: SavedSecret,
 /**
@@ -340,6 +362,10 @@ gateway_problem: Failure | null,
  * Another program has had the gateway's port since its key was made.
  */
 gateway_key_exposed: boolean,
+/**
+ * What policy decides for this profile. The other fields are as it has made them.
+ */
+managed: Array<Managed>,
 /**
  * Names the keyring entries and state files, so it outlives a rename.
  */
@@ -405,6 +431,8 @@ inferred: boolean, resource_type: string, action: string, resource_id: string | 
 export type RightsTold = "at_check" | "at_refresh" | "at_sign_in" | "unknown";
 
 export type SavedSecret = "none" | "usable" | "withheld";
+
+export type Servers = "all" | { "only": Array<string> };
 
 /**
  * Settings for all profiles. Start at login is not here: the OS keeps it.
@@ -480,7 +508,7 @@ export type Snapshot = { version: string, owner: Owner, default_profile: string 
 /**
  * What is wrong with this machine (keyring, config file, tray host), one entry per code.
  */
-conditions: Array<Failure>, guard_request: GuardRequest | null, };
+conditions: Array<Failure>, guard_request: GuardRequest | null, policy: CompanyPolicy, };
 
 export type State = "active" | "retrying" | "signin_needed" | "paused" | "signed_out";
 

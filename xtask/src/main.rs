@@ -9,6 +9,7 @@ mod installed;
 mod launch;
 mod networks;
 mod package;
+mod policy;
 mod released;
 mod setup;
 mod shell;
@@ -48,10 +49,15 @@ enum Task {
     TestJq,
     /// Test behind squid, Kerberos, SOCKS5 and proxy scripts, on Linux and under Wine. Needs root
     TestNetworks,
+    /// Test under a company's policies, for Roomkey and for Chromium. Needs root
+    TestPolicy,
     /// Test on GNOME, sway and Plasma, with KWallet and KeePassXC, and under Wine
     TestDesktops,
     /// Undo each safeguard of the rules in turn, and see that the model notices
-    TestModel,
+    TestModel {
+        /// Only the safeguards whose names have these words
+        words: Option<String>,
+    },
     /// See that the last release's tests, command line and public Rust items still work
     TestReleased,
     /// Lint the code for another system, from Linux
@@ -63,7 +69,7 @@ enum Task {
     },
     /// Take the screenshots in docs/images
     Screenshots,
-    /// Write the .deb, the Windows installer, the portable zip, the extension and checksums to target/dist
+    /// Write the .deb, the Windows installers, the portable zip, the extension, SBOMs and checksums to target/dist
     Package {
         /// Make the packages of one system only
         only: Option<package::System>,
@@ -90,8 +96,9 @@ fn perform(task: Task) -> anyhow::Result<()> {
         Task::TestPowershell => yardsticks::powershell(),
         Task::TestJq => yardsticks::jq(),
         Task::TestNetworks => networks::test(),
+        Task::TestPolicy => policy::test(),
         Task::TestDesktops => desktops::test(),
-        Task::TestModel => undo::each_in_turn(),
+        Task::TestModel { words } => undo::each_in_turn(&words.unwrap_or_default()),
         Task::TestReleased => released::test(),
         Task::Check { platform } => cross::lint(platform),
         Task::Bench { name } => bench::run(name.as_deref()),

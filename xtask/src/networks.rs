@@ -4,24 +4,23 @@ use anyhow::Result;
 
 use crate::cross;
 use crate::setup::{self, BUILD, COMPANY_NETWORK, DESKTOP, TESTS, WINE};
-use crate::shell::{Run, WORKSPACE, cargo, is_root, run_all};
+use crate::shell::{Run, WORKSPACE, cargo, cargo_within, run_all};
 
 pub fn test() -> Result<()> {
     setup::system(&[BUILD, DESKTOP, TESTS, WINE])?;
     setup::without_services(&[COMPANY_NETWORK])?;
     setup::ui()?;
+    setup::python()?;
     cargo(&format!("build {WORKSPACE} --all-targets")).run()?;
     let windows = cross::build_windows()?.join("roomkey.exe");
 
-    let enter = std::path::absolute("tests/src/network/enter.sh")?;
-    let sudo = if is_root()? { "" } else { "'sudo', '-E', " };
-    let runner = format!("target.'cfg(unix)'.runner = [{sudo}'sh', {enter:?}]");
     let test = |words: &str| {
-        cargo("--config")
-            .arg(&runner)
-            .args(format!("test {WORKSPACE} {words}").split(' '))
-            .env("ROOMKEY_WINDOWS_PROGRAM", &windows)
-            .run()
+        cargo_within(
+            "tests/src/network/enter.sh",
+            &format!("test {WORKSPACE} {words}"),
+        )?
+        .env("ROOMKEY_WINDOWS_PROGRAM", &windows)
+        .run()
     };
     run_all([
         test("--test networks -- --include-ignored"),

@@ -29,6 +29,19 @@ pub fn cargo(words: &str) -> Command {
     command(std::env::var_os("CARGO").unwrap_or("cargo".into()), words)
 }
 
+/// Each test program is run by `script`, as root.
+pub fn cargo_within(script: &str, words: &str) -> Result<Command> {
+    let script = std::path::absolute(script)?;
+    let sudo = if is_root()? { "" } else { "'sudo', '-E', " };
+    let mut cargo = cargo("--config");
+    cargo
+        .arg(format!(
+            "target.'cfg(unix)'.runner = [{sudo}'sh', {script:?}]"
+        ))
+        .args(words.split(' '));
+    Ok(cargo)
+}
+
 pub fn npm(words: &str) -> Command {
     let mut npm = command(if cfg!(windows) { "npm.cmd" } else { "npm" }, words);
     npm.current_dir("ui");

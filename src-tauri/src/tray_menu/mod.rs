@@ -4,7 +4,9 @@
 mod profile;
 mod text;
 
-use roomkey_protocol::internal::{Code, CopyWhat, Demo, Failure, ProfileView, Snapshot, State};
+use roomkey_protocol::internal::{
+    Code, CopyWhat, Demo, Failure, Managed, ProfileView, Snapshot, State,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::PRODUCT;
@@ -143,6 +145,7 @@ fn icon(view: &ProfileView) -> Icon {
     match view.state {
         // Clients may be sending the gateway's key to whatever took its port.
         _ if view.gateway_problem.is_some() => Icon::Alert,
+        _ if view.managed.contains(&Managed::Server) => Icon::Warning,
         State::SigninNeeded => Icon::Alert,
         State::Retrying => Icon::Warning,
         State::Paused | State::SignedOut => Icon::Muted,

@@ -1,7 +1,7 @@
 //! One profile's part of the menu.
 
 use roomkey_protocol::internal::{
-    CopyWhat, Destination, Page, Profile, ProfileView, Reason, State,
+    CopyWhat, Destination, Managed, Page, Profile, ProfileView, Reason, State,
 };
 use roomkey_protocol::words::{clock_time, time_after};
 
@@ -94,6 +94,7 @@ pub fn entries(view: &ProfileView, named: bool) -> Vec<Entry> {
 /// One line that holds no time of the token's, so it stays the same from one refresh to the next.
 pub fn summary(view: &ProfileView) -> String {
     let state = match view.state {
+        _ if view.managed.contains(&Managed::Server) => "not allowed by policy",
         _ if view.gateway_problem.is_some() => "gateway cannot listen",
         State::Active => "signed in",
         State::Retrying => "cannot reach the server",
@@ -130,6 +131,9 @@ fn who(profile: &Profile) -> String {
 }
 
 fn status(view: &ProfileView) -> String {
+    if view.managed.contains(&Managed::Server) {
+        return "Not allowed by your company's policy".into();
+    }
     let Some(times) = view.token else {
         return status_without_token(view).into();
     };

@@ -52,6 +52,7 @@ impl<'a> Company<'a> {
         company.run("kdb5_util create -s -P master", "");
         company.run(&format!("kadmin.local addprinc -pw {PASSWORD} {USER}"), "");
         company.run("kadmin.local addprinc -randkey HTTP/proxy.test", "");
+        company.run("kadmin.local addprinc -randkey HTTP/balancer.test", "");
         company.run("kadmin.local ktadd -k keytab HTTP/proxy.test", "");
         company.run("chmod 644 keytab", "");
         let mut kdc = (desktop.spawn(&mut company.command("krb5kdc -n"))).expect("the KDC starts");

@@ -9,7 +9,8 @@ fi
 ip link set lo up
 hostname pc.corp.test
 mount -t tmpfs tmpfs /dev/shm
-printf '127.0.0.1 %s\n' localhost pc.corp.test wpad.corp.test cr.test 'proxy.test alias.test' >/dev/shm/hosts
+printf '127.0.0.1 %s\n' localhost pc.corp.test wpad.corp.test cr.test 'proxy.test alias.test' \
+    'node.test balancer.test' >/dev/shm/hosts
 echo 'nameserver 127.0.0.1' >/dev/shm/resolv.conf
 mount --bind /dev/shm/hosts /etc/hosts
 mount --bind /dev/shm/resolv.conf /etc/resolv.conf

@@ -65,6 +65,43 @@ fn install_registers_four_browsers_doctor_sees_what_breaks_and_remove_undoes_it(
 }
 
 #[test]
+fn a_companys_export_is_for_its_own_sites_and_bad_input_is_named() {
+    let home = roomkey_tests::programs::ScratchHome::new();
+    let path = home.path().join("v1.0");
+    let folder = path.to_str().unwrap();
+    let export = |url| home.run(&["extension", "export", folder, "--url", url]);
+    let describe = || {
+        home.run(&[
+            "extension",
+            "policy",
+            folder,
+            "--hosted-at",
+            "https://files.test",
+        ])
+    };
+    describe().exits(2).says("holds no exported extension");
+    export("*.corp.test").exits(2);
+    assert!(!path.exists());
+
+    export("cr.corp.test:8443/#/home")
+        .succeeds()
+        .prints("--pack-extension=");
+    let manifest: Value =
+        serde_json::from_slice(&std::fs::read(path.join("manifest.json")).unwrap()).unwrap();
+    assert_eq!(
+        manifest["host_permissions"],
+        serde_json::json!(["https://cr.corp.test/*"])
+    );
+    assert!(manifest["key"].is_null() && manifest["optional_host_permissions"].is_null());
+    describe().exits(2).says("v1.0.crx cannot be read");
+    std::fs::write(format!("{folder}.crx"), "PK").unwrap();
+    describe().exits(2).says("not a packed extension");
+    std::fs::write(path.join("key.pem"), "").unwrap();
+    export("cr.corp.test").exits(2).says("holds other files");
+    assert!(!home.has_keeper());
+}
+
+#[test]
 fn a_browser_whose_folder_cannot_be_written_stops_no_other() {
     let desk = Desk::new(LONG, Renewal::Never);
     desk.home.run(&["extension", "remove"]).succeeds();

@@ -9,3 +9,4 @@ mod kerberos;
 mod rig;
 mod scripts;
 mod socks;
+mod variables;

@@ -242,3 +242,32 @@ fn a_detected_proxy_gets_kerberos_and_no_ntlm_until_it_is_approved() {
     pc.login(&["--proxy", &approval]).succeeds();
     pc.works_and_doctor_says(&["with NTLM"]);
 }
+
+#[test]
+#[ignore = "run by `cargo xtask test-networks`"]
+fn edges_own_proxy_is_followed_and_its_alias_gets_kerberos_before_ntlm() {
+    let (desktop, scripts) = (desktop(), Scripts::start());
+    let company = Company::start(&desktop);
+    let (pc, proxy) = (Pc::in_domain_of(&company), StandIn::guarded(&["Negotiate"]));
+    company.get_ticket();
+    pc.set_windows_password(PASSWORD);
+    pc.set_proxy(0, "");
+    let set_policy = |settings: serde_json::Value| {
+        let key = r"HKLM\Software\Policies\Microsoft\Edge";
+        (pc.windows).set_value(key, "ProxySettings", "REG_SZ", &settings.to_string());
+    };
+    // The realm knows this name, and not the one that DNS says it stands for.
+    let address = format!("balancer.test:{}", proxy.port());
+    set_policy(serde_json::json!({"ProxyMode": "fixed_servers", "ProxyServer": address}));
+    pc.login(&[]).succeeds();
+    pc.works_and_doctor_says(&[&address, "with Kerberos"]);
+    assert!(proxy.asked().iter().all(|it| it.ntlm_kind().is_none()));
+
+    let script = scripts.address(&format!("proxy.test_{}", proxy.port()));
+    set_policy(serde_json::json!({"ProxyMode": "pac_script", "ProxyPacUrl": script}));
+    pc.works_and_doctor_says(&[&script]);
+
+    let of_windows = scripts.address(&format!("alias.test_{}", proxy.port()));
+    pc.set_proxy(HAS_SCRIPT, &of_windows);
+    pc.works_and_doctor_says(&[&of_windows]);
+}

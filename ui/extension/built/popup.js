@@ -55,7 +55,8 @@ background.onMessage.addListener((message) => {
 });
 const [tab] = await chrome.tabs.query({ active: true, currentWindow: true });
 const origins = [patternFor(tab?.url) ?? ""].filter(Boolean);
-if (tab?.url && origins.length > 0 && !(await chrome.permissions.contains({ origins }))) {
+const mayAsk = "optional_host_permissions" in chrome.runtime.getManifest();
+if (mayAsk && tab?.url && origins.length > 0 && !(await chrome.permissions.contains({ origins }))) {
     part("site").textContent = new URL(tab.url).hostname;
     part("access").hidden = false;
     part("allow").addEventListener("click", () => {

@@ -9,9 +9,11 @@
   import { tell } from "../backend";
   import Button from "../controls/Button.svelte";
   import Notice from "../controls/Notice.svelte";
+  import type { Code } from "../protocol";
   import { app } from "../state/app.svelte";
   import { attempt } from "../state/toast.svelte";
 
+  const isGrave = (code: Code) => code === "config" || code === "policy";
   const all = $derived(app.view === "settings");
   const shown = $derived(
     app.snapshot?.conditions.filter(({ cause }) => all || !dismissed.has(cause)) ?? [],
@@ -20,7 +22,7 @@
 
 {#each shown as { code, cause, next, remedy } (code)}
   <Notice
-    level={code === "config" && remedy?.kind !== "correct_ignored_setting" ? "error" : "warning"}
+    level={isGrave(code) && remedy?.kind !== "correct_ignored_setting" ? "error" : "warning"}
     title={cause}
     detail={next}
     dismiss={all ? undefined : () => dismissed.add(cause)}

@@ -1,10 +1,11 @@
 <script lang="ts">
   import { tell } from "../backend";
   import Button from "../controls/Button.svelte";
+  import Empty from "../controls/Empty.svelte";
   import Notice from "../controls/Notice.svelte";
   import Row from "../controls/Row.svelte";
   import Switch from "../controls/Switch.svelte";
-  import { Copy } from "../icons";
+  import { Building, Copy } from "../icons";
   import type { GatewayChange, ProfileView } from "../protocol";
   import { copy } from "../session/actions";
   import { standing } from "../session/standing";
@@ -31,7 +32,13 @@
   }
 </script>
 
-{#if !profile.gateway}
+{#if profile.managed.includes("gateway") || profile.managed.includes("server")}
+  <Empty
+    icon={Building}
+    title="The gateway is off, managed by your company"
+    detail="Its keys are kept, and work again if the policy changes."
+  />
+{:else if !profile.gateway}
   <GatewayIntro turnOn={() => set("on")} />
 {:else}
   {#if profile.gateway_problem}

@@ -1,6 +1,7 @@
 <script lang="ts">
   import { tell } from "../backend";
   import Button from "../controls/Button.svelte";
+  import ManagedTag from "../controls/ManagedTag.svelte";
   import Row from "../controls/Row.svelte";
   import Section from "../controls/Section.svelte";
   import Segments from "../controls/Segments.svelte";
@@ -91,7 +92,11 @@
     title="Guard"
     hint="Scripts and tools can only read, until you allow changes for a time. It stops mistakes, not a program that sets out to get round it."
   >
-    <Switch label="Guard" on={profile.guard} set={(on) => setGuard(profile, on)} />
+    {#if profile.managed.includes("guard")}
+      <ManagedTag value="On" />
+    {:else}
+      <Switch label="Guard" on={profile.guard} set={(on) => setGuard(profile, on)} />
+    {/if}
   </Row>
 </Section>
 
@@ -109,6 +114,11 @@
     >
       <Button action={stopSharing}>Stop sharing</Button>
     </Row>
+  {:else if profile.managed.includes("sharing")}
+    <Row title="Sharing your browser’s session"><ManagedTag value="Off" /></Row>
+  {/if}
+  {#if profile.managed.includes("saved_passwords")}
+    <Row title="Saved passwords"><ManagedTag value="Off" /></Row>
   {/if}
   <Row title="Sign in again automatically" hint={AUTO_SIGN_IN_HINTS[profile.auto_sign_in]}>
     <Segments

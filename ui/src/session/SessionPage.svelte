@@ -52,7 +52,9 @@
 
 {#if profile.method === "browser"}<SharingNote {profile} />{/if}
 
-{#if hasSession}
+{#if profile.managed.includes("server")}
+  <p id="state" class="soft">The profile and its secrets are kept, and nothing is sent.</p>
+{:else if hasSession}
   <TokenCard {profile} />
   {#if profile.token}<TokenDetails {profile} />{/if}
 {:else}

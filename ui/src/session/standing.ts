@@ -13,7 +13,10 @@ const LOST = {
 };
 
 /** A session's state in plain words. */
-export function standing({ state, reason, token, saved_secret }: ProfileView): Standing {
+export function standing({ state, reason, token, saved_secret, managed }: ProfileView): Standing {
+  if (managed.includes("server")) {
+    return { label: "Not allowed", detail: "Your company’s policy does not allow this server." };
+  }
   switch (state) {
     case "active":
       return { label: "Signed in", detail: "Roomkey is keeping this session alive." };

@@ -15,6 +15,10 @@
       "No extension has connected",
       "Load it and allow it as above, and keep a Control Room tab open. If you have, its popup says what is in the way.",
     ],
+    company_extension: [
+      "The extension sees no page of this Control Room",
+      "Open it at the address above, in Edge or Chrome. If it is open, ask your administrator.",
+    ],
     page: [
       "The extension sees no page of this Control Room",
       "Open it at the address above, click the puzzle icon, then Roomkey, and choose Allow.",
@@ -39,6 +43,8 @@
   <div class="hint">
     {#if info.value?.connected}
       <p class="line"><LevelIcon level="ok" /> The extension is connected.</p>
+    {:else if info.value?.is_managed}
+      <p>Your company installs the extension in your browser. Keep a Control Room tab open.</p>
     {:else if info.value?.folders}
       {@const { chromium, firefox } = info.value.folders}
       <ol>

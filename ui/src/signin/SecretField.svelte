@@ -10,8 +10,10 @@
 
 <script lang="ts">
   import Field from "../controls/Field.svelte";
+  import ManagedTag from "../controls/ManagedTag.svelte";
   import { ChevronRight } from "../icons";
   import type { Failure, SavedSecret } from "../protocol";
+  import { app } from "../state/app.svelte";
   import { capitalised } from "../words";
   import type { Draft } from "./draft";
 
@@ -53,7 +55,9 @@
     </details>
   {/if}
 </Field>
-{#if draft.method !== "token"}
+{#if draft.method === "password" && app.policy?.saved_passwords === false}
+  <div><ManagedTag value="Not saved" /></div>
+{:else if draft.method !== "token"}
   <label class="tick">
     <input type="checkbox" disabled={usesSaved} bind:checked={draft.remember[draft.method]} />
     Remember the {name} in this computer’s keyring

@@ -24,6 +24,7 @@
   } from "./draft";
   import { Form } from "./form.svelte";
   import ApproveProxy from "./ApproveProxy.svelte";
+  import OfferedServers from "./OfferedServers.svelte";
   import SecretField, { SECRET_NAMES } from "./SecretField.svelte";
   import Stakes from "./Stakes.svelte";
   import TrustCertificate from "./TrustCertificate.svelte";
@@ -64,6 +65,7 @@
   const retriesSaved = $derived(saved === "withheld" && draft.secrets[draft.method] === "");
   const onPage = $derived(hasPage(draft.method));
   const shares = $derived(draft.method === "browser");
+  const cannotShare = $derived(shares && app.policy?.sharing === false);
   const words = $derived(PAGE_WORDS[draft.method] ?? ["Sign in", "Signing in…"]);
   const asksUser = $derived(draft.method === "api_key" || draft.method === "password");
   const hidden = $derived([!adding && "name", !asksUser && "user", onPage && "secret"]);
@@ -98,6 +100,7 @@
 
   async function signIn(retry = false) {
     if (busy) return;
+    draft.remember.password &&= app.policy?.saved_passwords !== false;
     const typed = toSignIn(draft, profile, taken);
     const request = { ...typed, retry_saved: retry || form.hasFailed(typed) };
     if (request.retry_saved && !(await agreedToResend())) return;
@@ -174,6 +177,7 @@
       failure={failureIn("url")}
       bind:value={draft.url}
     >
+      <OfferedServers bind:url={draft.url} />
       {#if failure?.code === "insecure_address"}
         <div><Button action={allowHttp}>Allow plain http and sign in</Button></div>
       {/if}
@@ -188,7 +192,13 @@
       />
     {/if}
   </div>
-  {#if shares}
+  {#if cannotShare}
+    <Notice
+      level="info"
+      title="Sharing is off, managed by your company"
+      detail="Use the sign-in page or an API key."
+    />
+  {:else if shares}
     <ExtensionSteps />
   {:else if onPage}
     <p class="hint">
@@ -251,7 +261,13 @@
   />
 
   <div class="line wrap">
-    <button id="sign-in" class="button primary big grow" class:long={onPage} aria-busy={busy}>
+    <button
+      id="sign-in"
+      class="button primary big grow"
+      class:long={onPage}
+      aria-busy={busy}
+      disabled={cannotShare}
+    >
       {#if busy}<LoaderCircle />{/if}
       {words[busy ? 1 : 0]}
     </button>

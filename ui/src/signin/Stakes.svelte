@@ -48,7 +48,7 @@
       "warning",
       "Roomkey takes this token over, so expect the browser it came from to be signed out.",
     )}
-  {:else if profile?.reason === "displaced" && method !== "browser"}
+  {:else if profile?.reason === "displaced" && method !== "browser" && !profile.managed.includes("sharing")}
     <div class="caution hint line">
       <span class="grow">Was that your browser? Both can use one session.</span>
       <Button action={share}>Share it…</Button>

@@ -1,5 +1,6 @@
 import { asFailure, ask, askShell, on, opening } from "../backend";
 import type {
+  CompanyPolicy,
   Destination,
   Failure,
   ProfileView,
@@ -36,6 +37,8 @@ class App {
   profile: ProfileView | undefined = $derived(
     this.#find(this.#chosen) ?? this.#find(this.snapshot?.default_profile) ?? this.profiles[0],
   );
+
+  policy: CompanyPolicy | undefined = $derived(this.snapshot?.policy);
 
   constructor() {
     this.#receive(opening.snapshot);

@@ -57,8 +57,11 @@ fn variants_in(source: &str) -> Vec<&str> {
         .collect()
 }
 
-pub fn each_in_turn() -> Result<()> {
+/// With `words`, only the safeguards whose names have them.
+pub fn each_in_turn(words: &str) -> Result<()> {
     safeguards_are_found()?;
+    let chosen = Vec::from_iter(SAFEGUARDS.iter().filter(|it| it.name.contains(words)));
+    ensure!(!chosen.is_empty(), "no safeguard's name has {words:?}");
     let copy = target("undone");
     empty_folder(&copy.join("src-tauri"))?;
     for name in CRATES {
@@ -77,7 +80,7 @@ pub fn each_in_turn() -> Result<()> {
         passes,
         "the seeded tests fail with nothing undone:\n{output}"
     );
-    run_all(SAFEGUARDS.iter().map(|safeguard| {
+    run_all(chosen.into_iter().map(|safeguard| {
         for edit in safeguard.edits {
             fs::write(copy.join(source_of(edit)), edited(edit)?)?;
         }
@@ -114,7 +117,7 @@ fn edited(edit: &Edit) -> Result<String> {
     Ok(source.replace(edit.code, edit.undone))
 }
 
-/// Stops as soon as a seed shows `wanted`, since the other tests would run on for minutes.
+/// Stops as soon as a seed shows `wanted`. A rare finding may need more seeds than the tests play.
 fn seeded_tests(copy: &Path, wanted: Option<&str>) -> Result<(bool, String)> {
     let built = cargo("test --profile quick --package roomkey-session-model --test rules --no-run")
         .current_dir(copy)
@@ -132,6 +135,7 @@ fn seeded_tests(copy: &Path, wanted: Option<&str>) -> Result<(bool, String)> {
     let (output, into) = io::pipe()?;
     let mut tests = command(copy.join(program), "seeded --nocapture --test-threads 3")
         .env("RUST_BACKTRACE", "0")
+        .envs(wanted.map(|_| ("ROOMKEY_SEEDS_TIMES", "10")))
         .stdout(into.try_clone()?)
         .stderr(into)
         .spawn()?;

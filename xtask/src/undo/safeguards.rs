@@ -252,12 +252,18 @@ pub const SAFEGUARDS: &[Safeguard] = &[
     },
     Safeguard {
         name: "A sign-out in the page is not undone",
-        edits: &[Edit {
-            file: "accounts/profile/following.rs",
-            code: "let signs = self.browser.see(now.steady, seen, ours!(self));",
-            undone: "self.browser.see(now.steady, seen, ours!(self));
-                let signs = crate::accounts::browser::Signs::default();",
-        }],
+        edits: &[
+            Edit {
+                file: "sign_in.rs",
+                code: "_ if pages.erased_token || pages.are_being_left => None,",
+                undone: "_ if pages.are_being_left => None,",
+            },
+            Edit {
+                file: "session.rs",
+                code: "if is_over && self.pages.report().erased_token",
+                undone: "if false && is_over && self.pages.report().erased_token",
+            },
+        ],
         finding: "SignOutUndone",
     },
     Safeguard {

@@ -457,9 +457,40 @@ pub enum KeyAction {
 #[derive(Subcommand)]
 pub enum ExtensionAction {
     /// Write the extension's files, and register its host for this user
-    Install(Json),
+    Install {
+        /// As an administrator: register only the host, for every user, with the policy's ids
+        #[arg(long, conflicts_with = "json")]
+        machine: bool,
+        #[command(flatten)]
+        output: Json,
+    },
     /// Undo that
-    Remove,
+    Remove {
+        /// As an administrator: undo `install --machine`
+        #[arg(long)]
+        machine: bool,
+    },
+    /// For administrators: write your company's own extension, for Edge or Chrome to pack
+    Export {
+        /// A new folder, or that of an earlier export
+        folder: PathBuf,
+        /// A Control Room that it is to work on; repeat it for each
+        #[arg(long, value_name = "ADDRESS", required = true)]
+        url: Vec<String>,
+        /// Raise this to update browsers between two releases of Roomkey
+        #[arg(long, value_name = "NUMBER", default_value_t = 1)]
+        revision: u16,
+    },
+    /// For administrators: write a packed export's update file, and print the policies for it
+    Policy {
+        /// The folder that was exported and packed
+        folder: PathBuf,
+        /// The folder on your web server that will hold the package and the update file
+        #[arg(long, value_name = "ADDRESS")]
+        hosted_at: String,
+        #[command(flatten)]
+        output: Json,
+    },
 }
 
 #[derive(Clone, Copy, ValueEnum)]

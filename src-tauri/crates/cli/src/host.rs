@@ -15,6 +15,9 @@ use roomkey_socket::internal::{MAX_REQUEST, relay_for_browser};
 const RETRY_AFTER: Duration = Duration::from_millis(500);
 
 pub fn run() -> ExitCode {
+    if cfg!(windows) {
+        std::thread::spawn(end_with_program);
+    }
     let outcome = Home::of_this_user().and_then(|home| {
         let newest = Arc::new(AtomicU64::new(0));
         while let Some(bytes) = read_message()? {
@@ -35,6 +38,18 @@ pub fn run() -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+/// An open tab keeps the host running, and Windows then keeps its file and folder. So an installer
+/// moves the program away, and the host ends. The browser starts the new one, if there is one.
+fn end_with_program() {
+    let Ok(program) = std::env::current_exe() else {
+        return;
+    };
+    while !matches!(program.try_exists(), Ok(false)) {
+        std::thread::sleep(RETRY_AFTER);
+    }
+    std::process::exit(0);
 }
 
 fn pass_on(home: Home, message: FromBrowser, newest: Arc<AtomicU64>) {

@@ -10,7 +10,7 @@ use tokio::time::Instant;
 use url::Url;
 
 use crate::internal::Client;
-use crate::link::{Hop, Script, Way, named_by};
+use crate::link::{Hop, Script, Way, ignored_exceptions, named_by};
 use crate::reply::ServerReply;
 use crate::request::Request;
 
@@ -46,6 +46,9 @@ impl Client {
     async fn examine(&self, findings: &mut Vec<Finding>) -> Result<(), Failure> {
         let server = self.link.plan_without_trust()?.server;
         let mut way = self.link.way(&server).await?;
+        if self.link.route().connection.proxy.follows_system() {
+            findings.extend(exceptions());
+        }
         findings.extend(proxy_list(&way));
         way.proxy = way.list.first().cloned().flatten();
         // A CA file that is gone must not be reported as if the steps before TLS had been tried.
@@ -149,6 +152,15 @@ impl Client {
     }
 }
 
+fn exceptions() -> Option<Finding> {
+    let ignored = Some(ignored_exceptions().join(", ")).filter(|it| !it.is_empty())?;
+    Some(warning(
+        "NO_PROXY",
+        &format!("These entries match no server: {ignored}"),
+        "Part entries with commas, and write them as corp.example, 10.1.2.3 or 10.0.0.0/8.",
+    ))
+}
+
 /// The finding on the proxy list. None if the list has a single entry that no proxy script chose.
 fn proxy_list(way: &Way) -> Option<Finding> {
     let entries = way
@@ -211,7 +223,7 @@ fn clock(reply: &ServerReply) -> Option<Finding> {
 
 fn failed(failure: Failure) -> Finding {
     let check = match failure.code {
-        Code::BadAddress | Code::InsecureAddress => "Address",
+        Code::BadAddress | Code::InsecureAddress | Code::Policy => "Address",
         Code::Proxy | Code::BadProxy => PROXY,
         Code::Dns => DNS,
         Code::Connect | Code::Timeout => CONNECTION,

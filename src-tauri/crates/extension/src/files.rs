@@ -15,7 +15,7 @@ const CHROMIUM_KEY: &str = "\
     eNEiiwPzUxhhE0zqfeq57lv598OpJKQQm/0Lr/mCLfYu3Z0WB2XyqHlvUQK5/8SHd2fS+8PaCWAGtlyf\
     PeG7sgpecaYCAFSPURl0ju/ZN2gVMkyr70XzyWd6UwBdorygfXDnGXSD0Zx+P1ek9L8Qtd3IPcIN1sFi\
     ou9EsPgKJt0sZ9Ld8ez92MLt5ZCWassu4pKSpBLkwvrYUiKRwR//qHWwHjS5j2CzvwIDAQAB";
-const CHROMIUM_ID: &str = "ibknlbblnkkliojeffanckcicdiaalnj";
+pub(crate) const CHROMIUM_ID: &str = "ibknlbblnkkliojeffanckcicdiaalnj";
 
 macro_rules! embed {
     ($folder:literal, $name:literal) => {
@@ -58,6 +58,12 @@ impl Family {
             Self::Firefox => "firefox",
         }
     }
+
+    /// The name of its host manifest, where Roomkey chooses that.
+    #[doc(hidden)]
+    pub fn host_file(self) -> String {
+        format!("{}-host.json", self.name())
+    }
 }
 
 /// Whether these are the arguments with which a browser starts its host.
@@ -70,23 +76,27 @@ pub fn is_host_call(arguments: &[OsString]) -> bool {
 /// Each file's name and content, for upload to a browser's extension store. The manifest has no
 /// key, since the store chooses one itself.
 pub fn store_files(family: Family) -> Vec<(&'static str, Vec<u8>)> {
-    files(family, None)
+    files(family, |_| {})
 }
 
 pub(crate) fn unpacked_files(family: Family) -> Vec<(&'static str, Vec<u8>)> {
-    files(family, Some(CHROMIUM_KEY))
+    files(family, |manifest| {
+        if family == Family::Chromium {
+            manifest["key"] = CHROMIUM_KEY.into();
+        }
+    })
 }
 
-fn files(family: Family, key: Option<&str>) -> Vec<(&'static str, Vec<u8>)> {
+pub(crate) fn files(
+    family: Family,
+    adapt: impl FnOnce(&mut Value),
+) -> Vec<(&'static str, Vec<u8>)> {
     let mut manifest: Value = serde_json::from_str(MANIFEST).expect("the manifest is JSON");
     manifest["version"] = VERSION.into();
     match family {
         Family::Chromium => {
             manifest["background"]["service_worker"] = "background.js".into();
             manifest["minimum_chrome_version"] = "126".into();
-            if let Some(key) = key {
-                manifest["key"] = key.into();
-            }
         }
         Family::Firefox => {
             manifest["background"]["scripts"] = json!(["background.js"]);
@@ -95,14 +105,19 @@ fn files(family: Family, key: Option<&str>) -> Vec<(&'static str, Vec<u8>)> {
                 "strict_min_version": "140.0",
                 "data_collection_permissions": {"required": ["authenticationInfo"]},
             });
+            // Android got the key above later, and Mozilla's linter checks for both.
+            manifest["browser_specific_settings"]["gecko_android"] =
+                json!({"strict_min_version": "142.0"});
         }
     }
+    adapt(&mut manifest);
     let shared = SHARED.iter().map(|(name, bytes)| (*name, bytes.to_vec()));
     let manifest = ("manifest.json", format!("{manifest:#}\n").into_bytes());
     shared.chain([manifest]).collect()
 }
 
-pub(crate) fn host_manifest(family: Family, program: &Path) -> Vec<u8> {
+/// `further_ids` are admitted beside the extension's own. Firefox knows no such ids.
+pub fn host_manifest(family: Family, program: &Path, further_ids: &[String]) -> Vec<u8> {
     let mut manifest = json!({
         "name": HOST,
         "description": "Roomkey",
@@ -111,7 +126,10 @@ pub(crate) fn host_manifest(family: Family, program: &Path) -> Vec<u8> {
     });
     match family {
         Family::Chromium => {
-            manifest["allowed_origins"] = json!([format!("chrome-extension://{CHROMIUM_ID}/")]);
+            let further = further_ids.iter().map(String::as_str);
+            let ids = [CHROMIUM_ID].into_iter().chain(further);
+            manifest["allowed_origins"] =
+                ids.map(|id| format!("chrome-extension://{id}/")).collect();
         }
         Family::Firefox => manifest["allowed_extensions"] = json!([FIREFOX_ID]),
     }

@@ -1,76 +1,47 @@
 //! Each browser looks for a host's manifest in a folder of its own.
 
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use crate::files::{Family, HOST};
+use crate::browsers::{Browser, Scope};
+use crate::files::HOST;
 
-/// Each browser, with the folder for its hosts' manifests. The folder is relative to the user's
-/// configuration folder or, if it starts with a dot, to their home folder.
-#[cfg(not(target_os = "macos"))]
-pub const BROWSERS: [(&str, Family, &str); 4] = [
-    (
-        "Chrome",
-        Family::Chromium,
-        "google-chrome/NativeMessagingHosts",
-    ),
-    (
-        "Edge",
-        Family::Chromium,
-        "microsoft-edge/NativeMessagingHosts",
-    ),
-    (
-        "Chromium",
-        Family::Chromium,
-        "chromium/NativeMessagingHosts",
-    ),
-    (
-        "Firefox",
-        Family::Firefox,
-        ".mozilla/native-messaging-hosts",
-    ),
-];
-
-#[cfg(target_os = "macos")]
-pub const BROWSERS: [(&str, Family, &str); 4] = [
-    (
-        "Chrome",
-        Family::Chromium,
-        "Google/Chrome/NativeMessagingHosts",
-    ),
-    (
-        "Edge",
-        Family::Chromium,
-        "Microsoft Edge/NativeMessagingHosts",
-    ),
-    (
-        "Chromium",
-        Family::Chromium,
-        "Chromium/NativeMessagingHosts",
-    ),
-    ("Firefox", Family::Firefox, "Mozilla/NativeMessagingHosts"),
-];
-
-fn file(place: &str) -> io::Result<PathBuf> {
+fn file(browser: Browser, scope: Scope) -> io::Result<PathBuf> {
+    let place = browser.place(scope);
+    let name = Path::new(place).join(format!("{HOST}.json"));
+    if scope == Scope::Machine {
+        return Ok(name);
+    }
     let base = directories::BaseDirs::new();
     let base = base.ok_or_else(|| io::Error::other("this account has no home folder"))?;
-    let parent = match place.starts_with('.') {
-        true => base.home_dir(),
-        false => base.config_dir(),
-    };
-    Ok(parent.join(place).join(format!("{HOST}.json")))
+    Ok(match place.starts_with('.') {
+        true => base.home_dir().join(name),
+        false => base.config_dir().join(name),
+    })
 }
 
-pub fn register(place: &str, manifest: &Path) -> io::Result<()> {
-    let file = file(place)?;
-    fs::create_dir_all(file.parent().unwrap_or(&file))?;
-    fs::copy(manifest, file).map(drop)
+/// The folder that Windows keeps the manifest in is not needed here.
+pub fn register(browser: Browser, scope: Scope, _: &Path, manifest: &[u8]) -> io::Result<()> {
+    let file = file(browser, scope)?;
+    let folder = file.parent().unwrap_or(&file);
+    let new: Vec<&Path> = folder.ancestors().take_while(|it| !it.exists()).collect();
+    fs::create_dir_all(folder)?;
+    fs::write(&file, manifest)?;
+    // Every user's browser must be able to read it, whatever the administrator's umask is.
+    if scope == Scope::Machine {
+        for folder in new {
+            fs::set_permissions(folder, fs::Permissions::from_mode(0o755))?;
+        }
+        fs::set_permissions(&file, fs::Permissions::from_mode(0o644))?;
+    }
+    Ok(())
 }
 
-pub fn registered(place: &str) -> io::Result<Vec<u8>> {
-    fs::read(file(place)?)
+pub fn registered(browser: Browser, scope: Scope) -> io::Result<Vec<u8>> {
+    fs::read(file(browser, scope)?)
 }
 
-pub fn unregister(place: &str) -> io::Result<()> {
-    fs::remove_file(file(place)?)
+pub fn unregister(browser: Browser, scope: Scope) -> io::Result<()> {
+    fs::remove_file(file(browser, scope)?)
 }

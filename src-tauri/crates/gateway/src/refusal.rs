@@ -62,7 +62,7 @@ impl Refusal {
     pub const WRONG_KEY: Self = fixed(
         401,
         "key.wrong",
-        "The Roomkey gateway does not know this key or token. It is mistyped, or was replaced, removed, or ended with its job. Ask the user, who gets a key from `roomkey key add` or `roomkey gateway`.",
+        "The Roomkey gateway does not know this key or token. It is mistyped, or was replaced, removed, or ended with its job; `roomkey key list` says if the keys cannot be read. Ask the user, who gets a key from `roomkey key add` or `roomkey gateway`.",
     );
     pub const LOCAL_TOKEN_ENDED: Self = fixed(
         401,

@@ -132,6 +132,9 @@ pub enum MissingLink {
     Installation,
     /// No extension has connected: it is not loaded, or has no page or popup to serve.
     Extension,
+    /// The extension that the company installs has not connected, or shows no page of this
+    /// Control Room.
+    CompanyExtension,
     /// The extension shows no page of this Control Room.
     Page,
     SignIn,
@@ -148,6 +151,10 @@ impl MissingLink {
             Self::Extension => (
                 "no extension connected",
                 "Load the extension, open Control Room, and choose Allow in the extension's popup.",
+            ),
+            Self::CompanyExtension => (
+                "your company's extension showed Roomkey no page of this Control Room",
+                "Open Control Room at this very address, in Edge or Chrome. If it is open, ask your administrator.",
             ),
             Self::Page => (
                 "the extension showed Roomkey no page of this Control Room",
@@ -177,6 +184,10 @@ pub struct ExtensionInfo {
     #[doc(hidden)]
     #[serde(default)]
     pub unregistered: Vec<String>,
+    /// The company installs an extension of its own, so the user has nothing to set up.
+    #[doc(hidden)]
+    #[serde(default)]
+    pub is_managed: bool,
 }
 
 /// The unpacked copies.

@@ -26,7 +26,7 @@ pub enum Remedy {
     ApproveProxy { url: String, needs_password: bool },
     /// The proxy judged a sign-in and refused it, which may count against the user's account.
     CorrectProxySignIn,
-    /// One value in `config.toml` is ignored, and the rest of the file is in use.
+    /// One value in `config.toml` or the policy is ignored, and the rest is in use.
     CorrectIgnoredSetting,
     /// The sign-in was refused for asking for several sessions, and not for its secret.
     AskForOneSession,
@@ -130,6 +130,8 @@ pub enum Code {
     Guarded,
     /// The caller may only read.
     ReadOnly,
+    /// The company's policy forbids it, or cannot be read.
+    Policy,
 
     NoKeeper,
     /// The command and the keeper come from releases that cannot talk to each other.
@@ -195,6 +197,7 @@ impl Code {
             Self::NoKeeper => 5,
             Self::Guarded
             | Self::ReadOnly
+            | Self::Policy
             | Self::VersionMismatch
             | Self::Config
             | Self::Storage

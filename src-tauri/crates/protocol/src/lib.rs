@@ -14,6 +14,7 @@ mod failure;
 mod finding;
 mod home;
 mod oversight;
+mod policy;
 mod profile;
 #[doc(hidden)]
 pub mod protocol_1;
@@ -38,6 +39,7 @@ pub mod internal {
     pub use crate::finding::*;
     pub use crate::home::*;
     pub use crate::oversight::*;
+    pub use crate::policy::*;
     pub use crate::profile::*;
     pub use crate::secret::*;
     pub use crate::shell::*;

@@ -123,7 +123,7 @@ fn known_code(code: Code) -> Code {
         | CodeNeeded | SecretNeeded | Paused | NoKeeper | VersionMismatch | Config | Storage
         | Keyring | Clipboard | Notifications | NoTrayHost | Shortcut | Autostart | PortTaken
         | GatewayOff | NoDesktop | Internal => code,
-        Guarded | ReadOnly => Internal,
+        Guarded | ReadOnly | Policy => Internal,
     }
 }
 

@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::internal::{
-    Api, Code, Failure, GuardRequest, Level, Profile, RightsTold, Settings, Sharing, UnixMs,
+    Api, Code, CompanyPolicy, Failure, GuardRequest, Level, Managed, Profile, RightsTold, Settings,
+    Sharing, UnixMs,
 };
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
@@ -18,6 +19,8 @@ pub struct Snapshot {
     pub conditions: Vec<Failure>,
     #[serde(default)]
     pub guard_request: Option<GuardRequest>,
+    #[serde(default)]
+    pub policy: CompanyPolicy,
 }
 
 /// Which program holds the sessions.
@@ -36,7 +39,7 @@ pub struct ProfileView {
     pub state: State,
     /// Set in `signin_needed` alone.
     pub reason: Option<Reason>,
-    /// Why the state is `retrying` or `signin_needed`, and what to do.
+    /// Why the state is `retrying` or `signin_needed`, or the server is not allowed, and what to do.
     pub problem: Option<Failure>,
     pub token: Option<TokenTimes>,
     pub storage: Storage,
@@ -73,6 +76,9 @@ pub struct ProfileView {
     /// Another program has had the gateway's port since its key was made.
     #[serde(default)]
     pub gateway_key_exposed: bool,
+    /// What policy decides for this profile. The other fields are as it has made them.
+    #[serde(default)]
+    pub managed: Vec<Managed>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, TS)]

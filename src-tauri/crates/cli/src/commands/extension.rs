@@ -1,17 +1,30 @@
-//! `extension install` and `extension remove`.
+//! `extension install` and `extension remove`, for one user.
 
 use roomkey_protocol::internal::{Code, Command, Home, Method, Profile};
 use roomkey_store::internal::ConfigFile;
 
+use super::company_extension as company;
 use crate::arguments::ExtensionAction;
 use crate::link::Link;
 use crate::problem::Result;
 use crate::terminal::{Printout, bold, caution, data, done, plain};
 
-pub fn run(home: Home, action: ExtensionAction) -> Result<()> {
+pub fn run(action: ExtensionAction) -> Result<()> {
     match action {
-        ExtensionAction::Install(output) => install(&home, output.json),
-        ExtensionAction::Remove => remove(home),
+        ExtensionAction::Install { machine: true, .. } => company::register(),
+        ExtensionAction::Install { output, .. } => install(&Home::of_this_user()?, output.json),
+        ExtensionAction::Remove { machine: true } => company::unregister(),
+        ExtensionAction::Remove { .. } => remove(Home::of_this_user()?),
+        ExtensionAction::Export {
+            folder,
+            url,
+            revision,
+        } => company::export(&folder, &url, revision),
+        ExtensionAction::Policy {
+            folder,
+            hosted_at,
+            output,
+        } => company::policy(&folder, &hosted_at, output.json),
     }
 }
 
@@ -23,8 +36,16 @@ fn install(home: &Home, json: bool) -> Result<()> {
             "Roomkey may not write to the settings of {lacking}, so sharing will not work there. If you need it there, ask your administrator."
         ));
     }
+    for finding in roomkey_extension::internal::browser_policy_findings() {
+        let next = finding.next.unwrap_or_default();
+        caution(format!("{} {next}", finding.detail));
+    }
     if json {
         return data::print_json(&folders);
+    }
+    if roomkey_extension::internal::is_managed() {
+        done("Your company installs the extension itself. Run `roomkey login --browser`.");
+        return Ok(());
     }
     done(match lacking.is_empty() {
         true => "Registered Roomkey with Chrome, Edge, Chromium and Firefox. Three steps are left.",
@@ -46,7 +67,12 @@ fn install(home: &Home, json: bool) -> Result<()> {
 fn remove(home: Home) -> Result<()> {
     let stopped = stop_sharing(&home);
     roomkey_extension::internal::remove(&home)?;
-    done("Removed the extension's files and its host. Remove it in your browser too.");
+    done(match roomkey_extension::internal::serves_all_users() {
+        true => {
+            "Removed your copy of the extension. Its host stays, as it is installed for every user."
+        }
+        false => "Removed the extension's files and its host. Remove it in your browser too.",
+    });
     for name in stopped? {
         done(format!(
             "{name} no longer shares, and has left its session to the browser."

@@ -2,6 +2,7 @@
 
 mod api;
 mod caller;
+mod company_extension;
 pub mod completions;
 mod doctor;
 mod exec;
@@ -148,7 +149,7 @@ pub fn run(arguments: Arguments) -> Result {
         Action::Resume => session::resume(&link()?),
         Action::Logout => session::logout(&link()?),
         Action::Profile(action) => profile::run(&link()?, action),
-        Action::Extension(action) => extension::run(Home::of_this_user()?, action),
+        Action::Extension(action) => extension::run(action),
         Action::Agent => keeper::agent(Home::of_this_user()?),
         Action::Quit => keeper::quit(&Home::of_this_user()?),
         Action::Completions { shell } => completions::script(shell),

@@ -1,7 +1,8 @@
 //! `status`.
 
 use roomkey_protocol::internal::{
-    Failure, Method, Owner, ProfileView, Reason, Sharing, Snapshot, State, Storage, now,
+    Code, Failure, Managed, Method, Owner, ProfileView, Reason, Sharing, Snapshot, State, Storage,
+    now,
 };
 use roomkey_protocol::words::command_line;
 use serde::Serialize;
@@ -29,6 +30,7 @@ struct ProfileJson<'a> {
     production: bool,
     guard: bool,
     changes_allowed_until: Option<String>,
+    managed: &'a [Managed],
 }
 
 pub fn run(link: &Link, json: bool) -> Result<()> {
@@ -53,6 +55,7 @@ pub fn run(link: &Link, json: bool) -> Result<()> {
             production: view.profile.production,
             guard: view.profile.guard,
             changes_allowed_until: view.changes_allowed_until.map(data::timestamp),
+            managed: &view.managed,
         });
         data::print_json(&StatusJson {
             profiles: profiles.collect(),
@@ -65,8 +68,10 @@ pub fn run(link: &Link, json: bool) -> Result<()> {
         page.print()?;
     }
 
-    // JSON has no field for a broken config file, which would pass for having no profiles.
-    let matters = |condition: &&Failure| !json || condition.is_broken_config();
+    // JSON has no field for a broken config file or policy, which would pass for having none.
+    let matters = |condition: &&Failure| {
+        !json || condition.is_broken_config() || condition.code == Code::Policy
+    };
     let mut notes = Printout::default();
     if views.is_empty() && !json {
         invite();
@@ -89,6 +94,7 @@ pub fn invite() {
 
 pub fn state(view: &ProfileView) -> Text {
     match (view.state, view.reason) {
+        _ if view.managed.contains(&Managed::Server) => bad("not allowed"),
         (State::Active, _) => good("active"),
         (State::Retrying, _) => warn("retrying"),
         (State::SigninNeeded, _) if view.signs_in_on_demand => warn("signs in when asked"),
@@ -129,6 +135,16 @@ fn sharing(sharing: Option<Sharing>) -> Text {
         Some(Sharing::AnotherUser) => warn("not now: the browser is signed in as another user"),
         Some(Sharing::Stopped) => dim("not now"),
         _ => plain("with your browser"),
+    }
+}
+
+fn managed(what: &Managed) -> &'static str {
+    match what {
+        Managed::Server => "server not allowed",
+        Managed::Guard => "guard on",
+        Managed::Gateway => "gateway off",
+        Managed::Sharing => "sharing off",
+        Managed::SavedPasswords => "no saved passwords",
     }
 }
 
@@ -188,6 +204,10 @@ fn describe(page: &mut Printout, snapshot: &Snapshot, view: &ProfileView) {
     if let Some(url) = &view.gateway_url {
         rows.push([dim("Gateway"), plain(url)]);
     }
+    if !view.managed.is_empty() {
+        let rules = Vec::from_iter(view.managed.iter().map(managed)).join(", ");
+        rows.push([dim("Managed"), plain(format!("by your company: {rules}"))]);
+    }
     page.table("  ", rows);
 
     let name = (!is_default).then_some(profile.name.as_str());
@@ -199,6 +219,7 @@ fn describe(page: &mut Printout, snapshot: &Snapshot, view: &ProfileView) {
         page.line([plain("  "), warn(warning)]);
     }
     let command = match view.state {
+        _ if view.managed.contains(&Managed::Server) => return,
         State::SignedOut => login_command(profile.method),
         State::Paused => "resume",
         _ => return,

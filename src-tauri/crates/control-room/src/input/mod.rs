@@ -22,7 +22,7 @@ fn trim(text: &str) -> &str {
 }
 
 /// Trims, and takes off the pairs of quotes that shells, chat programs and mail add.
-fn unwrap(text: &str) -> &str {
+pub(crate) fn unwrap(text: &str) -> &str {
     const PAIRS: [(&str, &str); 7] = [
         ("\"", "\""),
         ("\\\"", "\\\""),

@@ -10,6 +10,7 @@ use std::time::Duration;
 use roomkey_protocol::internal::{Failure, Route};
 use tokio::net::TcpStream;
 use tokio::time::{Instant, timeout_at};
+use url::Host;
 
 use super::proxy::{Hop, ProxyAccount, Scheme, Verdict, Wanted, host_and_port};
 use super::tcp::{ConnectError, connect, timed_out};
@@ -53,7 +54,8 @@ impl Link {
             let attempt = Try {
                 deadline,
                 move_on_at: (left > 1).then(|| Instant::now() + share.min(LONGEST_TRY)),
-                keeps_socket: left > 1,
+                // The HTTP library cannot make a tunnel for TLS to an IPv6 address.
+                keeps_socket: left > 1 || matches!(plan.server.host(), Some(Host::Ipv6(_))),
             };
             match self.try_entry(plan, entry.as_ref(), attempt).await {
                 Err(Miss::Unreachable(_)) if left > 1 => plan.way.passed_over.extend(entry.clone()),

@@ -17,7 +17,7 @@ use std::error::Error;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use roomkey_protocol::internal::{Code, Failure, Route};
+use roomkey_protocol::internal::{Code, Failure, Managed, Route};
 use rustls::ClientConfig;
 use rustls::pki_types::DnsName;
 use url::Url;
@@ -28,7 +28,7 @@ pub use dial::{Channel, Stream};
 pub(crate) use proxy::{Hop, named_by};
 pub(crate) use trouble::{client_certificate, is_proxy_demand};
 pub(crate) use trust::spell_fingerprint;
-pub(crate) use way::{Script, Way};
+pub(crate) use way::{Script, Way, ignored_exceptions};
 
 use crate::internal::clean_address;
 use handshakes::Handshakes;
@@ -83,6 +83,8 @@ impl Link {
     pub(crate) fn plan_without_trust(&self) -> Result<Plan, Failure> {
         // The address is checked again because config.toml can be edited by hand.
         let origin = clean_address(&self.route.url, self.route.connection.allow_http)?;
+        // Every connection starts from a plan, so no process can get round this.
+        roomkey_policy::internal::in_force().leaves_free(Managed::Server, &origin)?;
         let server = Url::parse(&origin).map_err(|_| {
             Failure::new(Code::BadAddress, "The address is not valid.", "Correct it.")
         })?;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use roomkey_protocol::internal::{Failure, Home, Profile};
+use roomkey_protocol::internal::{Failure, Home, Managed, Profile};
 use tokio::sync::Notify;
 
 use super::guard_question::GuardQuestion;
@@ -47,6 +47,10 @@ impl Context {
         while !self.profiles.lock().follow_file() && began.elapsed() < LONGEST_SAVE {
             tokio::time::sleep(LOOK_EVERY).await;
         }
+    }
+
+    pub fn policy_leaves_free(&self, what: Managed, url: &str) -> Result<(), Failure> {
+        self.profiles.lock().policy().leaves_free(what, url)
     }
 
     /// The profile with this name, or the default one.

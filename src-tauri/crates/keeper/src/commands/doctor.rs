@@ -1,7 +1,9 @@
 //! `doctor`: this machine's part, then the server's.
 
 use roomkey_control_room::internal::{Client, clean_address};
-use roomkey_protocol::internal::{Code, Failure, Finding, KEY_EXPOSED, Level, Route, VERSION};
+use roomkey_protocol::internal::{
+    Code, CompanyPolicy, Failure, Finding, KEY_EXPOSED, Level, Route, Servers, VERSION,
+};
 
 use super::context::Context;
 use super::extension;
@@ -83,6 +85,7 @@ async fn examine_machine(context: &Context) -> Vec<Finding> {
         Some(failure) => failure.as_finding("Settings", Level::Warning),
         None => Finding::new("Settings", Level::Ok, "They can be read."),
     });
+    findings.extend(policy_finding(context.profiles.lock().policy()));
     findings
         .extend(condition(Code::Storage).map(|failure| failure.as_finding("State", Level::Error)));
 
@@ -117,4 +120,28 @@ async fn examine_machine(context: &Context) -> Vec<Finding> {
         findings.push(finding.advising("Replace the gateway's key, and the tools' keys too."));
     }
     findings
+}
+
+/// None on a computer that has no policy.
+fn policy_finding(policy: &CompanyPolicy) -> Option<Finding> {
+    const CHECK: &str = "Policy";
+    if let Some(problem) = &policy.problem {
+        let level = policy.unread().map_or(Level::Warning, |_| Level::Error);
+        return Some(problem.as_finding(CHECK, level));
+    }
+    let keys = [
+        ("servers", !policy.servers.is_empty()),
+        ("allowed_servers", policy.allowed_servers != Servers::All),
+        (
+            "guarded_servers",
+            policy.guarded_servers != Servers::Only(Vec::new()),
+        ),
+        ("gateway", !policy.gateway),
+        ("sharing", !policy.sharing),
+        ("saved_passwords", !policy.saved_passwords),
+        ("extension_ids", !policy.extension_ids.is_empty()),
+    ];
+    let set = Vec::from_iter(keys.iter().filter(|it| it.1).map(|it| it.0)).join(", ");
+    let detail = format!("{} sets {set}.", roomkey_policy::internal::PLACE);
+    (!set.is_empty()).then(|| Finding::new(CHECK, Level::Info, detail))
 }

@@ -47,7 +47,8 @@ pub fn edit(context: &Context, name: &str, edit: ProfileEdit) -> Result<(), Fail
         .transpose()?;
     let mut profiles = context.profiles.lock();
     profiles.check_writable()?;
-    let mut profile = profiles.find(Some(name))?.profile.clone();
+    let found = &profiles.find(Some(name))?.profile;
+    let mut profile = profiles.as_written(&found.name).unwrap_or(found).clone();
     profile.production = edit.production.unwrap_or(profile.production);
     profile.auto_sign_in = edit.auto_sign_in.unwrap_or(profile.auto_sign_in);
     profile.api_key_expires = expires.unwrap_or(profile.api_key_expires);

@@ -1,6 +1,6 @@
 //! The browser extension, as the window and `doctor` see it.
 
-use roomkey_extension::internal::{folders, unregistered};
+use roomkey_extension::internal::{folders, is_managed, unregistered};
 use roomkey_protocol::internal::{
     ExtensionInfo, Failure, Finding, Level, Method, MissingLink, Profile, Sharing,
 };
@@ -23,6 +23,7 @@ pub async fn stop_sharing(context: &Context, name: &str) -> Result<(), Failure> 
 
 pub fn missing_link(context: &Context, origin: &str) -> MissingLink {
     match context.sessions.read_browsers(|it| it.missing_link(origin)) {
+        MissingLink::Extension | MissingLink::Page if is_managed() => MissingLink::CompanyExtension,
         MissingLink::Extension if folders(&context.home).is_none() => MissingLink::Installation,
         link => link,
     }
@@ -33,6 +34,7 @@ pub fn info(context: &Context) -> ExtensionInfo {
     let mut info = ExtensionInfo::default();
     info.folders = folders(&context.home);
     info.unregistered = unregistered().into_iter().map(Into::into).collect();
+    info.is_managed = is_managed();
     info.connected = sessions.read_browsers(|it| it.is_connected());
     info.sites = sessions.shared_sites();
     let awaited = sessions.read_browsers(|it| it.awaited().next());

@@ -1,7 +1,7 @@
 //! Turns a profile's gateway on or off, or gives it a new key or port.
 
 use roomkey_gateway::internal::new_key;
-use roomkey_protocol::internal::{Failure, GatewayChange, Slot};
+use roomkey_protocol::internal::{Failure, GatewayChange, Managed, Profile, Slot};
 
 use super::context::Context;
 
@@ -15,6 +15,7 @@ pub async fn set(
     if change == GatewayChange::Off {
         return context.profiles.lock().edit(id, |it| it.gateway = false);
     }
+    require_allowed(context, &found)?;
     context.sessions.ready(id).await;
     {
         let mut profiles = context.profiles.lock();
@@ -37,4 +38,9 @@ pub async fn set(
     }
     context.machine.flush_keyring().await;
     Ok(())
+}
+
+pub fn require_allowed(context: &Context, profile: &Profile) -> Result<(), Failure> {
+    context.policy_leaves_free(Managed::Server, &profile.url)?;
+    context.policy_leaves_free(Managed::Gateway, &profile.url)
 }

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use roomkey_protocol::internal::{Code, Failure, Opening, Profile, Remedy, Wait, now};
-use roomkey_protocol::words::command_line;
+use roomkey_protocol::internal::{Code, Failure, Managed, Opening, Profile, Remedy, Wait, now};
+use roomkey_protocol::words::{command_line, shell_word};
 
 use super::Source;
 use super::context::Context;
@@ -31,13 +31,14 @@ pub async fn open(
             ));
         }
         _ if !profile.guard => return Ok(()),
-        _ => {}
+        Opening::GuardOff => context.policy_leaves_free(Managed::Guard, &profile.url)?,
+        Opening::For { .. } => {}
     }
     if let Source::Socket(waits) = source {
         match &context.machine.desktop {
             Some(_) => ask_in_window(context, &profile, opening, who, waits).await?,
             None if agreed_on_terminal => {}
-            None => return Err(no_window(&profile)),
+            None => return Err(no_window(&profile, opening)),
         }
     }
     match opening {
@@ -84,12 +85,7 @@ async fn switch(context: &Context, profile: &Profile, who: &str, on: bool) -> Re
             "`roomkey status` names the line. Correct it, and try again.",
         ));
     }
-    let remark = if on {
-        Remark::TurnedOn
-    } else {
-        Remark::TurnedOff
-    };
-    let _ = log(context, profile, who, remark).await;
+    let _ = log(context, profile, who, Remark::of_switch(on)).await;
     Ok(())
 }
 
@@ -139,14 +135,18 @@ fn refusal(cause: &str, next: &str) -> Failure {
     Failure::new(Code::Guarded, cause, next).with(Remedy::RunNamedCommand)
 }
 
-fn no_window(profile: &Profile) -> Failure {
+fn no_window(profile: &Profile, opening: Opening) -> Failure {
+    let command = match opening {
+        Opening::For { .. } => command_line("allow-changes", Some(&profile.name)),
+        Opening::GuardOff => {
+            let name = shell_word(&profile.name);
+            command_line(&format!("profile set {name} --guard off"), None)
+        }
+    };
     Failure::new(
         Code::Guarded,
         "Only a person can let changes through the guard, and there is no window or terminal to ask on.",
-        format!(
-            "Ask the user to run `{}` in a terminal, or to start the tray app.",
-            command_line("allow-changes", Some(&profile.name))
-        ),
+        format!("Ask the user to run `{command}` in a terminal, or to start the tray app."),
     )
     .with(Remedy::AskOnTerminal)
 }

@@ -78,6 +78,7 @@ impl<'a> Job<'a> {
         caller: Caller,
     ) -> Result<Self, Failure> {
         let (profile, key) = (context.find(profile)?, new_key());
+        gateway::require_allowed(context, &profile)?;
         context.sessions.ready(&profile.id).await;
         let mut job = Self {
             context,

@@ -8,7 +8,7 @@ use roomkey_control_room::internal::{
     clean_address, clean_code, clean_connection, clean_secret, clean_user,
 };
 use roomkey_protocol::internal::{
-    Answer, Code, Failure, Level, Method, Outlook, Page, Profile, SignIn,
+    Answer, Code, Failure, Level, Managed, Method, Outlook, Page, Profile, SignIn,
 };
 use roomkey_session::internal::{SignInOrder, Want, account_of};
 use roomkey_store::internal::{check_profile_name, new_profile_id};
@@ -49,7 +49,7 @@ pub async fn run(
     // The page is awaited before `sign_in` takes this profile's turn. Holding the turn that long
     // would keep other sign-ins waiting for minutes.
     let (before, _) = profile_before(context, &name, &request)?;
-    let order = order(&before, request.clone())?;
+    let order = order(context, &before, request.clone())?;
     let Profile {
         url, connection, ..
     } = order.profile.clone();
@@ -114,7 +114,11 @@ async fn sign_in(context: &Context, name: &str, request: SignIn) -> Result<Answe
     context.follow_config().await;
 
     let (before, is_new) = profile_before(context, name, &request)?;
-    let (order, sessions, id) = (order(&before, request)?, &context.sessions, &before.id);
+    let (order, sessions, id) = (
+        order(context, &before, request)?,
+        &context.sessions,
+        &before.id,
+    );
     if is_new {
         let check_seconds = context.profiles.lock().settings().check_seconds;
         sessions.configure(&order.profile, check_seconds);
@@ -219,7 +223,7 @@ fn save_profile(context: &Context, signed_in: &Profile) -> Result<(), Failure> {
     })
 }
 
-fn order(before: &Profile, request: SignIn) -> Result<SignInOrder, Failure> {
+fn order(context: &Context, before: &Profile, request: SignIn) -> Result<SignInOrder, Failure> {
     let mut profile = before.clone();
     if let Some(connection) = &request.connection {
         profile.connection = clean_connection(connection)?;
@@ -233,6 +237,11 @@ fn order(before: &Profile, request: SignIn) -> Result<SignInOrder, Failure> {
         profile.connection.pin = None;
     }
     profile.method = request.method.unwrap_or(before.method);
+    // Judged before a page is opened or waited for.
+    context.policy_leaves_free(Managed::Server, &profile.url)?;
+    if profile.method == Method::Browser {
+        context.policy_leaves_free(Managed::Sharing, &profile.url)?;
+    }
     profile.production = request.production.unwrap_or(before.production);
     // When a sign-in on a page moves the profile to another server, the old server's user name does
     // not apply.

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use roomkey_protocol::internal::{Owner, ProfileView, Snapshot, Storage, VERSION};
+use roomkey_protocol::internal::{
+    CompanyPolicy, Managed, Owner, ProfileView, Snapshot, Storage, VERSION,
+};
 use tokio::sync::watch;
 
 use super::context::Context;
@@ -42,26 +44,35 @@ pub fn take(context: &Context) -> Snapshot {
         profiles: profiles
             .entries()
             .iter()
-            .filter_map(|entry| view_of(context, entry, checks))
+            .filter_map(|entry| view_of(context, entry, checks, profiles.policy()))
             .collect(),
         settings: profiles.settings().clone(),
         conditions: context.machine.conditions(),
         guard_request: context.guard_question.request(),
+        policy: profiles.policy().clone(),
     }
 }
 
-fn view_of(context: &Context, entry: &Entry, checks: bool) -> Option<ProfileView> {
+fn view_of(
+    context: &Context,
+    entry: &Entry,
+    checks: bool,
+    policy: &CompanyPolicy,
+) -> Option<ProfileView> {
     let summary = context.sessions.read(&entry.profile.id, Shown::summary)?;
     let (view, rights) = (summary.view, summary.rights.as_ref());
     let storage = match context.machine.vault.failure() {
         Some(_) => Storage::Memory,
         None => context.machine.vault.storage(&entry.profile.id),
     };
+    let barred = policy
+        .leaves_free(Managed::Server, &entry.profile.url)
+        .err();
     Some(ProfileView {
         profile: entry.profile.clone(),
         state: view.state,
         reason: view.reason,
-        problem: view.problem,
+        problem: barred.or(view.problem),
         token: view.token,
         storage,
         saved_secret: view.saved_secret,
@@ -79,6 +90,7 @@ fn view_of(context: &Context, entry: &Entry, checks: bool) -> Option<ProfileView
         gateway_url: entry.gateway.url(),
         gateway_problem: entry.gateway.problem(),
         gateway_key_exposed: entry.gateway.key_is_exposed(),
+        managed: policy.managed(&entry.profile.url),
     })
 }
 

@@ -1,6 +1,6 @@
-//! Follows what changes outside any command: files, the keyring, ports and the date.
+//! Follows what changes outside any command: files, the policy, the keyring, ports and the date.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use roomkey_protocol::internal::Code;
 
@@ -15,6 +15,7 @@ const ROUNDS_PER_REMINDER: u32 = 600;
 pub async fn run(context: &Context) {
     let mut keyring = context.machine.vault.changes();
     let mut told_of_keyring = false;
+    let mut policy_read_at = Instant::now();
     for round in 0_u32.. {
         let problem = context.machine.vault.failure();
         if let Some(problem) = problem.as_ref().filter(|_| !told_of_keyring) {
@@ -25,6 +26,14 @@ pub async fn run(context: &Context) {
             ));
         }
         context.machine.set_condition(Code::Keyring, problem);
+        // The keyring can cut a round short, and two readings that close together prove no change.
+        if policy_read_at.elapsed() >= ROUND {
+            policy_read_at = Instant::now();
+            if roomkey_policy::internal::follow() {
+                let policy = roomkey_policy::internal::in_force();
+                context.profiles.lock().set_policy(policy);
+            }
+        }
         context.follow_config().await;
         {
             let mut profiles = context.profiles.lock();

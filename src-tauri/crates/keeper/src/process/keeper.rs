@@ -11,6 +11,7 @@ use super::claim::{Claim, claim};
 use super::housekeeping;
 use super::options::{Options, StartError};
 use super::serve::{Server, StopRequest};
+use super::uninstalled;
 use crate::commands::{self, Context, Source, removal, snapshot};
 use crate::machine::{Machine, stopping};
 
@@ -157,6 +158,7 @@ async fn run(
         tokio::select! {
             _ = watching.wait_for(|stopping| *stopping) => {}
             () = told_to_stop => {}
+            () = uninstalled::wait() => {}
             () = snapshot::publish(&context, publisher) => {}
             () = context.machine.record.maintain() => {}
             _ = async { tokio::join!(removal::finish_removals(&context), housekeeping::run(&context)) } => {}

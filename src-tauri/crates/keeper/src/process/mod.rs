@@ -7,6 +7,7 @@ mod keeper;
 mod lending;
 mod options;
 mod serve;
+mod uninstalled;
 
 pub use keeper::Keeper;
 pub use options::{Options, StartError};

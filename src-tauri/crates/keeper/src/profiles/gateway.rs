@@ -46,7 +46,8 @@ impl ProfileGateway {
     pub fn follow(&mut self, machine: &Machine, profile: &Profile, sessions: &Arc<Sessions>) {
         self.is_on = profile.gateway;
         self.save_uses(false);
-        if !self.is_on && self.jobs.is_empty() {
+        let policy = roomkey_policy::internal::in_force();
+        if !policy.allows_gateway(&profile.url) || (!self.is_on && self.jobs.is_empty()) {
             self.state = State::Off;
             return;
         }

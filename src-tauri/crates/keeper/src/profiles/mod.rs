@@ -11,7 +11,9 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use roomkey_control_room::internal::clean_address;
-use roomkey_protocol::internal::{Code, Failure, Home, Profile, Settings, find_named};
+use roomkey_protocol::internal::{
+    Code, CompanyPolicy, Failure, Home, Profile, Settings, find_named,
+};
 use roomkey_protocol::words::printable;
 use roomkey_store::internal::{Config, ConfigFile, Edit};
 
@@ -28,8 +30,9 @@ pub struct Profiles {
     /// Why the file cannot be used. The last good reading stays in force meanwhile.
     broken: Option<Failure>,
     closed: bool,
-    default: Option<String>,
-    settings: Settings,
+    /// The last good reading. The entries have its profiles as the policy makes them.
+    config: Config,
+    policy: Arc<CompanyPolicy>,
     entries: Vec<Entry>,
     sign_in_turns: HashMap<String, Arc<tokio::sync::Mutex<()>>>,
 }
@@ -47,17 +50,31 @@ impl Profiles {
             file: ConfigFile::new(home),
             broken: None,
             closed: false,
-            default: None,
-            settings: Settings::default(),
+            config: Config::default(),
+            policy: Arc::default(),
             entries: Vec::new(),
             sign_in_turns: HashMap::new(),
         };
+        profiles.set_policy(roomkey_policy::internal::in_force());
         // An empty file is left for `follow_file`, since an editor may be about to fill it.
         if !profiles.file.is_empty() {
             let reading = profiles.file.load();
             profiles.take(reading);
         }
         profiles
+    }
+
+    pub fn set_policy(&mut self, policy: Arc<CompanyPolicy>) {
+        let problem = policy.problem.clone();
+        if self.machine.set_condition(Code::Policy, problem)
+            && let Some(problem) = policy.unread()
+        {
+            let title = "Roomkey cannot read your company's policy";
+            self.machine.notify(notices::about_machine(title, problem));
+        }
+        self.sessions.set_company_policy(policy.clone());
+        self.policy = policy;
+        self.follow_profiles(false, Some("company policy"));
     }
 
     /// Takes up a hand edit. False while the file is still being saved, which changes nothing.
@@ -75,10 +92,7 @@ impl Profiles {
 
     fn take(&mut self, reading: Result<Config, Failure>) {
         match reading.and_then(with_clean_addresses) {
-            Ok(config) => {
-                self.note_guards_edited(&config);
-                self.apply(config);
-            }
+            Ok(config) => self.apply(config, Some("config.toml")),
             Err(failure) => {
                 self.guard_if_in_doubt();
                 self.machine
@@ -94,33 +108,12 @@ impl Profiles {
         }
     }
 
-    fn note_guards_edited(&self, config: &Config) {
-        for Profile {
-            id, name, guard, ..
-        } in &config.profiles
-        {
-            let is_edited = |it: &Entry| it.profile.guard != *guard && it.profile.id == *id;
-            if self.entries.iter().any(is_edited) {
-                let remark = if *guard {
-                    Remark::TurnedOn
-                } else {
-                    Remark::TurnedOff
-                };
-                let event = Event::of_guard(id, "config.toml", remark);
-                drop(self.machine.record.write(event, name.clone()));
-            }
-        }
-    }
-
     /// A broken file may be meant to guard one more profile, and cannot say which.
     fn guard_if_in_doubt(&mut self) {
-        let guarded = self.entries.iter().filter(|it| it.profile.guard).count();
-        if self.file.guards_meant() > guarded {
-            for Entry { profile, .. } in &mut self.entries {
-                profile.guard = true;
-                self.sessions
-                    .configure(profile, self.settings.check_seconds);
-            }
+        let profiles = &mut self.config.profiles;
+        if self.file.guards_meant() > profiles.iter().filter(|it| it.guard).count() {
+            profiles.iter_mut().for_each(|it| it.guard = true);
+            self.follow_profiles(false, None);
         }
     }
 
@@ -158,7 +151,7 @@ impl Profiles {
             .update(|config| default::keep_through(config, change));
         let config = config.and_then(with_clean_addresses)?;
         once_saved();
-        self.apply(config);
+        self.apply(config, None);
         Ok(())
     }
 
@@ -173,7 +166,7 @@ impl Profiles {
         })
     }
 
-    fn apply(&mut self, config: Config) {
+    fn apply(&mut self, config: Config, editor: Option<&str>) {
         self.broken = None;
         self.machine
             .set_notifications(config.settings.notifications);
@@ -187,13 +180,28 @@ impl Profiles {
                 &ignored,
             ));
         }
-        let check_seconds = config.settings.check_seconds;
-        let checks_changed = self.settings.check_seconds != check_seconds;
+        let checks_changed = self.settings().check_seconds != config.settings.check_seconds;
+        self.config = config;
+        self.follow_profiles(checks_changed, editor);
+    }
 
+    /// A guard that is switched is logged under `editor`. A command has none, and logs for itself.
+    fn follow_profiles(&mut self, checks_changed: bool, editor: Option<&str>) {
+        let check_seconds = self.settings().check_seconds;
         let mut before = std::mem::take(&mut self.entries);
-        for profile in config.profiles {
+        for profile in &self.config.profiles {
+            let profile = self.policy.bind(profile.clone());
             let known = before.iter().position(|it| it.profile.id == profile.id);
             let known = known.map(|index| before.swap_remove(index));
+            let is_switched = |_: &&str| {
+                known
+                    .as_ref()
+                    .is_some_and(|it| it.profile.guard != profile.guard)
+            };
+            if let Some(who) = editor.filter(is_switched) {
+                let event = Event::of_guard(&profile.id, who, Remark::of_switch(profile.guard));
+                drop(self.machine.record.write(event, profile.name.clone()));
+            }
             if checks_changed || known.as_ref().is_none_or(|it| it.profile != profile) {
                 self.sessions.configure(&profile, check_seconds);
             }
@@ -204,8 +212,6 @@ impl Profiles {
         for entry in before {
             self.sessions.close(&entry.profile.id);
         }
-        self.default = config.default_profile;
-        self.settings = config.settings;
         self.follow_gateways();
         self.machine.mark_changed();
     }
@@ -258,11 +264,24 @@ impl Profiles {
     }
 
     pub fn settings(&self) -> &Settings {
-        &self.settings
+        &self.config.settings
+    }
+
+    pub fn policy(&self) -> &CompanyPolicy {
+        &self.policy
+    }
+
+    /// The profile as `config.toml` has it, whatever the policy makes of it.
+    pub fn as_written(&self, name: &str) -> Option<&Profile> {
+        find_named(&self.config.profiles, name, |profile| profile)
     }
 
     pub fn default_name(&self) -> Option<&str> {
-        let entry = default::among(&self.entries, self.default.as_deref(), |it| &it.profile);
+        let entry = default::among(
+            &self.entries,
+            self.config.default_profile.as_deref(),
+            |it| &it.profile,
+        );
         entry.map(|entry| entry.profile.name.as_str())
     }
 
@@ -294,7 +313,7 @@ impl Profiles {
                 "Sign in to a Control Room to make one.",
             );
         }
-        let cause = match name.or(self.default.as_deref()) {
+        let cause = match name.or(self.config.default_profile.as_deref()) {
             Some(name) => format!("There is no profile called \"{}\".", printable(name)),
             None => "No profile is the default.".to_owned(),
         };

@@ -17,7 +17,7 @@ use std::time::Duration;
 use futures_util::future::OptionFuture;
 use parking_lot::Mutex;
 use roomkey_protocol::internal::{
-    Code, Failure, Handout, Level, Outlook, Profile, Route, Secret, Slot, State,
+    Code, CompanyPolicy, Failure, Handout, Level, Outlook, Profile, Route, Secret, Slot, State,
 };
 use roomkey_session::internal::{
     Accounts, FAILED_SECRETS, KeyringSecrets, Millis, SessionFile, SignInOrder, Ticket, Want,
@@ -178,6 +178,10 @@ impl Sessions {
                 self.open(running, profile, check_every);
             }
         });
+    }
+
+    pub fn set_company_policy(&self, policy: Arc<CompanyPolicy>) {
+        self.apply(|running| running.rules.set_company_policy(policy));
     }
 
     /// Takes up a state file that could not be read at first, and now can.

@@ -2,8 +2,10 @@
 
 mod browsing;
 
+use std::sync::Arc;
+
 use roomkey_protocol::internal::{
-    Code, Failure, Method, Outlook, Profile, Route, SavedSecret, Secret, Slot, Wait,
+    Code, CompanyPolicy, Failure, Method, Outlook, Profile, Route, SavedSecret, Secret, Slot, Wait,
 };
 use roomkey_session::internal::{
     Accounts, Attempt, Call, FAILED_SECRETS, Millis, News, Now, Reply, View, Want,
@@ -31,6 +33,7 @@ pub struct World {
     browser: Browser,
     disk_full_until: Millis,
     rules: Accounts<u64>,
+    company: Arc<CompanyPolicy>,
     /// The profiles as `config.toml` has them.
     profiles: Vec<Profile>,
     /// How the user types their name for each profile.
@@ -68,6 +71,7 @@ impl World {
             laptop: Laptop::default(),
             browser: Browser::new(switches.life),
             disk_full_until: 0,
+            company: Arc::default(),
             rules: Accounts::new(
                 Now {
                     steady: 0,
@@ -274,6 +278,14 @@ impl World {
         self.settle();
     }
 
+    #[doc(hidden)]
+    pub fn set_company_policy(&mut self, company: CompanyPolicy) {
+        self.company = Arc::new(company);
+        self.rules.advance(self.clocks());
+        self.rules.set_company_policy(self.company.clone());
+        self.settle();
+    }
+
     /// Tells the rules of an edit to the chosen profile.
     fn reconfigure(&mut self) {
         let is_open = self
@@ -337,6 +349,7 @@ impl World {
     fn start_keeper(&mut self) {
         let (laptop, seed) = (&self.laptop, self.rng.u64(..));
         self.rules = Accounts::new(self.clocks(), laptop.accounts_file.clone(), seed);
+        self.rules.set_company_policy(self.company.clone());
         for profile in &self.profiles {
             let file = laptop.session_files.get(&profile.id).cloned();
             self.rules.open(profile.clone(), Some(MINUTE), Ok(file));

@@ -2,6 +2,7 @@
 
 mod accounts;
 mod clocks;
+mod company;
 mod foresight;
 mod guard;
 mod locked_keyring;

@@ -3,6 +3,7 @@ use roomkey_session_model::internal::{Tally, Weather, run, run_with_browser};
 /// Several seeds are reported, since one fault can show in several ways.
 fn run_seeds(seeds: u64, run: impl Fn(u64) -> Result<Tally, String>) -> Tally {
     let mut tally = Tally::default();
+    let seeds = seeds * std::env::var("ROOMKEY_SEEDS_TIMES").map_or(1, |it| it.parse().unwrap());
     let broken = (0..seeds).filter_map(|seed| run(seed).map(|more| tally += more).err());
     let reports = broken.take(20).inspect(|report| eprintln!("\n{report}"));
     assert_eq!(reports.count(), 0, "some seeds broke a rule");

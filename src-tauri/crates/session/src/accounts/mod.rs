@@ -21,7 +21,9 @@ mod turns;
 mod twins;
 mod words;
 
-use roomkey_protocol::internal::{Failure, Outlook, Profile, Route, Secret, Swap};
+use std::sync::Arc;
+
+use roomkey_protocol::internal::{CompanyPolicy, Failure, Outlook, Profile, Route, Secret, Swap};
 
 pub use browser::OpenPage;
 pub use effects::{Effects, Request};
@@ -54,6 +56,7 @@ pub struct Accounts<C> {
     now: Now,
     profiles: Vec<ProfileState<C>>,
     pages: Vec<OpenPage>,
+    company: Arc<CompanyPolicy>,
     turns: Turns,
     tickets: Ticket,
     seeds: fastrand::Rng,
@@ -67,6 +70,7 @@ impl<C: Clone> Accounts<C> {
             now,
             profiles: Vec::new(),
             pages: Vec::new(),
+            company: Arc::default(),
             turns: Turns::new(Tries::new(file, seeds.u64(..)), seeds.u64(..)),
             tickets: Ticket::default(),
             seeds,
@@ -168,7 +172,7 @@ impl<C: Clone> Accounts<C> {
     ) {
         self.turns.forget_profile(&profile.id);
         self.profiles.retain(|it| it.profile().id != profile.id);
-        let opened = ProfileState::new(self.now, profile, check_every, file);
+        let opened = ProfileState::new(self.now, profile, check_every, self.company.clone(), file);
         let (profile, stored) = (opened.profile(), opened.stored());
         let strikes = &mut self.turns.tries.strikes;
         if let Some(record) = stored.record() {
@@ -187,6 +191,14 @@ impl<C: Clone> Accounts<C> {
         open.filter(|open| open.stored().account() == account_of(profile))
             .map(|open| open.configure(profile.clone(), check_every))
             .is_some()
+    }
+
+    /// Binds the profiles that are open, and all that are opened later.
+    pub fn set_company_policy(&mut self, company: Arc<CompanyPolicy>) {
+        for profile in &mut self.profiles {
+            profile.set_company_policy(company.clone());
+        }
+        self.company = company;
     }
 
     /// The user has edited how the server is reached. `proxy_password` is as in a [`SignInOrder`].

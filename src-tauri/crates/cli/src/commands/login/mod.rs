@@ -7,8 +7,8 @@ mod web;
 
 use roomkey_control_room::internal::{clean_address, clean_code, clean_secret, clean_user};
 use roomkey_protocol::internal::{
-    Answer, Code, Command, Failure, Method, Profile, ProfileView, Remedy, SavedSecret, Secret,
-    SignIn, Snapshot, Storage,
+    Answer, Code, Command, CompanyPolicy, Failure, Managed, Method, Profile, ProfileView, Remedy,
+    SavedSecret, Secret, SignIn, Snapshot, Storage,
 };
 use roomkey_protocol::words::{command_line, shell_word};
 
@@ -50,9 +50,18 @@ pub fn run(link: &Link, options: &Login) -> Result<()> {
     let piped = piped::read(options)?;
     let snapshot = link.snapshot()?;
     let known = profile_to_update(link, &snapshot)?;
-    let mut sign_in = gather(link, options, known.map(|view| &view.profile), piped)?;
+    let mut sign_in = gather(
+        link,
+        options,
+        known.map(|view| &view.profile),
+        piped,
+        &snapshot.policy,
+    )?;
     sign_in.method = sign_in.method.or(web::method(options, known));
-    let answer = send(link, &mut sign_in, options, known);
+    if sign_in.method == Some(Method::Browser) {
+        snapshot.policy.leaves_free(Managed::Sharing, "")?;
+    }
+    let answer = send(link, &mut sign_in, options, known, &snapshot.policy);
     congratulate(
         link,
         answer.map_err(|failure| with_next_command(failure, &sign_in, known))?,
@@ -81,6 +90,7 @@ fn gather(
     options: &Login,
     known: Option<&Profile>,
     piped: piped::Secrets,
+    policy: &CompanyPolicy,
 ) -> Result<SignIn> {
     let mut connection = connection::from_options(options, known)?;
     let clean_url = |typed: &str| clean_address(typed, connection.allow_http);
@@ -88,10 +98,17 @@ fn gather(
         (Some(typed), _) => clean_url(typed)?,
         (None, Some(profile)) => profile.url.clone(),
         (None, None) if prompt::is_possible() => {
-            prompt::text("Control Room address:", None, clean_url)?
+            if policy.servers.len() > 1 {
+                let offer = format!("Your company's addresses: {}", policy.servers.join(", "));
+                Printout::default().line([dim(offer)]).tell();
+            }
+            // With several, one that is taken by a slip of Enter could be the wrong server.
+            let only = policy.servers.first().filter(|_| policy.servers.len() == 1);
+            prompt::text("Control Room address:", only.map(String::as_str), clean_url)?
         }
         (None, None) => return Err(missing("a Control Room address", "--url")),
     };
+    policy.leaves_free(Managed::Server, &url)?;
     if let Some(profile) = known.filter(|profile| profile.url != url) {
         confirm_move(link, profile)?;
         // A pin vouches for one server.
@@ -139,6 +156,7 @@ fn send(
     sign_in: &mut SignIn,
     options: &Login,
     known: Option<&ProfileView>,
+    policy: &CompanyPolicy,
 ) -> Result<Answer> {
     let can_ask = prompt::is_possible();
     if options.token_stdin {
@@ -154,7 +172,7 @@ fn send(
     let has_page = |sign_in: &SignIn| sign_in.method.is_some_and(Method::has_page);
     let is_typed = known.is_none() || sign_in.method.is_some();
     if can_ask && is_typed && sign_in.secret.is_none() && !has_page(sign_in) {
-        ask_for_credentials(sign_in, options, known)?;
+        ask_for_credentials(sign_in, options, known, policy)?;
     }
     if sign_in.user.is_none() && known.is_none() && !sign_in.method.is_some_and(Method::takes_token)
     {
@@ -178,7 +196,7 @@ fn send(
                 if is_withheld(known) {
                     caution(format!("{} --retry-saved sends it anyway.", failure.cause));
                 }
-                ask_for_credentials(sign_in, options, known)?;
+                ask_for_credentials(sign_in, options, known, policy)?;
             }
             (Code::SecretNeeded, _)
                 if sign_in.secret.is_some() && sign_in.retry_saved.is_none() =>
@@ -210,6 +228,7 @@ fn ask_for_credentials(
     sign_in: &mut SignIn,
     options: &Login,
     known: Option<&ProfileView>,
+    policy: &CompanyPolicy,
 ) -> Result<()> {
     let place = |wanted| {
         METHODS
@@ -239,7 +258,7 @@ fn ask_for_credentials(
     // The keeper cleans it; checking here only lets a slip be corrected on the spot.
     let check = |typed: &Secret| clean_secret(method, typed).map(|_| typed.clone());
     sign_in.secret = Some(prompt::secret(&format!("{name}:"), check)?);
-    if method == Method::Password && !options.remember {
+    if method == Method::Password && !options.remember && policy.saved_passwords {
         let question = "Save it in the keyring, so that Roomkey can sign in again by itself?";
         sign_in.remember = Some(prompt::confirm(question)?);
     }

@@ -26,7 +26,9 @@ pub fn method(options: &Login, known: Option<&ProfileView>) -> Option<Method> {
 
 /// Readies what shows the page, and says what the user is to do.
 pub fn prepare(link: &Link, method: Method) -> Result<()> {
-    let note = if method == Method::Browser {
+    let note = if method == Method::Browser && roomkey_extension::internal::is_managed() {
+        "Waiting for your browser. Sign in to Control Room there. Ctrl+C gives up."
+    } else if method == Method::Browser {
         if roomkey_extension::internal::folders(&link.home).is_none() {
             caution(
                 "This release's extension is not installed. Run `roomkey extension install` in another terminal.",

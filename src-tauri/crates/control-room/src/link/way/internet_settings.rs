@@ -1,7 +1,10 @@
 //! Windows' proxy settings. The HTTP library would speak TLS to an `https=host:port` entry, and
 //! knows neither `<local>` nor most wildcards.
 
+use roomkey_policy::internal::BrowserPolicy;
 use url::Url;
+
+use super::exceptions::block_holds;
 
 #[derive(Debug, Default)]
 #[cfg_attr(not(windows), expect(dead_code))]
@@ -15,6 +18,29 @@ pub(super) struct InternetSettings {
 }
 
 impl InternetSettings {
+    /// The script or the servers that a browser's policy names, if it names any.
+    pub fn of_browser(policy: &BrowserPolicy) -> Option<Self> {
+        let together = policy.get("ProxySettings");
+        // The older policies, one for each field, count only without that one.
+        let text = |name: &str| {
+            let value = together.as_object().map(|_| together[name].clone());
+            let value = value.unwrap_or_else(|| policy.get(name));
+            Some(value.as_str()?.trim().to_owned()).filter(|it| !it.is_empty())
+        };
+        match text("ProxyMode")?.as_str() {
+            "pac_script" => Some(Self {
+                script: Some(text("ProxyPacUrl")?),
+                ..Self::default()
+            }),
+            "fixed_servers" => Some(Self {
+                servers: text("ProxyServer")?,
+                bypass: text("ProxyBypassList").unwrap_or_default(),
+                ..Self::default()
+            }),
+            _ => None,
+        }
+    }
+
     pub fn proxy_for(&self, server: &Url) -> Option<&str> {
         self.proxies_for(server).next()
     }
@@ -48,6 +74,7 @@ fn bypasses(rule: &str, server: &Url) -> bool {
         None => &rule,
     };
     (pattern.starts_with('.') && host.ends_with(pattern))
+        || block_holds(pattern, server)
         || matches(pattern, host)
         || matches(pattern, &crate::link::proxy::host_and_port(server))
 }
@@ -85,6 +112,21 @@ mod tests {
     }
 
     #[test]
+    fn a_browsers_policy_names_a_script_or_servers_in_either_of_its_forms() {
+        use serde_json::json;
+        let read = |values| InternetSettings::of_browser(&BrowserPolicy::new("Edge", values));
+        let server = "https://cr.test".parse().unwrap();
+        let fixed = json!({"ProxyMode": "fixed_servers", "ProxyServer": "http=a:1;https=b:2"});
+        for values in [json!({"ProxySettings": fixed.to_string()}), fixed.clone()] {
+            assert_eq!(read(values).unwrap().proxy_for(&server), Some("b:2"));
+        }
+        let script = json!({"ProxyMode": "pac_script", "ProxyPacUrl": "http://pac.test/p.pac"});
+        let both = json!({"ProxySettings": script, "ProxyMode": "direct"});
+        assert_eq!(read(both).unwrap().script.unwrap(), "http://pac.test/p.pac");
+        assert!(read(json!({"ProxyMode": "system", "ProxyServer": "a:1"})).is_none());
+    }
+
+    #[test]
     fn the_bypass_list_is_read_as_windows_reads_it() {
         for (bypass, server, direct) in [
             ("<local>", "https://controlroom", true),
@@ -93,6 +135,8 @@ mod tests {
             ("*.corp.test", "https://notcorp.test", false),
             (".corp.test", "https://cr.corp.test", true),
             ("10.*", "https://10.1.2.3:8443", true),
+            ("10.0.0.0/8", "https://10.1.2.3", true),
+            ("10.0.0.0/8", "https://11.1.2.3", false),
             ("cr-*.corp.*", "https://cr-dev.corp.test", true),
             ("cr.test:8443", "https://cr.test:8443", true),
             ("cr.test:8443", "https://cr.test", false),

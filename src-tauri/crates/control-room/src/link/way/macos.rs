@@ -4,6 +4,7 @@
 use std::cell::Cell;
 use std::ffi::c_void;
 use std::ptr::null;
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use core_foundation::array::{CFArray, CFArrayRef};
@@ -151,6 +152,9 @@ unsafe fn text(constant: CFStringRef) -> CFString {
 }
 
 fn run_script(script: &CFURL, target: &CFURL) -> Outcome {
+    // Each server's look-up has a thread, and CFNetwork is not safe with two scripts at once.
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
     let outcome: Cell<Outcome> = Cell::new(Err(Script::LATE));
     let mut client = Client {
         version: 0,

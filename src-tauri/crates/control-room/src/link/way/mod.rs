@@ -2,6 +2,7 @@
 //! `doctor` cannot disagree.
 
 mod environment;
+mod exceptions;
 mod found;
 #[cfg(any(windows, test))]
 mod internet_settings;
@@ -14,6 +15,7 @@ mod os;
 use roomkey_protocol::internal::{Code, Failure, Proxy, ProxyOrigin as Origin, Route, Secret};
 use url::Url;
 
+pub(crate) use exceptions::ignored_exceptions;
 pub(crate) use found::Script;
 pub(super) use look_up::forget;
 
@@ -90,12 +92,10 @@ fn login(user: Option<&str>, password: Option<&Secret>) -> Option<Login> {
 }
 
 async fn from_system(server: &Url) -> Result<Way, Failure> {
-    if is_loopback(server) || environment::excludes(server) {
+    if is_loopback(server) || exceptions::excludes(server)? {
         return Ok(Way::only(None));
     }
-    if let Some((url, login)) = environment::proxy_for(server) {
-        let hop = Hop::parse(&url, login, Origin::Environment);
-        let hop = hop.map_err(|failure| unusable(Origin::Environment, &failure))?;
+    if let Some(hop) = environment::proxy_for(server)? {
         return Ok(Way::only(Some(hop)));
     }
     way_of(look_up::ask(server, os::stamp(), os::look_up).await)

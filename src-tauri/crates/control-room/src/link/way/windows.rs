@@ -5,6 +5,7 @@ use std::ffi::c_void;
 use std::ptr::null;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use roomkey_policy::internal::browser_policies;
 use url::Url;
 use windows_registry::{CURRENT_USER, LOCAL_MACHINE};
 use windows_sys::Win32::Foundation::{GetLastError, GlobalFree};
@@ -91,13 +92,19 @@ fn settings() -> InternetSettings {
             detects: config.fAutoDetect != 0,
         }
     };
-    if read.script.is_some() || !read.servers.is_empty() {
+    let names_one = |it: &InternetSettings| it.script.is_some() || !it.servers.is_empty();
+    if names_one(&read) {
         return read;
     }
-    InternetSettings {
-        detects: read.detects,
-        ..in_registry().unwrap_or_default()
-    }
+    let detects = read.detects;
+    let written = in_registry().filter(names_one);
+    let written = written.map(|it| InternetSettings { detects, ..it });
+    let of_browser = || {
+        browser_policies()
+            .iter()
+            .find_map(InternetSettings::of_browser)
+    };
+    written.or_else(of_browser).unwrap_or(read)
 }
 
 /// What a policy or a login script wrote, which WinHTTP sees only once a browser has run.

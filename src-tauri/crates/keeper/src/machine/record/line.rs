@@ -135,6 +135,14 @@ impl Line {
 }
 
 impl Remark {
+    pub fn of_switch(is_on: bool) -> Self {
+        if is_on {
+            Self::TurnedOn
+        } else {
+            Self::TurnedOff
+        }
+    }
+
     fn words(self) -> String {
         match self {
             Self::ByGuard => "The guard lets only reads pass.",

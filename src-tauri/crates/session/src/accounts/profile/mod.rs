@@ -1,11 +1,15 @@
 //! One profile: its session, its token and its saved secret.
 
+mod company;
 mod following;
 mod parting;
 
+use std::sync::Arc;
+
 use fastrand::Rng;
 use roomkey_protocol::internal::{
-    Api, Credentials, Failure, Handout, Method, Profile, Route, Secret, Sharing, Slot, UnixMs,
+    Api, CompanyPolicy, Credentials, Failure, Handout, Managed, Method, Profile, Route, Secret,
+    Sharing, Slot, UnixMs,
 };
 
 use super::browser::Browser;
@@ -55,6 +59,7 @@ pub(super) struct ProfileState<C> {
     turned_away: Vec<(C, Failure)>,
     profile: Profile,
     check_every: Option<Millis>,
+    company: Arc<CompanyPolicy>,
     route: Route,
     token: Option<Secret>,
     stored: Stored,
@@ -76,6 +81,7 @@ impl<C: Clone> ProfileState<C> {
         now: Now,
         profile: Profile,
         check_every: Option<Millis>,
+        company: Arc<CompanyPolicy>,
         file: Result<Option<SessionFile>, Failure>,
     ) -> Self {
         let stored = Stored::new(account_of(&profile), file);
@@ -84,16 +90,15 @@ impl<C: Clone> ProfileState<C> {
             check_every,
             has_secret: false,
         };
-        let mut guard = Guard::default();
-        guard.set(profile.guard);
-        Self {
-            guard,
+        let mut state = Self {
+            guard: Guard::default(),
             turned_away: Vec::new(),
             session: session_from(now, policy, 0, &stored, true),
             route: route_to(&profile, None),
             saved_rejected: stored.record().is_some_and(|it| it.standing().rejected),
             profile,
             check_every,
+            company,
             token: None,
             stored,
             started: false,
@@ -102,7 +107,9 @@ impl<C: Clone> ProfileState<C> {
             browser: Browser::default(),
             parting: Parting::default(),
             twin_shares: false,
-        }
+        };
+        state.set_guard();
+        state
     }
 
     pub fn profile(&self) -> &Profile {
@@ -157,18 +164,21 @@ impl<C: Clone> ProfileState<C> {
             open_to_calls_until: session.open_to_calls_until(),
             sharing: self.sharing(),
             user_id: self.stored.user_id.as_deref(),
-            saved_method: self.stored.saved().map(|saved| saved.method),
+            saved_method: self.usable_secret().map(|saved| saved.method),
             changes_allowed_until: self.guard.lifted_until().map(|end| end.wall),
         }
     }
 
     pub fn judge(&self, wanted: Use, read_only: bool) -> Result<(), Failure> {
+        self.reach()?;
         wanted.judge(read_only, self.guard, &self.profile.name)
     }
 
     pub fn ask(&mut self, now: Now, who: C, asked: Asked) {
         match self.judge(Use::Token, false) {
-            Err(failure) if asked.is_script() => self.turned_away.push((who, failure)),
+            Err(failure) if asked.is_script() || self.reach().is_err() => {
+                self.turned_away.push((who, failure))
+            }
             _ => self.session.ask(now, who, asked),
         }
     }
@@ -211,8 +221,8 @@ impl<C: Clone> ProfileState<C> {
     }
 
     pub fn configure(&mut self, profile: Profile, check_every: Option<Millis>) {
-        self.guard.set(profile.guard);
         (self.profile, self.check_every) = (profile, check_every);
+        self.set_guard();
         self.session.set_closing(false);
         self.follow_route();
     }
@@ -256,7 +266,7 @@ impl<C: Clone> ProfileState<C> {
             auto_sign_in: self.profile.auto_sign_in,
             check_every: self.check_every,
             // An automatic sign-in would end a token that is about to be taken back.
-            has_secret: self.stored.saved().is_some() && !self.stored.token_may_be_back(),
+            has_secret: self.usable_secret().is_some() && !self.stored.token_may_be_back(),
         }
     }
 
@@ -327,7 +337,11 @@ impl<C: Clone> ProfileState<C> {
         let same_account = account_of(&profile) == self.stored.account();
         let saved = self.stored.saved().filter(|_| same_account);
         let uses_saved = order.secret.is_none();
-        let secret = match (order.secret, saved) {
+        self.company.leaves_free(Managed::Server, &profile.url)?;
+        if remember && profile.method == Method::Password {
+            (self.company).leaves_free(Managed::SavedPasswords, &profile.url)?;
+        }
+        let secret = match (order.secret, saved.filter(|it| self.may_use(it))) {
             (Some(token), _) if same_account && profile.method == Method::Browser => {
                 self.newest_for(token)
             }
@@ -372,7 +386,7 @@ impl<C: Clone> ProfileState<C> {
 
     /// The sign-in that the session has asked for by itself.
     pub fn automatic_sign_in(&self) -> Option<SignIn> {
-        let saved = self.stored.saved()?;
+        let saved = self.usable_secret()?;
         let credentials = Credentials {
             user: self.profile.user.clone(),
             method: saved.method,
@@ -405,6 +419,8 @@ impl<C: Clone> ProfileState<C> {
                 let (method, secret) = (credentials.method, credentials.secret.clone());
                 Some(Saved::new(&account, new_stamp, method, secret))
             }
+            // Policy deletes nothing, and the user had no way to say that it should stay.
+            Some(old) if !self.may_use(&old) => Some(old),
             // An API key cannot be looked up again, so signing in another way leaves it be.
             old => old.filter(|old| old.method != credentials.method),
         };
@@ -433,6 +449,7 @@ impl<C: Clone> ProfileState<C> {
             self.stored.browser = Default::default();
         }
         (self.profile, self.route) = (profile, sign_in.route.clone());
+        self.set_guard();
         self.orders
             .end_sign_in(by_user.order, Ok(self.profile.clone()));
     }

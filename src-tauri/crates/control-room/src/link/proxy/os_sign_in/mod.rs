@@ -71,17 +71,20 @@ impl Exchange {
         }
         let hop = hop.clone();
         let start = move || {
+            // For a name with no ticket, Negotiate answers with NTLM. The next name may have one.
+            let mut by_ntlm = None;
             for host in names(hop.host()) {
                 let context = os::Context::new(package, kerberos_only, &host, hop.login.as_ref())?;
                 let exchange = Self {
                     context,
                     kerberos_only,
                 };
-                if let Some(started) = exchange.step(None) {
-                    return Ok(started);
+                match exchange.step(None) {
+                    Some(started) if started.1.scheme() == Scheme::Kerberos => return Ok(started),
+                    started => by_ntlm = by_ntlm.or(started),
                 }
             }
-            Err(format!("{} for HTTP/{}", os::NO_TOKEN, hop.host()))
+            by_ntlm.ok_or_else(|| format!("{} for HTTP/{}", os::NO_TOKEN, hop.host()))
         };
         let late = || Err("the domain controller did not answer in time".into());
         on_a_thread(PATIENCE, start).await.unwrap_or_else(late)
