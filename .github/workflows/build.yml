@@ -13,11 +13,29 @@ permissions:
   contents: read
 
 jobs:
+  # In Debian 12, since Ubuntu's Chromium is a snap, which cannot reach the extension's host.
+  test-linux:
+    runs-on: ubuntu-24.04
+    container:
+      image: rust:1.95-bookworm
+      options: --init --shm-size 1g
+    timeout-minutes: 90
+    env:
+      CARGO_INCREMENTAL: "0"
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
+      - run: rustup component add clippy rustfmt
+      - uses: Swatinem/rust-cache@v2
+      - run: cargo xtask test
+
   test:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-24.04, windows-latest, macos-latest]
+        os: [windows-latest, macos-latest]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 90
     env:
@@ -43,7 +61,7 @@ jobs:
   # In Debian 12, so that the .deb asks for libraries no newer than that release has.
   package:
     if: startsWith(github.ref, 'refs/tags/') || github.event_name == 'workflow_dispatch'
-    needs: test
+    needs: [test-linux, test]
     runs-on: ubuntu-24.04
     container:
       image: rust:1.95-bookworm
@@ -53,6 +71,8 @@ jobs:
       SIGNING: ${{ secrets.WINDOWS_CERTIFICATE != '' }}
     steps:
       - uses: actions/checkout@v4
+      # The checkout belongs to another user than the container's, and `package` asks git for its files.
+      - run: git config --global --add safe.directory "$PWD"
       - uses: actions/setup-node@v4
         with:
           node-version: 22
@@ -74,7 +94,7 @@ jobs:
 
   package-macos:
     if: startsWith(github.ref, 'refs/tags/') || github.event_name == 'workflow_dispatch'
-    needs: test
+    needs: [test-linux, test]
     runs-on: macos-latest
     timeout-minutes: 60
     env:

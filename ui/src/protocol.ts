@@ -107,7 +107,11 @@ servers: Array<string>, allowed_servers: Servers, guarded_servers: Servers, gate
 /**
  * What could not be read. Each key that it affects has its strictest value.
  */
-problem: Failure | null, };
+problem: Failure | null,
+/**
+ * What is bound for that reason, and not by the administrator's choice.
+ */
+bound_by_problem: Array<Managed>, };
 
 /**
  * How a server is reached.

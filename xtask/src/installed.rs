@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use crate::package::{deb, windows};
+use crate::package::{deb, msi, windows};
 use crate::setup::{self, BUILD, DESKTOP, WINE};
 use crate::shell::{Run, WORKSPACE, as_root, cargo, command, empty_folder, run_all, target};
 
@@ -17,10 +17,15 @@ pub fn under_wine(filter: &str) -> Result<()> {
     let folder = target("stage/windows-packages");
     empty_folder(&folder)?;
     let packages = windows::make(&folder)?;
+    // No release has had an MSI yet, so today's programs stand in for an earlier one.
+    let earlier_msi = folder.join("earlier.msi");
+    msi::make(&packages.files, "0.0.1", &earlier_msi)?;
     cargo(&format!(
         "test {WORKSPACE} --test wine -- --ignored --test-threads 1 {filter}"
     ))
     .env("ROOMKEY_WINDOWS_INSTALLER", packages.installer)
+    .env("ROOMKEY_WINDOWS_MSI", packages.msi)
+    .env("ROOMKEY_EARLIER_MSI", earlier_msi)
     .env("ROOMKEY_WINDOWS_ZIP", packages.zip)
     .run()
 }

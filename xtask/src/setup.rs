@@ -30,7 +30,7 @@ pub const ZIP: Packages = "zip";
 pub const DEB: Packages = "dpkg-dev";
 pub const WINDOWS_BUILD: Packages =
     "build-essential g++-mingw-w64-x86-64 gcc-mingw-w64-x86-64 nasm";
-pub const WINDOWS_PACKAGES: Packages = "nsis zip";
+pub const WINDOWS_PACKAGES: Packages = "msitools nsis wixl zip";
 pub const WINE: Packages = "unzip wine wine64";
 /// A Rust that can build the standard library for other systems.
 pub const DEBIAN_RUST: Packages = "cargo-web rust-web-clippy rust-web-src rustc-web";

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::prefix::Prefix;
 
-const BROWSERS: [&str; 4] = [r"Google\Chrome", r"Microsoft\Edge", "Chromium", "Mozilla"];
+pub const BROWSERS: [&str; 4] = [r"Google\Chrome", r"Microsoft\Edge", "Chromium", "Mozilla"];
 
 #[test]
 #[ignore = "run by `cargo xtask test-windows`"]

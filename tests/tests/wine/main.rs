@@ -6,7 +6,9 @@
 mod desktop;
 mod extension;
 mod installer;
+mod msi;
 mod pe;
+mod policy;
 mod prefix;
 mod proxies;
 mod session;

@@ -102,6 +102,16 @@ impl Prefix {
         self.root().join("drive_c/users/developer").join(inside)
     }
 
+    pub fn on_drive(&self, inside: &str) -> PathBuf {
+        self.root().join("drive_c").join(inside)
+    }
+
+    /// `verb` is `/i` or `/x`, and `variable` names the package.
+    pub fn msiexec(&self, verb: &str, variable: &str) -> Outcome {
+        let file = format!("Z:{}", package(variable).display()).replace('/', r"\");
+        self.run("msiexec", &[verb, &file, "/qn"])
+    }
+
     pub fn installed(&self, name: &str) -> PathBuf {
         self.profile("AppData/Local/Programs/Roomkey").join(name)
     }

@@ -2,7 +2,10 @@
 
 pub mod deb;
 pub mod extension;
+pub mod msi;
 mod notices;
+mod sbom;
+mod signer;
 pub mod windows;
 
 use std::fs;
@@ -10,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+use crate::cross::Platform;
 use crate::shell::{Run, command, empty_folder, target};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -32,10 +36,28 @@ pub fn make(only: Option<System>) -> Result<()> {
     let mut files = extension::make(&dist)?;
     if only.is_none_or(|it| it == System::Linux) {
         files.push(deb::make(&dist)?);
+        files.extend(sbom::of_programs(
+            &dist,
+            "linux",
+            "x86_64-unknown-linux-gnu",
+        )?);
     }
     if only.is_none_or(|it| it == System::Windows) {
         let packages = windows::make(&dist)?;
-        files.extend([packages.installer, packages.zip]);
+        files.extend([
+            packages.installer,
+            packages.msi,
+            packages.zip,
+            packages.policy_templates,
+        ]);
+        files.extend(sbom::of_programs(
+            &dist,
+            "windows",
+            Platform::Windows.triple(),
+        )?);
+    }
+    if only != Some(System::Extension) {
+        files.push(sbom::of_window(&dist)?);
     }
     let sums = command("sha256sum", "")
         .args(files.iter().filter_map(|file| file.file_name()))

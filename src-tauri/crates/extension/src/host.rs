@@ -127,7 +127,9 @@ pub(crate) fn unregister_all(scope: Scope) -> Result<(), Failure> {
 pub fn register_for_machine() -> Result<Vec<String>, Failure> {
     let (program, policy) = (program()?, in_force());
     // An id that cannot be read would be dropped, and every user's extension with it.
-    policy.unread().cloned().map_or(Ok(()), Err)?;
+    if let Some(problem) = policy.unread().filter(|_| policy.extension_ids.is_empty()) {
+        return Err(problem.clone());
+    }
     let folder = program.parent().unwrap_or(&program);
     let outcomes = BROWSERS.map(|it| register(it, Scope::Machine, folder, &program));
     (outcomes.into_iter().collect::<Result<(), _>>()).map_err(needs_administrator)?;

@@ -73,6 +73,7 @@ pub(crate) fn interpret(values: Result<Values, String>) -> CompanyPolicy {
         Err(why) => {
             // With no server allowed, no other key has anything left to forbid.
             policy.allowed_servers = Servers::Only(Vec::new());
+            policy.bound_by_problem = vec![Managed::Server];
             let cause = format!(
                 "Your company's policy in {PLACE} cannot be read: {why}. Meanwhile nothing is sent to any server."
             );
@@ -100,7 +101,12 @@ pub(crate) fn interpret(values: Result<Values, String>) -> CompanyPolicy {
                 Some(format!("is misspelt as \"{}\"", printable(name)))
             }
         };
-        flaws.extend(flaw.map(|flaw| format!("{key} {flaw}, so {meanwhile}")));
+        if let Some(flaw) = flaw {
+            flaws.push(format!("{key} {flaw}, so {meanwhile}"));
+            let mut alone = CompanyPolicy::default();
+            let _ = setter(&mut alone, &Value::Null);
+            policy.bound_by_problem.extend(alone.managed(""));
+        }
     }
     let mut offered = std::mem::take(&mut policy.servers);
     offered.retain(|url| !policy.binds(Managed::Server, url));
@@ -266,6 +272,16 @@ mod tests {
             let refusal = policy.leaves_free(managed, URL).unwrap_err();
             assert!(refusal.cause.contains(words), "{refusal}");
         }
+    }
+
+    #[test]
+    fn a_flaw_in_one_key_is_not_given_as_the_reason_for_another() {
+        let policy = read(json!({"servers": 1, "gateway": false}));
+        let refusal = policy.leaves_free(Managed::Gateway, URL).unwrap_err();
+        assert!(
+            refusal.cause.ends_with("turns the gateway off."),
+            "{refusal}"
+        );
     }
 
     #[test]

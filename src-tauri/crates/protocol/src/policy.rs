@@ -18,6 +18,8 @@ pub struct CompanyPolicy {
     pub extension_ids: Vec<String>,
     /// What could not be read. Each key that it affects has its strictest value.
     pub problem: Option<Failure>,
+    /// What is bound for that reason, and not by the administrator's choice.
+    pub bound_by_problem: Vec<Managed>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
@@ -51,6 +53,7 @@ impl Default for CompanyPolicy {
             saved_passwords: true,
             extension_ids: Vec::new(),
             problem: None,
+            bound_by_problem: Vec::new(),
         }
     }
 }
@@ -83,7 +86,10 @@ impl CompanyPolicy {
         if !self.binds(what, url) {
             return Ok(());
         }
-        if let Some(problem) = self.unread() {
+        if let Some(problem) = self
+            .unread()
+            .filter(|_| self.bound_by_problem.contains(&what))
+        {
             return Err(problem.clone());
         }
         let (rule, next) = match what {

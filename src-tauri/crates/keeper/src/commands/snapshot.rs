@@ -72,7 +72,10 @@ fn view_of(
         profile: entry.profile.clone(),
         state: view.state,
         reason: view.reason,
-        problem: barred.or(view.problem),
+        // A policy that cannot be read is among the conditions already.
+        problem: barred
+            .or(view.problem)
+            .filter(|it| Some(it) != policy.unread()),
         token: view.token,
         storage,
         saved_secret: view.saved_secret,
