@@ -1,5 +1,6 @@
 //! What the benchmarks share.
 
+pub mod distance;
 #[cfg(target_os = "linux")]
 pub mod process;
 mod race;

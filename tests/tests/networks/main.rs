@@ -6,6 +6,7 @@
 
 mod approval;
 mod kerberos;
+mod lists;
 mod rig;
 mod scripts;
 mod socks;

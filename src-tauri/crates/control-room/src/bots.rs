@@ -84,7 +84,7 @@ impl<'a> Wanted<'a> {
 }
 
 struct Lists<'a> {
-    client: &'a Client,
+    client: Client,
     token: &'a Secret,
     deadline: Instant,
 }
@@ -107,7 +107,7 @@ impl Client {
             ));
         }
         let lists = Lists {
-            client: self,
+            client: self.for_errand(),
             token,
             deadline: Instant::now() + LIMIT,
         };
@@ -122,10 +122,9 @@ impl Client {
             lists.search(PRIVATE, asked, &mut found).await?;
         }
         if with_runners && found.certain().is_some() {
-            let (users, pools) = tokio::join!(
-                lists.read(RUN_AS_USERS, None, run_as_user),
-                lists.read(POOLS, None, pool_with_device),
-            );
+            // One after the other, since a second connection would take longer than a second call.
+            let users = lists.read(RUN_AS_USERS, None, run_as_user).await;
+            let pools = lists.read(POOLS, None, pool_with_device).await;
             match Listing::known(users, |user| user.has_device == Some(true)) {
                 Ok(users) => found.run_as_users = Some(users),
                 Err(gap) => found.run_as_gap = gap,

@@ -176,7 +176,7 @@ impl Client {
             finish: Some(&|request| call.finish(request)),
         };
         let stalled = Outage::new(too_slow(&plan), Delivery::Unknown);
-        let mut sending = pin!(send::once(&self.link, &mut plan, &request, CONNECT_TIMEOUT));
+        let mut sending = pin!(send::once(self, &mut plan, &request, CONNECT_TIMEOUT));
         let outcome = loop {
             let before = call.sent.load(Relaxed);
             match tokio::time::timeout(REPLY_TIMEOUT, &mut sending).await {

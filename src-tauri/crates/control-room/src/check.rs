@@ -31,12 +31,12 @@ const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b
 
 impl Client {
     pub async fn check(&self, token: &Secret, timeout: Duration) -> Result<Standing, Fault> {
-        let deadline = Instant::now() + timeout;
-        let server_time = self.validate(token, deadline).await?;
+        let (client, deadline) = (self.for_errand(), Instant::now() + timeout);
+        let server_time = client.validate(token, deadline).await?;
         let deadline = deadline.min(Instant::now() + OWN_RECORD_LIMIT);
         Ok(Standing {
             server_time,
-            access: self.own_record(token, deadline).await,
+            access: client.own_record(token, deadline).await,
         })
     }
 

@@ -1,7 +1,7 @@
 //! Sends one request and reads its reply.
 //!
-//! Each request gets a connection of its own. Calls are a minute apart, and a kept connection that
-//! died in a sleep or a change of network would leave us unsure whether a sign-in had arrived.
+//! A request gets a connection of its own, unless it is one of an errand's reads. A kept connection
+//! that died in a sleep or a change of network would leave us unsure whether a sign-in had arrived.
 
 use std::sync::atomic::{AtomicBool, AtomicU8};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -11,6 +11,7 @@ use roomkey_protocol::internal::{Api, Code, Delivery, Failure, Identifiers, Rout
 use tokio::time::{Instant, timeout_at};
 
 use crate::internal::{Grant, Outage};
+use crate::kept::Kept;
 use crate::link::{CONNECT_TIMEOUT, Link, Plan, client_certificate};
 use crate::reply::{REPLY_LIMIT, ServerReply};
 use crate::request::Request;
@@ -25,6 +26,8 @@ pub(crate) struct Learned {
     pub validates_by_header: AtomicBool,
     /// How often in a row the server has turned down each route for the user's own record.
     pub record_refusals: [AtomicU8; 2],
+    /// A kept connection ended with no reply, so this server may close each one unannounced.
+    pub closes_early: AtomicBool,
     identifiers: Mutex<Identifiers>,
 }
 
@@ -32,6 +35,7 @@ pub(crate) struct Learned {
 pub struct Client {
     pub(crate) link: Arc<Link>,
     pub(crate) learned: Arc<Learned>,
+    pub(crate) kept: Option<Arc<Kept>>,
 }
 
 impl Client {
@@ -40,6 +44,17 @@ impl Client {
         Self {
             link: Arc::new(Link::new(route)),
             learned: Arc::default(),
+            kept: None,
+        }
+    }
+
+    /// A client whose calls share a connection while they follow each other closely. It is not for
+    /// a sign-in, a refresh or a sign-out, and is to be dropped when its errand is done.
+    #[must_use]
+    pub fn for_errand(&self) -> Self {
+        Self {
+            kept: Some(self.kept.clone().unwrap_or_default()),
+            ..self.clone()
         }
     }
 
@@ -113,7 +128,7 @@ impl Client {
         let whole = async {
             // Connecting gives up first, so running out of time means the request was sent.
             let connect_within = CONNECT_TIMEOUT.min(left * 3 / 4);
-            let mut response = send::once(&self.link, &mut plan, &request, connect_within).await?;
+            let mut response = send::once(self, &mut plan, &request, connect_within).await?;
             Ok(ServerReply {
                 server: plan.server.clone(),
                 status: response.status().as_u16(),

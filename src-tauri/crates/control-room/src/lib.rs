@@ -8,6 +8,7 @@ mod client;
 mod compat;
 mod doctor;
 mod input;
+mod kept;
 mod key_expiry;
 mod link;
 mod list;

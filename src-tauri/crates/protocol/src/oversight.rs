@@ -37,6 +37,9 @@ pub struct Intent {
     pub header_names: Vec<String>,
     /// The caller only wants to see whether the token has changed, so there is nothing to log.
     pub only_looks: bool,
+    /// The command has its way to the server already, so no proxy is asked on its behalf.
+    #[serde(default)]
+    pub has_route: bool,
 }
 
 /// A way to let changes through, which a person must agree to.

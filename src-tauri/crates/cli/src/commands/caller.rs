@@ -49,6 +49,7 @@ impl<'a> ApiClient<'a> {
                 path: call.path().into(),
                 header_names: call.headers().keys().map(ToString::to_string).collect(),
                 only_looks: false,
+                has_route: false,
             },
         );
         let loan = borrow_token(link, link.profile.clone(), &caller, intent.clone())
@@ -62,7 +63,7 @@ impl<'a> ApiClient<'a> {
         }
         Ok(Self {
             link,
-            client: Client::new(&loan.route),
+            client: Client::new(&loan.route).for_errand(),
             caller,
             intent,
             user: user_of(link, &loan.handout)?,
@@ -145,6 +146,7 @@ impl<'a> ApiClient<'a> {
     fn borrow(&mut self, only_looks: bool) -> Result<Connection> {
         let intent = Intent {
             only_looks,
+            has_route: true,
             ..self.intent.clone()
         };
         let loan = borrow_token(self.link, self.profile(), &self.caller, intent)?;

@@ -170,7 +170,7 @@ impl Plan {
     }
 
     /// Plain `http` through an HTTP proxy, which is sent each request and makes no tunnel.
-    fn names_whole_url(&self) -> bool {
+    pub fn names_whole_url(&self) -> bool {
         self.server.scheme() == "http" && self.way.proxy.as_ref().is_some_and(|hop| !hop.is_socks)
     }
 }

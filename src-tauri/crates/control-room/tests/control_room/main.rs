@@ -4,6 +4,7 @@ mod calls;
 mod certificates;
 mod client_certificates;
 mod doctor;
+mod errands;
 mod handshakes;
 mod input;
 mod outages;

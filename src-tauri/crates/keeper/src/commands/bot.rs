@@ -20,6 +20,7 @@ pub async fn judge(
     // The token is borrowed before the rights are read, since borrowing may sign in, which fetches
     // them.
     let mut lent = borrow().await?;
+    lent.client = lent.client.for_errand();
     sessions.reread_rights(&profile.id, &lent).await;
     let rights = rights::of(context, Some(&profile.name))?;
     let mut by_role = roomkey_access::internal::can(&rights.access, task)?;

@@ -126,7 +126,10 @@ pub async fn call(
         sessions.obtain(id, want, Some(waits))
     })
     .await?;
-    let settled = lent.client.settled_route().await?;
+    let settled = match intent.as_ref().is_some_and(|it| it.has_route) {
+        true => lent.route.clone(),
+        false => lent.client.settled_route().await?,
+    };
     let reply = Reply::Call {
         handout: lent.handout,
         // A command that does not stay is of release 0.1.0, which cannot read a settled route.
