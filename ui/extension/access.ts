@@ -11,6 +11,9 @@ export function patternFor(address: string | undefined): string | undefined {
   return url && `${url.protocol}//${url.hostname}/*`;
 }
 
+const isSame = (left: string[], right: string[]) =>
+  left.length === right.length && left.every((it) => right.includes(it));
+
 async function register(): Promise<void> {
   const { origins: matches = [] } = await chrome.permissions.getAll();
   const known = await chrome.scripting.getRegisteredContentScripts();
@@ -23,9 +26,11 @@ async function register(): Promise<void> {
   if (matches.length === 0) return chrome.scripting.unregisterContentScripts();
   for (const script of SCRIPTS) {
     const scripts = [{ ...script, ...where }];
-    if (known.some(({ id }) => id === script.id))
+    const before = known.find(({ id }) => id === script.id);
+    // An update takes the script away for a moment, and the browser may be loading its first page.
+    if (!before) await chrome.scripting.registerContentScripts(scripts);
+    else if (!isSame(before.matches ?? [], matches))
       await chrome.scripting.updateContentScripts(scripts);
-    else await chrome.scripting.registerContentScripts(scripts);
   }
 }
 

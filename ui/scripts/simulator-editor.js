@@ -1,5 +1,5 @@
 // A page of the simulator's web app on which a user has unsaved work. Nobody knows how the real one
-// keeps its token, so the address chooses: /editor?memory&xhr&renew=0.6. docs/control-room.md lists
+// keeps its token, so the address chooses: /editor?memory&xhr&renew=0.6. docs/reference/control-room.md lists
 // the habits. On a 401 it erases the token and shows the login form, and it retries nothing.
 
 const habits = new URLSearchParams(location.search);

@@ -11,6 +11,8 @@ use crate::stage::{Stage, compare, has_started};
 
 /// Roomkey refreshes under an open page 4 s before the end of a life of this many seconds.
 const SHORT: u64 = 40;
+/// A page that renews at 0.95 of this is 3 s behind Roomkey, and has 2 s to spare if its timer is late.
+const ROOMY: u64 = 60;
 const FINE: &[bool] = &[true];
 const BOTH_FINE: &[bool] = &[true, true];
 
@@ -78,9 +80,9 @@ stories!(#[ignore = "run by `cargo xtask test-sharing`"] {
         has_started(tab);
         stage.all_work(&[tab])
     };
-    storage_that_renews_late: SHORT, FINE, |stage| works_until(stage, "at-load&renew=0.95", 1.2);
-    memory_that_renews_late: SHORT, FINE, |stage| works_until(stage, "memory&at-load&renew=0.95", 1.2);
-    memory_that_renews_late_with_the_token_in_the_body: SHORT, FINE, |stage| {
+    storage_that_renews_late: ROOMY, FINE, |stage| works_until(stage, "at-load&renew=0.95", 1.2);
+    memory_that_renews_late: ROOMY, FINE, |stage| works_until(stage, "memory&at-load&renew=0.95", 1.2);
+    memory_that_renews_late_with_the_token_in_the_body: ROOMY, FINE, |stage| {
         works_until(stage, "memory&v1&at-load&renew=0.95", 1.2)
     };
     memory_that_renews_when_the_user_is_back: SHORT, FINE, |stage| {

@@ -96,6 +96,13 @@ fn a_companys_export_is_for_its_own_sites_and_bad_input_is_named() {
     describe().exits(2).says("v1.0.crx cannot be read");
     std::fs::write(format!("{folder}.crx"), "PK").unwrap();
     describe().exits(2).says("not a packed extension");
+    export("other.corp.test").exits(2).says("higher number");
+    let package = b"Cr24\x03\0\0\0\x16\0\0\0\x82\xf1\x04\x12\x0a\x10";
+    let pack = |id: u8| std::fs::write(format!("{folder}.crx"), [&package[..], &[id; 16]].concat());
+    pack(0x01).unwrap();
+    describe().succeeds().prints(&"ab".repeat(16));
+    pack(0x02).unwrap();
+    describe().exits(2).says("another key");
     std::fs::write(path.join("key.pem"), "").unwrap();
     export("cr.corp.test").exits(2).says("holds other files");
     assert!(!home.has_keeper());

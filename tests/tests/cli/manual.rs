@@ -82,3 +82,45 @@ fn the_manual_page_renders_without_warnings_and_covers_every_command() {
     }
     page.prints("--min-valid").prints("EXIT CODES");
 }
+
+#[test]
+fn every_link_in_the_manual_leads_to_a_file_and_a_heading() {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let folders = ["docs", "docs/reference"].map(|it| root.join(it).read_dir().unwrap());
+    let mut pages = Vec::from_iter(folders.into_iter().flatten().map(|it| it.unwrap().path()));
+    pages.retain(|it| it.is_file());
+    pages.push(root.join("README.md"));
+    let anchor = |heading: &str| {
+        let words = heading
+            .trim_start_matches(['#', ' '])
+            .to_lowercase()
+            .replace(' ', "-");
+        words.replace(|c: char| !c.is_alphanumeric() && c != '-', "")
+    };
+    let (mut links, mut broken) = (0, Vec::new());
+    for page in &pages {
+        let text = std::fs::read_to_string(page).unwrap();
+        let targets = text
+            .split("](")
+            .skip(1)
+            .filter_map(|it| it.split(')').next());
+        for target in targets.filter(|it| !it.contains("://")) {
+            let (file, heading) = target.split_once('#').unwrap_or((target, ""));
+            let file = if file.is_empty() {
+                page.clone()
+            } else {
+                page.with_file_name(file)
+            };
+            let has_heading = || {
+                let text = std::fs::read_to_string(&file).unwrap();
+                text.lines()
+                    .any(|it| it.starts_with('#') && anchor(it) == heading)
+            };
+            links += 1;
+            if !file.exists() || !(heading.is_empty() || has_heading()) {
+                broken.push(format!("{}: {target}", page.display()));
+            }
+        }
+    }
+    assert!(links > 100 && broken.is_empty(), "{broken:#?}");
+}

@@ -54,7 +54,7 @@ fn a_refused_deploy_leads_to_the_check_that_the_manual_prints() {
         .exits(1)
         .stdout;
     assert!(
-        include_str!("../../../docs/cli.md").contains(&printed),
+        include_str!("../../../docs/permissions.md").contains(&printed),
         "{printed}"
     );
 }

@@ -1,4 +1,4 @@
-//! What each release stored, opened by today's app. See docs/configuration.md for the formats.
+//! What each release stored, opened by today's app. See docs/reference/configuration.md for the formats.
 #![cfg(target_os = "linux")]
 
 mod fixture;

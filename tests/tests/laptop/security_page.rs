@@ -1,4 +1,4 @@
-//! docs/security.md names a test for each promise, and a promise must not outlive its test.
+//! docs/reference/security.md names a test for each promise, and a promise must not outlive its test.
 
 use std::path::Path;
 
@@ -13,7 +13,7 @@ fn every_test_that_the_security_page_names_exists() {
         .filter(|file| file.extension().is_some_and(|extension| extension == "rs"))
         .map(|file| std::fs::read_to_string(file).unwrap())
         .collect();
-    let page = std::fs::read_to_string(root.join("docs/security.md")).unwrap();
+    let page = std::fs::read_to_string(root.join("docs/reference/security.md")).unwrap();
     let last_cells = page
         .lines()
         .filter_map(|line| Some(line.strip_suffix("` |")?.rsplit_once("| `")?.1));

@@ -49,10 +49,14 @@ fn nothing_is_sent_to_a_server_that_is_not_allowed_and_its_profile_comes_back_wh
                 .says("does not allow Roomkey to reach");
         }
         let report = home.run(&["doctor", "--url", &url]).exits(1);
-        report.prints_unwrapped(&["sets allowed_servers", "does not allow"]);
+        report.prints_unwrapped(&[
+            &format!("allowed_servers: {}", allowed.url()),
+            "does not allow",
+        ]);
         assert_eq!(http::status(&gateway.url, SAMPLE_PATH, &gateway.key), None);
     }
     home.run(&["status"]).prints("not allowed");
+    home.run(&["status", "--json"]).prints("retrying");
     assert_eq!(
         (managed(&home), config(&home)),
         (json!(["server"]), written)

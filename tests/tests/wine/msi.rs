@@ -16,7 +16,9 @@ pub const MSI: &str = "ROOMKEY_WINDOWS_MSI";
 const EARLIER: &str = "ROOMKEY_EARLIER_MSI";
 pub const FOLDER: &str = "Program Files/Roomkey";
 const MODULE: &str = "Program Files/WindowsPowerShell/Modules/Roomkey";
-const SHORTCUT: &str = "ProgramData/Microsoft/Windows/Start Menu/Programs/Roomkey.lnk";
+/// Wine has only the user's Start menu, where Windows would take that of all users.
+const SHORTCUT: &str =
+    "users/developer/AppData/Roaming/Microsoft/Windows/Start Menu/Programs/Roomkey.lnk";
 const ENVIRONMENT: &str = r"HKLM\System\CurrentControlSet\Control\Session Manager\Environment";
 const TOAST_ID: &str = r"HKLM\Software\Classes\AppUserModelId\dev.roomkey.app";
 const UNINSTALL: &str = r"HKLM\Software\Microsoft\Windows\CurrentVersion\Uninstall";
@@ -49,7 +51,11 @@ fn it_installs_does_the_main_job_upgrades_and_goes_with_a_tab_open() {
         Prefix::new(),
         Simulator::start(Switches::default()).unwrap(),
     );
-    let path = || windows.value(ENVIRONMENT, "PATH").unwrap().1;
+    // Wine leaves the semicolon behind when it takes an entry out.
+    let path = || {
+        let path = windows.value(ENVIRONMENT, "PATH").unwrap().1;
+        Vec::from_iter(path.split(';').filter(|it| !it.is_empty())).join(";")
+    };
     let (path_before, id) = (path(), "b".repeat(32));
     let versions = || {
         let all = windows.registry(UNINSTALL);

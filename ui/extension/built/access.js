@@ -6,6 +6,7 @@ export function patternFor(address) {
     const url = address?.startsWith("http") ? new URL(address) : undefined;
     return url && `${url.protocol}//${url.hostname}/*`;
 }
+const isSame = (left, right) => left.length === right.length && left.every((it) => right.includes(it));
 async function register() {
     const { origins: matches = [] } = await chrome.permissions.getAll();
     const known = await chrome.scripting.getRegisteredContentScripts();
@@ -19,10 +20,11 @@ async function register() {
         return chrome.scripting.unregisterContentScripts();
     for (const script of SCRIPTS) {
         const scripts = [{ ...script, ...where }];
-        if (known.some(({ id }) => id === script.id))
-            await chrome.scripting.updateContentScripts(scripts);
-        else
+        const before = known.find(({ id }) => id === script.id);
+        if (!before)
             await chrome.scripting.registerContentScripts(scripts);
+        else if (!isSame(before.matches ?? [], matches))
+            await chrome.scripting.updateContentScripts(scripts);
     }
 }
 async function enterOpenTabs(isEntered) {

@@ -23,7 +23,7 @@
           aria-current={current(onProfile && profile.id === app.profile?.id)}
           onclick={() => app.show(tab, profile.id)}
         >
-          <StateMark state={profile.managed.includes("server") ? "retrying" : profile.state} />
+          <StateMark state={profile.state} />
           <span class="grow">
             <span class="title line wrap">
               <span class="name">{profile.name}</span>

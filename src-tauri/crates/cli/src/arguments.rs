@@ -177,7 +177,7 @@ pub enum Action {
     #[command(after_help = help::AGENT.text())]
     Agent,
 
-    /// Stop the tray app or the agent, without signing out
+    /// Stop the tray app or `roomkey agent`, without signing out
     #[command(after_help = help::QUIT.text())]
     Quit,
 

@@ -110,6 +110,7 @@ impl Client {
         let mut detail = match (&way.proxy, &self.link.route().connection.proxy) {
             (Some(hop), _) => format!("Through {}, {}.", name(hop), named_by(hop.origin)),
             (None, Proxy::None) => "None, as set in this profile.".into(),
+            (None, _) if way.is_excepted => "None, since NO_PROXY covers this server.".into(),
             (None, _) if way.list.len() > 1 || way.script.is_some() => "None was used.".into(),
             (None, _) => "None: the system's settings name no proxy for this server.".into(),
         };

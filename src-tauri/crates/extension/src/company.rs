@@ -27,10 +27,26 @@ pub struct Offer {
 }
 
 /// Writes an extension that is allowed on these origins from the start, and can be on no other.
-pub fn export(folder: &Path, origins: &[String], revision: u16) -> Result<(), Failure> {
+/// Returns its version.
+pub fn export(folder: &Path, origins: &[String], revision: u16) -> Result<String, Failure> {
+    let version = format!("{VERSION}.{revision}");
+    let sites: Value = origins.iter().flat_map(|it| pattern(it)).collect();
+    if let Some(earlier) = Exported::read(folder) {
+        let order = numbers(&version).cmp(&numbers(&earlier.version));
+        if order.is_lt() || (order.is_eq() && sites != earlier.sites) {
+            let (folder, earlier) = (folder.display(), earlier.version);
+            let cause = format!(
+                "{folder} holds version {earlier}, and a browser that has that would not take {version}."
+            );
+            return Err(bad(
+                cause,
+                "Give --revision a higher number than that version's last.",
+            ));
+        }
+    }
     let files = files(Family::Chromium, |manifest| {
-        manifest["version"] = format!("{VERSION}.{revision}").into();
-        manifest["host_permissions"] = origins.iter().flat_map(|it| pattern(it)).collect();
+        manifest["version"] = version.as_str().into();
+        manifest["host_permissions"] = sites;
         (manifest.as_object_mut()).map(|it| it.remove("optional_host_permissions"));
     });
     fs::create_dir_all(folder).map_err(|error| cannot("make", folder.display(), &error))?;
@@ -45,7 +61,7 @@ pub fn export(folder: &Path, origins: &[String], revision: u16) -> Result<(), Fa
         );
         return Err(bad(cause, "Name a new or empty folder."));
     }
-    write_files(folder, files)
+    write_files(folder, files).map(|()| version)
 }
 
 /// The extension asks for a host on every port, and Roomkey itself compares the whole origin.
@@ -59,7 +75,7 @@ pub fn offer(folder: &Path, hosted_at: &str) -> Result<Offer, Failure> {
     let folder: PathBuf = (std::path::absolute(folder).unwrap_or_default().components()).collect();
     let [package, update_file] = ["crx", "xml"].map(|it| folder.with_added_extension(it));
     let manifest = folder.join("manifest.json");
-    let version = version_in(&manifest).ok_or_else(|| {
+    let Exported { version, .. } = Exported::read(&folder).ok_or_else(|| {
         let cause = format!("{} holds no exported extension.", folder.display());
         bad(
             cause,
@@ -87,6 +103,14 @@ pub fn offer(folder: &Path, hosted_at: &str) -> Result<Offer, Failure> {
             pack,
         ));
     }
+    if fs::read_to_string(&update_file).is_ok_and(|earlier| !earlier.contains(&id)) {
+        let cause = format!(
+            "{} is for another id, so this package was made with another key, and would update no browser.",
+            update_file.display()
+        );
+        let next = "Pack the folder again with the earlier key. To start anew with this one, delete that file.";
+        return Err(bad(cause, next));
+    }
     let [codebase, update_url] = [&package, &update_file].map(|it| address_of(it, hosted_at));
     let (codebase, update_url) = (codebase?.replace('&', "&amp;"), update_url?);
     let xml = format!(
@@ -112,11 +136,27 @@ pub fn offer(folder: &Path, hosted_at: &str) -> Result<Offer, Failure> {
     })
 }
 
-fn version_in(manifest: &Path) -> Option<String> {
-    let manifest: Value = serde_json::from_slice(&fs::read(manifest).ok()?).ok()?;
-    let version = manifest["version"].as_str()?;
-    let is_numbers = version.split('.').all(|it| it.parse::<u16>().is_ok());
-    is_numbers.then(|| version.to_owned())
+struct Exported {
+    version: String,
+    sites: Value,
+}
+
+impl Exported {
+    fn read(folder: &Path) -> Option<Self> {
+        let manifest = fs::read(folder.join("manifest.json")).ok()?;
+        let mut manifest: Value = serde_json::from_slice(&manifest).ok()?;
+        let version = manifest["version"]
+            .as_str()
+            .filter(|it| numbers(it).is_some())?;
+        Some(Self {
+            version: version.to_owned(),
+            sites: manifest["host_permissions"].take(),
+        })
+    }
+}
+
+fn numbers(version: &str) -> Option<Vec<u16>> {
+    version.split('.').map(|it| it.parse().ok()).collect()
 }
 
 /// Each half of a byte is one letter from a to p.

@@ -23,7 +23,11 @@ pub fn findings(home: &Home) -> Vec<Finding> {
         copies(Level::Ok, "Your company installs its own.")
     } else if !root(home).exists() {
         let advice = "`roomkey extension install` lets Roomkey share your browser's session.";
-        return vec![copies(Level::Info, "Not installed.").advising(advice)];
+        // What is in its way is no fault, for a user who has not asked for it.
+        let mut findings = browser_policy_findings();
+        findings.iter_mut().for_each(|it| it.level = Level::Info);
+        findings.insert(0, copies(Level::Info, "Not installed.").advising(advice));
+        return findings;
     } else if is_current(home) {
         copies(Level::Ok, "Its unpacked copies are this release's.")
     } else {
@@ -39,11 +43,16 @@ fn host_findings() -> Vec<Finding> {
         return vec![failure.as_finding(CHECK, Level::Warning)];
     }
     let entries = BROWSERS.map(|browser| (browser.name, host::entry(browser)));
+    let by_administrator = "An administrator must run `roomkey extension install --machine`.";
+    let if_lacking = match in_force().extension_ids.is_empty() {
+        true => INSTALL,
+        false => by_administrator,
+    };
     let kinds = [
         (
             Entry::Lacking,
             "This program is not registered with",
-            Some(INSTALL),
+            Some(if_lacking),
         ),
         (
             Entry::HidesMachine,
@@ -53,7 +62,7 @@ fn host_findings() -> Vec<Finding> {
         (
             Entry::MachineBehindPolicy,
             "The computer's entry admits other ids than the policy's extension_ids, in",
-            Some("An administrator must run `roomkey extension install --machine`."),
+            Some(by_administrator),
         ),
         (Entry::User, "Registered with", None),
         (
@@ -76,6 +85,12 @@ fn host_findings() -> Vec<Finding> {
 /// One for each policy of a browser that keeps the extension from working there.
 pub fn browser_policy_findings() -> Vec<Finding> {
     let (company, mut findings) = (in_force(), Vec::new());
+    let next = match company.extension_ids.is_empty() {
+        true => {
+            "Ask your administrator. Roomkey's policy names no extension_ids, so the host admits no extension of your company's own."
+        }
+        false => "Ask your administrator. The manual's page for IT has what to set.",
+    };
     for policy in browser_policies() {
         let mut named = BROWSERS.into_iter().filter(|it| it.name == policy.browser);
         let setting = Setting {
@@ -85,8 +100,7 @@ pub fn browser_policy_findings() -> Vec<Finding> {
         };
         findings.extend(obstacles(&policy, setting).into_iter().map(|obstacle| {
             let detail = format!("{}'s policy {obstacle}.", policy.browser);
-            Finding::new("Browser policy", Level::Warning, detail)
-                .advising("Ask your administrator. The manual's page for IT has what to set.")
+            Finding::new("Browser policy", Level::Warning, detail).advising(next)
         }));
     }
     findings

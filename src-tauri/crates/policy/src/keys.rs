@@ -177,6 +177,13 @@ fn origins(value: &Value) -> Result<Vec<String>, String> {
 }
 
 fn origin(address: &str) -> Option<String> {
+    // `https:/host` and `https//host` would be read as a server called https.
+    let (start, rest) = address.split_once('/').unwrap_or((address, ""));
+    if start.ends_with(':') != rest.starts_with('/')
+        || ["http", "https"].contains(&&*start.to_lowercase())
+    {
+        return None;
+    }
     let scheme = if address.contains("://") {
         ""
     } else {
@@ -262,6 +269,26 @@ mod tests {
                 json!({"guarded_servers": ["ftp://other.test"]}),
                 Guard,
                 "every server",
+            ),
+            (
+                json!({"guarded_servers": ["https:/cr.test"]}),
+                Guard,
+                "item 1",
+            ),
+            (
+                json!({"guarded_servers": ["https//cr.test"]}),
+                Guard,
+                "item 1",
+            ),
+            (
+                json!({"guarded_servers": ["HTTPS/cr.test"]}),
+                Guard,
+                "item 1",
+            ),
+            (
+                json!({"guarded_servers": ["htps:/cr.test"]}),
+                Guard,
+                "item 1",
             ),
             (json!({"gateway": "on"}), Gateway, "neither"),
             (json!({"Sharring": true}), Sharing, "misspelt"),

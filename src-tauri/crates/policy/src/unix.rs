@@ -21,14 +21,18 @@ pub(crate) const BROWSERS: &[(&str, &str)] = match cfg!(target_os = "macos") {
 };
 
 pub(crate) fn roomkey_values() -> Result<Values, String> {
-    let text = match fs::read_to_string(PLACE) {
-        Ok(text) => text,
+    let bytes = match fs::read(PLACE) {
+        Ok(bytes) => bytes,
         // A link that leads nowhere was meant to be a policy.
         Err(error) if error.kind() == NotFound && !is_in_a_broken_link(Path::new(PLACE)) => {
             return Ok(Values::new());
         }
         Err(error) => return Err(error.to_string()),
     };
+    let text = String::from_utf8(bytes)
+        .ok()
+        .filter(|it| !it.contains('\0'));
+    let text = text.ok_or("it is not saved as UTF-8")?;
     toml_edit::de::from_str(&text).map_err(|error| {
         let before = error.span().and_then(|span| text.get(..span.start));
         let line = before.unwrap_or_default().matches('\n').count() + 1;

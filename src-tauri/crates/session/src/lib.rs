@@ -3,7 +3,7 @@
 //!
 //! There is no I/O here. Events and the time go in; effects and the next deadline come out.
 //! `Accounts` is the whole, and `Session` the part that one profile has to itself.
-//! `docs/sessions.md` states the rules for users.
+//! `docs/reference/sessions.md` states the rules in words.
 
 mod accounts;
 mod backoff;

@@ -265,6 +265,9 @@ impl Token {
                 let agree = youngest <= most && least <= oldest && !was_set_back;
                 if agree {
                     (youngest.max(least), oldest.min(most))
+                } else if doubt == Doubt::Gap {
+                    // It is older than it was thought when it was promised, and that promise stands.
+                    (least.min(oldest), most)
                 } else {
                     (least, most)
                 }

@@ -1,6 +1,6 @@
 //! What Roomkey keeps: `config.toml`, state files and keyring entries.
 //!
-//! Every format here is described in docs/configuration.md, and later releases must open it.
+//! Every format here is described in docs/reference/configuration.md, and later releases must open it.
 
 mod compat;
 mod config;

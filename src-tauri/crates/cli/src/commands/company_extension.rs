@@ -28,9 +28,9 @@ pub fn unregister() -> Result<()> {
 pub fn export(folder: &Path, addresses: &[String], revision: u16) -> Result<()> {
     let origins = addresses.iter().map(|it| clean_address(it, true));
     let origins = origins.collect::<Result<Vec<_>>>()?;
-    extension::export(folder, &origins, revision)?;
+    let version = extension::export(folder, &origins, revision)?;
     done(format!(
-        "Wrote the extension for {}. Two steps are left.",
+        "Wrote version {version} of the extension, for {}. Two steps are left.",
         origins.join(", ")
     ));
 
@@ -44,7 +44,7 @@ pub fn export(folder: &Path, addresses: &[String], revision: u16) -> Result<()> 
         pack = format!("{pack} {}", quote_for_shell(&option));
         "The key beside the folder keeps its id the same."
     } else {
-        "The browser writes a key beside the folder. Keep it safe: every update needs it."
+        "The browser writes a new key beside the folder, so keep that safe. For an update, put the earlier key there and export again."
     };
     let pack = match cfg!(windows) {
         true => format!(
@@ -78,14 +78,14 @@ pub fn policy(folder: &Path, hosted_at: &str, json: bool) -> Result<()> {
     }
     let indented = |text: &str| [plain("     "), bold(text)];
     Printout::default()
-        .line(["1. Put these two files at that address. The key does not go with them."])
+        .line(["Put these two files at that address. The key does not go with them."])
         .line(indented(&package))
         .line(indented(&update_file))
-        .line(["2. Add this to Edge's or Chrome's policy ExtensionSettings."])
+        .line(["Add this to Edge's or Chrome's policy ExtensionSettings."])
         .line(indented(&offer.extension_settings.to_string()))
-        .line(["3. Add this to Roomkey's policy extension_ids."])
+        .line(["Add this to Roomkey's policy extension_ids."])
         .line(indented(&offer.id))
-        .line(["4. Once a computer has that policy, install the MSI there, or run this as an administrator."])
+        .line(["Once a computer has that policy, install the MSI there, or run this as an administrator."])
         .line(indented("roomkey extension install --machine"))
         .print()
 }

@@ -36,15 +36,21 @@ fn install(home: &Home, json: bool) -> Result<()> {
             "Roomkey may not write to the settings of {lacking}, so sharing will not work there. If you need it there, ask your administrator."
         ));
     }
-    for finding in roomkey_extension::internal::browser_policy_findings() {
-        let next = finding.next.unwrap_or_default();
+    let obstacles = roomkey_extension::internal::browser_policy_findings();
+    for finding in &obstacles {
+        let next = finding.next.as_deref().unwrap_or_default();
         caution(format!("{} {next}", finding.detail));
     }
     if json {
         return data::print_json(&folders);
     }
     if roomkey_extension::internal::is_managed() {
-        done("Your company installs the extension itself. Run `roomkey login --browser`.");
+        match obstacles.is_empty() {
+            true => {
+                done("Your company installs the extension itself. Run `roomkey login --browser`.")
+            }
+            false => caution("Sharing may not work in that browser until this is mended."),
+        }
         return Ok(());
     }
     done(match lacking.is_empty() {

@@ -193,7 +193,7 @@ fn describe(page: &mut Printout, snapshot: &Snapshot, view: &ProfileView) {
         }
         let holder = match snapshot.owner {
             Owner::Tray => "the tray app",
-            Owner::Agent => "the agent",
+            Owner::Agent => "`roomkey agent`",
         };
         let place = match view.storage {
             Storage::Keyring => plain(format!("by {holder}, in the keyring")),

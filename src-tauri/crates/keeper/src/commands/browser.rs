@@ -14,6 +14,9 @@ use super::extension::missing_link;
 use crate::machine::clock;
 
 const LOOK_EVERY: Duration = Duration::from_millis(100);
+/// The extension reports a page a little late, and someone else may have been signed in there
+/// until just now.
+const REPORTS_CATCH_UP: Duration = Duration::from_millis(700);
 const PATIENCE: Duration = Duration::from_secs(30);
 
 /// Returns a token that the server has just accepted. Pages of the origin are reported for as long
@@ -45,6 +48,7 @@ async fn watch_pages(context: &Context, order: &SignInOrder) -> Result<Secret, F
     client.retry_proxy_password();
     client.probe(PATIENCE).await.map_err(|it| it.failure)?;
 
+    tokio::time::sleep(REPORTS_CATCH_UP).await;
     let new_watch = || PageWatch::new(clock::now(), url.clone());
     let (whole, mut watches) = (new_watch(), HashMap::new());
     while whole.check_time(clock::now()).is_ok() {

@@ -75,7 +75,7 @@ fn desktop(context: &Context) -> Result<Arc<dyn Desktop>, Failure> {
     context.machine.desktop.clone().ok_or_else(|| {
         Failure::new(
             Code::NoDesktop,
-            "Copying needs the tray app, and only the headless agent is running.",
+            "Copying needs the tray app, and only `roomkey agent` is running.",
             "Start roomkey-tray, or pipe `roomkey token` to your clipboard tool.",
         )
         .with(Remedy::RunNamedCommand)

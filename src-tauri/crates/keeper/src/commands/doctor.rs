@@ -69,7 +69,7 @@ async fn examine_machine(context: &Context) -> Vec<Finding> {
     let owner = if machine.desktop.is_some() {
         "tray app"
     } else {
-        "agent"
+        "`roomkey agent`"
     };
     let (os, processor) = (std::env::consts::OS, std::env::consts::ARCH);
     let mut findings = vec![Finding::new(
@@ -85,7 +85,7 @@ async fn examine_machine(context: &Context) -> Vec<Finding> {
         Some(failure) => failure.as_finding("Settings", Level::Warning),
         None => Finding::new("Settings", Level::Ok, "They can be read."),
     });
-    findings.extend(policy_finding(context.profiles.lock().policy()));
+    findings.extend(policy_findings(context.profiles.lock().policy()));
     findings
         .extend(condition(Code::Storage).map(|failure| failure.as_finding("State", Level::Error)));
 
@@ -106,7 +106,7 @@ async fn examine_machine(context: &Context) -> Vec<Finding> {
         }
         None => findings.extend(
             ["Tray host", "Notifications", "Clipboard"]
-                .map(|check| Finding::new(check, Level::Info, "Not used by the headless agent.")),
+                .map(|check| Finding::new(check, Level::Info, "Not used by `roomkey agent`.")),
         ),
     }
     let profiles = context.profiles.lock();
@@ -122,26 +122,43 @@ async fn examine_machine(context: &Context) -> Vec<Finding> {
     findings
 }
 
-/// None on a computer that has no policy.
-fn policy_finding(policy: &CompanyPolicy) -> Option<Finding> {
+/// The values as they were read, so that an administrator can see what a file has come to mean.
+fn policy_findings(policy: &CompanyPolicy) -> Vec<Finding> {
     const CHECK: &str = "Policy";
-    if let Some(problem) = &policy.problem {
-        let level = policy.unread().map_or(Level::Warning, |_| Level::Error);
-        return Some(problem.as_finding(CHECK, level));
-    }
-    let keys = [
-        ("servers", !policy.servers.is_empty()),
-        ("allowed_servers", policy.allowed_servers != Servers::All),
-        (
-            "guarded_servers",
-            policy.guarded_servers != Servers::Only(Vec::new()),
-        ),
-        ("gateway", !policy.gateway),
-        ("sharing", !policy.sharing),
-        ("saved_passwords", !policy.saved_passwords),
-        ("extension_ids", !policy.extension_ids.is_empty()),
+    let list = |items: &[String]| (!items.is_empty()).then(|| items.join(", "));
+    let off = |is_on: bool| (!is_on).then(|| "false".to_owned());
+    let allowed = match &policy.allowed_servers {
+        Servers::All => None,
+        Servers::Only(servers) => list(servers).or(Some("none".into())),
+    };
+    let guarded = match &policy.guarded_servers {
+        Servers::All => Some("all".into()),
+        Servers::Only(servers) => list(servers),
+    };
+    let values = [
+        ("servers", list(&policy.servers)),
+        ("allowed_servers", allowed),
+        ("guarded_servers", guarded),
+        ("gateway", off(policy.gateway)),
+        ("sharing", off(policy.sharing)),
+        ("saved_passwords", off(policy.saved_passwords)),
+        ("extension_ids", list(&policy.extension_ids)),
     ];
-    let set = Vec::from_iter(keys.iter().filter(|it| it.1).map(|it| it.0)).join(", ");
-    let detail = format!("{} sets {set}.", roomkey_policy::internal::PLACE);
-    (!set.is_empty()).then(|| Finding::new(CHECK, Level::Info, detail))
+    let level = policy.unread().map_or(Level::Warning, |_| Level::Error);
+    let mut findings = Vec::from_iter(policy.problem.iter().map(|it| it.as_finding(CHECK, level)));
+    findings.extend(values.into_iter().filter_map(|(key, value)| {
+        Some(Finding::new(
+            CHECK,
+            Level::Info,
+            format!("{key}: {}", value?),
+        ))
+    }));
+    if findings.is_empty() {
+        findings.push(Finding::new(
+            CHECK,
+            Level::Ok,
+            "None restricts Roomkey on this computer.",
+        ));
+    }
+    findings
 }

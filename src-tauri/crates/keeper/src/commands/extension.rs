@@ -49,7 +49,10 @@ pub fn findings(context: &Context, profile: Option<&Profile>) -> Vec<Finding> {
     let sites = context.sessions.shared_sites();
     let site = profile.and_then(|profile| sites.iter().find(|it| it.profile == profile.name));
     let Some(site) = site else {
-        findings.retain(|it| it.level != Level::Info);
+        // A lone note says only that there is no extension, which this profile does not need.
+        if matches!(&findings[..], [only] if only.level == Level::Info) {
+            findings.clear();
+        }
         return findings;
     };
     let (connected, pages) = (context.sessions).read_browsers(|it| (it.is_connected(), it.pages()));

@@ -20,7 +20,7 @@ pub async fn token(context: &Context, order: &SignInOrder) -> Result<Secret, Fai
     let desktop = context.machine.desktop.clone().ok_or_else(|| {
         Failure::new(
             Code::NoDesktop,
-            "The sign-in page needs the tray app, and only the headless agent is running.",
+            "The sign-in page needs the tray app, and only `roomkey agent` is running.",
             "Start roomkey-tray, or sign in with an API key or a pasted token.",
         )
     })?;

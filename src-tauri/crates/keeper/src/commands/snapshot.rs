@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use roomkey_protocol::internal::{
-    CompanyPolicy, Managed, Owner, ProfileView, Snapshot, Storage, VERSION,
+    CompanyPolicy, Managed, Owner, ProfileView, Snapshot, State, Storage, VERSION,
 };
 use tokio::sync::watch;
 
@@ -60,7 +60,7 @@ fn view_of(
     policy: &CompanyPolicy,
 ) -> Option<ProfileView> {
     let summary = context.sessions.read(&entry.profile.id, Shown::summary)?;
-    let (view, rights) = (summary.view, summary.rights.as_ref());
+    let (mut view, rights) = (summary.view, summary.rights.as_ref());
     let storage = match context.machine.vault.failure() {
         Some(_) => Storage::Memory,
         None => context.machine.vault.storage(&entry.profile.id),
@@ -68,6 +68,13 @@ fn view_of(
     let barred = policy
         .leaves_free(Managed::Server, &entry.profile.url)
         .err();
+    if barred.is_some() {
+        // The rules would learn this only from their next request.
+        view.token.iter_mut().for_each(|it| it.refresh_at = None);
+        if view.state == State::Active {
+            view.state = State::Retrying;
+        }
+    }
     Some(ProfileView {
         profile: entry.profile.clone(),
         state: view.state,

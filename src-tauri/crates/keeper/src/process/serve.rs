@@ -116,7 +116,7 @@ fn open_window(context: &Context) -> Result<(), Failure> {
     desktop.map(|desktop| desktop.open_window()).ok_or_else(|| {
         Failure::new(
             Code::NoDesktop,
-            "The headless agent has no window.",
+            "Roomkey runs as `roomkey agent`, which has no window.",
             "Start roomkey-tray.",
         )
     })

@@ -24,6 +24,11 @@ fn no_rule_is_broken_by_random_sleeps_faults_restarts_and_callers() {
 }
 
 #[test]
+fn a_promise_stands_when_a_sleep_shows_the_token_to_be_a_little_older_than_was_thought() {
+    run(1_041_285, Weather::Wild, 200).unwrap();
+}
+
+#[test]
 fn a_session_outlives_every_outage_shorter_than_four_tenths_of_a_lifetime() {
     let tally = run_seeds(100, |seed| run(seed, Weather::ShortOutages, 100));
     assert!(tally.failed_requests > 10_000, "{tally:?}");

@@ -29,6 +29,8 @@ pub(crate) struct Way {
     /// In the order given. None is a direct connection.
     pub list: Vec<Option<Hop>>,
     pub script: Option<Script>,
+    /// `no_proxy` covers the server.
+    pub is_excepted: bool,
     /// The entry that was taken, or is being tried.
     pub proxy: Option<Hop>,
     /// Proxies before it that could not be reached.
@@ -92,8 +94,12 @@ fn login(user: Option<&str>, password: Option<&Secret>) -> Option<Login> {
 }
 
 async fn from_system(server: &Url) -> Result<Way, Failure> {
-    if is_loopback(server) || exceptions::excludes(server)? {
-        return Ok(Way::only(None));
+    let is_excepted = !is_loopback(server) && exceptions::excludes(server)?;
+    if is_loopback(server) || is_excepted {
+        return Ok(Way {
+            is_excepted,
+            ..Way::only(None)
+        });
     }
     if let Some(hop) = environment::proxy_for(server)? {
         return Ok(Way::only(Some(hop)));
