@@ -59,12 +59,18 @@ fn the_machines_key_binds_and_the_users_own_does_not_loosen_it() {
         .says("Edge's policy ExtensionInstallBlocklist")
         .says("Edge's policy NativeMessagingUserLevelHosts");
 
-    windows.set_value(POLICY, "allowed_servers", "REG_BINARY", "01");
+    windows.set_value(POLICY, "**del.sharing", "REG_SZ", " ");
+    windows.set_value(
+        &format!(r"{POLICY}\allowed_servers"),
+        "1",
+        "REG_SZ",
+        &allowed.url(),
+    );
     wait_until("the change to bind", || managed()[0] == "server");
     run(&["refresh"])
         .exits(1)
         .says(POLICY)
-        .says("allowed_servers is not a list");
+        .says("is given twice");
     windows.run("reg", &["delete", POLICY, "/f"]).succeeds();
     wait_until("the policy to go", || managed() == json!([]));
     assert!(allowed.is_live(run(&["token"]).succeeds().stdout.trim()));

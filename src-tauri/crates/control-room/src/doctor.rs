@@ -84,7 +84,8 @@ impl Client {
             self.ask(Request::post("/v1/authentication/logout", None, None))
                 .await?
         };
-        if witness.complaint().is_none() || !matches!(witness.status, 400..=403) {
+        let is_own = witness.complaint().is_some() && matches!(witness.status, 400..=403);
+        if !(is_own || (witness.is_unsigned_401() && self.is_control_room(STEP_TIMEOUT).await)) {
             return Err(witness.outage().failure);
         }
         findings.push(Finding::new(

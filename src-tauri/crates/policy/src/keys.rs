@@ -59,7 +59,7 @@ const KEYS: [(&str, Setter, &str); 7] = [
     (
         "extension_ids",
         |it, value| set(&mut it.extension_ids, ids(value), Vec::new()),
-        "no further extension is admitted",
+        "it names no extension",
     ),
 ];
 
@@ -146,7 +146,7 @@ fn switch(value: &Value) -> Result<bool, String> {
     match text.trim().to_lowercase().as_str() {
         "true" | "1" => Ok(true),
         "false" | "0" => Ok(false),
-        _ => Err("is neither true nor false".into()),
+        _ => Err("is neither true nor false, nor 1 or 0".into()),
     }
 }
 
@@ -156,7 +156,7 @@ fn items(value: &Value) -> Result<Vec<&str>, String> {
         Value::Array(items) => items.iter().map(Value::as_str).collect(),
         other => other.as_str().map(|text| vec![text]),
     };
-    let texts: Vec<&str> = texts.ok_or("is not a list of texts")?;
+    let texts: Vec<&str> = texts.ok_or("is not a list of texts, or is given twice")?;
     let is_gap = |c: char| c.is_whitespace() || c == ',' || c == ';';
     let items = texts.into_iter().flat_map(|text| text.split(is_gap));
     Ok(items.filter(|item| !item.is_empty()).collect())
@@ -182,6 +182,10 @@ fn origin(address: &str) -> Option<String> {
     if start.ends_with(':') != rest.starts_with('/')
         || ["http", "https"].contains(&&*start.to_lowercase())
     {
+        return None;
+    }
+    // Two addresses that have run together would be read as the first alone.
+    if address.contains('\\') || rest.contains("://") {
         return None;
     }
     let scheme = if address.contains("://") {
@@ -287,6 +291,11 @@ mod tests {
             ),
             (
                 json!({"guarded_servers": ["htps:/cr.test"]}),
+                Guard,
+                "item 1",
+            ),
+            (
+                json!({"guarded_servers": [r"dev.test\0cr.test"]}),
                 Guard,
                 "item 1",
             ),

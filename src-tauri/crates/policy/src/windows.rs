@@ -44,7 +44,9 @@ fn policy_in(hive: &Key, place: &str) -> Result<Values> {
 /// empty one behind when a list is taken away.
 fn values_of(key: &Key) -> Result<Values> {
     let mut values = Values::new();
-    for (name, value) in key.values()?.filter(|(name, _)| !name.is_empty()) {
+    // A name that starts with two stars is an instruction to Group Policy itself.
+    let is_setting = |name: &str| !name.is_empty() && !name.starts_with("**");
+    for (name, value) in key.values()?.filter(|(name, _)| is_setting(name)) {
         let value = match value.ty() {
             Type::U32 | Type::U64 => key.get_u64(&name)?.into(),
             Type::String | Type::ExpandString => String::try_from(value)?.into(),
@@ -55,11 +57,18 @@ fn values_of(key: &Key) -> Result<Values> {
     }
     for name in key.keys()? {
         let inner = values_of(&key.open(&name)?)?;
-        if inner.keys().any(|it| it.parse::<u32>().is_err()) {
-            values.insert(name, inner.into());
-        } else if !inner.is_empty() {
-            values.insert(name, inner.into_values().collect());
-        }
+        let twin = values
+            .keys()
+            .find(|it| it.eq_ignore_ascii_case(&name))
+            .cloned();
+        let is_list = inner.keys().all(|it| it.parse::<u32>().is_ok());
+        match twin {
+            _ if inner.is_empty() => None,
+            // With a value of the same name, nobody can tell which of the two was meant.
+            Some(twin) => values.insert(twin, Value::Null),
+            None if is_list => values.insert(name, inner.into_values().collect()),
+            None => values.insert(name, inner.into()),
+        };
     }
     Ok(values)
 }

@@ -1,7 +1,7 @@
 //! `gateway`.
 
 use roomkey_protocol::internal::{
-    Command, GatewayChange, KEY_EXPOSED, ProfileView, Reply, Request,
+    Code, Command, GatewayChange, KEY_EXPOSED, ProfileView, Reply, Request,
 };
 use roomkey_protocol::words::command_line;
 use serde::Serialize;
@@ -68,6 +68,11 @@ pub fn run(link: &Link, options: &Gateway) -> Result<()> {
         .and_then(|view| warning_of_exposure(view, name))
         .into_iter())
     .for_each(caution);
+    if snapshot.has_condition(Code::Keyring) {
+        caution(
+            "The keyring cannot be used, so this key may end when Roomkey stops. One from `roomkey key add` lasts.",
+        );
+    }
     let (url, key) = (url.as_str(), key.expose());
     if options.output.json {
         return data::print_json(&GatewayJson { url, key });

@@ -1,7 +1,7 @@
 //! `profile list`, `use`, `set`, `rename` and `remove`.
 
 use roomkey_protocol::internal::{AutoSignIn, Command, Opening, Profile, ProfileEdit, Snapshot};
-use roomkey_protocol::words::{PROFILE_VARIABLE, shell_word};
+use roomkey_protocol::words::{PROFILE_VARIABLE, command_line, shell_word};
 use serde_json::json;
 
 use super::{guard, lookup, session, status};
@@ -78,7 +78,8 @@ fn set(link: &Link, settings: ProfileSettings) -> Result<()> {
     let profile = name.clone();
     link.command("Saving", Command::EditProfile { profile, edit })?;
     let snapshot = link.snapshot()?;
-    let profile = &lookup::require(&snapshot, Some(&name))?.profile;
+    let view = lookup::require(&snapshot, Some(&name))?;
+    let profile = &view.profile;
     let word = |is_on| if is_on { "on" } else { "off" };
     done(format!(
         "{name}: production {}, guard {}, automatic sign-in {}.",
@@ -86,6 +87,12 @@ fn set(link: &Link, settings: ProfileSettings) -> Result<()> {
         word(profile.guard),
         json!(profile.auto_sign_in).as_str().unwrap_or_default(),
     ));
+    if settings.guard == Some(Switch::On) && view.token.is_some() {
+        let refresh = command_line("refresh", Some(&name));
+        caution(format!(
+            "A token that a script took earlier still works. `{refresh}` replaces it."
+        ));
+    }
     if settings.production == Some(Switch::On) && settings.guard.is_none() && !profile.guard {
         let command = format!("roomkey profile set {} --guard on", shell_word(&name));
         Printout::default()

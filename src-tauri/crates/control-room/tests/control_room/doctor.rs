@@ -53,6 +53,17 @@ async fn a_healthy_server_passes_every_step_and_sees_no_sign_in() {
 }
 
 #[tokio::test]
+async fn a_server_whose_401_has_no_body_passes_if_it_shows_itself_otherwise() {
+    let (server, client) = start(|_| {});
+    server.fail(Endpoint::Refresh, Fault::json(401, ""));
+    let findings = client.diagnose().await;
+    assert!(
+        findings.iter().all(|it| it.level < Level::Warning),
+        "{findings:?}"
+    );
+}
+
+#[tokio::test]
 async fn each_problem_is_laid_at_its_own_door() {
     assert_eq!(only_problem(&unresolvable()).await.check, "DNS");
 

@@ -58,7 +58,7 @@ fn why_forbidden(context: &Context, id: &str, method: &str, path: &str) -> Strin
         .unwrap_or_default();
     match verdicts.iter().find(|it| !it.held).or(verdicts.first()) {
         Some(verdict) if verdict.held => format!(
-            "This call is probably to {}. You now hold its permissions, so something else may be in the way.",
+            "This call is probably to {}. You hold its permissions at present, so something else may be in the way.",
             verdict.title
         ),
         Some(verdict) => format!(
