@@ -10,7 +10,7 @@ use crate::setup::{self, BUILD, DESKTOP, TESTS};
 use crate::shell::{Run, WORKSPACE, built, cargo, command, empty_folder, run_all, target};
 
 /// Release 0.2.0.
-const LAST_RELEASE: &str = "9f5c05c";
+pub const LAST_RELEASE: &str = "9f5c05c";
 
 /// Each version reads the rustdoc output of only a few Rust releases. This one reads that of 1.95.
 const SEMVER_CHECKS: &str = "0.51.0";

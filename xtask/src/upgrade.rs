@@ -7,11 +7,9 @@ use anyhow::{Context, Result};
 
 use crate::installed::require_no_package;
 use crate::package::{deb, windows};
+use crate::released::LAST_RELEASE;
 use crate::setup::{self, DESKTOP, WINE};
 use crate::shell::{Run, WORKSPACE, as_root, cargo, command, empty_folder, run_all, target};
-
-/// Release 0.1.0.
-const PREVIOUS: &str = "edf5f07";
 
 pub fn test() -> Result<()> {
     require_no_package()?;
@@ -41,7 +39,7 @@ pub fn test() -> Result<()> {
 
 /// Made once, by that release's own xtask. They are not optimised, which halves the wait.
 fn previous_packages() -> Result<Vec<PathBuf>> {
-    let source = target("previous").join(PREVIOUS);
+    let source = target("previous").join(LAST_RELEASE);
     let dist = source.join("target/dist");
     if !dist.join("SHA256SUMS").exists() {
         if !source.exists() {
@@ -50,7 +48,7 @@ fn previous_packages() -> Result<Vec<PathBuf>> {
                 .run()?;
         }
         command("git", "checkout --quiet --detach")
-            .arg(PREVIOUS)
+            .arg(LAST_RELEASE)
             .current_dir(&source)
             .run()?;
         cargo("run --package xtask -- package")

@@ -1,6 +1,6 @@
 @{
     RootModule           = 'Roomkey.psm1'
-    ModuleVersion        = '0.2.0'
+    ModuleVersion        = '0.3.0'
     GUID                 = '6b0c7d1e-52f4-4c0b-9a57-3f1d8e2a9c64'
     Author               = 'Roomkey'
     Description          = 'Calls Automation 360 Control Room with the session that Roomkey keeps alive.'

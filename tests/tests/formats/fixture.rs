@@ -19,13 +19,25 @@ pub struct Recorded {
     pub promised_until: UnixMs,
     pub gateway_key: String,
     pub activity: Vec<String>,
+    /// Since 0.3.0.
+    #[serde(default)]
+    pub oversight: Option<Oversight>,
+}
+
+/// With this, `prod` is guarded, and `dev` has a key for a tool.
+#[derive(Serialize, Deserialize)]
+pub struct Oversight {
+    pub tool_key: String,
+    /// As `key list` and `log` printed them.
+    pub keys: serde_json::Value,
+    pub log: serde_json::Value,
 }
 
 pub fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/fixtures")
 }
 
-/// Copies the files that are stored formats: the configuration, and the state of profiles and accounts.
+/// Copies the files that are stored formats: the configuration, the log, and the state of profiles and accounts.
 pub fn copy_home(from: &Path, to: &Path) {
     let copy = |file: &Path| {
         let copy = to.join(file.strip_prefix(from).unwrap());
@@ -40,7 +52,7 @@ pub fn copy_home(from: &Path, to: &Path) {
     copy(&from.join("config.toml"));
     for entry in inside(&from.join("state")) {
         let name = entry.file_name().unwrap().to_string_lossy();
-        if name.starts_with("profile-") {
+        if name.starts_with("profile-") || name == "record" {
             inside(&entry).for_each(|file| copy(&file));
         } else if name.ends_with(".json") {
             copy(&entry);

@@ -8,10 +8,14 @@ use roomkey_protocol::internal::{
 use roomkey_protocol::words::TOKEN_HEADER;
 use roomkey_simulator::Simulator;
 use roomkey_tests::desktop::Desktop;
+use roomkey_tests::http;
 use roomkey_tests::programs::{Outcome, ScratchHome, faketime_library, wait_for, wait_until};
 
-use crate::fixture::{self, Recorded, account_prefix, copy_home, start_app};
+use crate::fixture::{self, Oversight, Recorded, account_prefix, copy_home, start_app};
 use crate::story::{self, *};
+
+/// A read-only key may not fetch this.
+const VAULT_PATH: &str = "/v2/credentialvault/credentials/1/attributevalues";
 
 #[test]
 fn the_app_opens_all_that_each_release_stored() {
@@ -51,6 +55,11 @@ fn open(release: &Path) {
     assert_configuration(&snapshot);
     assert_sessions(&snapshot.profiles, &recorded);
     assert_history(&home, &recorded);
+    let is_guarded = snapshot.profiles[1].profile.guard;
+    assert_eq!(is_guarded, recorded.oversight.is_some());
+    if let Some(oversight) = &recorded.oversight {
+        assert_oversight(&home, oversight);
+    }
     desktop
         .wait_for_notification("stale: API key expires")
         .unwrap();
@@ -153,6 +162,18 @@ fn assert_history(home: &ScratchHome, recorded: &Recorded) {
         !recorded.activity.is_empty() && lines.ends_with(&recorded.activity),
         "{lines:?}"
     );
+}
+
+fn assert_oversight(home: &ScratchHome, stored: &Oversight) {
+    let shown = |words: &[&str]| home.run(words).succeeds().json();
+    assert_eq!(shown(&["key", "list", "--json"]), stored.keys);
+    assert_eq!(shown(&["log", "--json"]), stored.log);
+    assert!(stored.log["entries"].as_array().unwrap().len() >= 4);
+
+    // A key that is not known would get 401, and one that may make changes would be passed on.
+    let url = shown(&["gateway", "--json"])["url"].take();
+    let status = http::status(url.as_str().unwrap(), VAULT_PATH, &stored.tool_key);
+    assert_eq!(status, Some(403));
 }
 
 /// Each secret is put to its use, which shows that it was read whole.

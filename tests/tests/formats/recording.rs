@@ -6,11 +6,11 @@ use jiff::{Timestamp, ToSpan, tz::TimeZone};
 use roomkey_protocol::internal::{
     Answer, AutoSignIn, Command, Connection, ProfileEdit, Proxy, Secret, Settings, Theme, VERSION,
 };
-use roomkey_simulator::Simulator;
+use roomkey_simulator::{SAMPLE_PATH, Simulator};
 use roomkey_tests::desktop::Desktop;
 use roomkey_tests::programs::ScratchHome;
 
-use crate::fixture::{self, Recorded, account_prefix, copy_home, start_app};
+use crate::fixture::{self, Oversight, Recorded, account_prefix, copy_home, start_app};
 use crate::story::{self, *};
 
 #[test]
@@ -48,6 +48,7 @@ fn this_release_writes_its_fixtures() {
     edit(&home, "stale", expiring());
     let gateway = home.run(&["gateway", "--json"]).succeeds().json();
     let token = home.token();
+    let oversight = Some(oversee(&home));
     let promised_until = home.snapshot().profiles[0]
         .token
         .unwrap()
@@ -75,6 +76,7 @@ fn this_release_writes_its_fixtures() {
         promised_until,
         gateway_key: gateway["key"].as_str().unwrap().into(),
         activity: activity.into_iter().map(|line| line.text).collect(),
+        oversight,
     };
     copy_home(home.path(), &folder.join("home"));
     fs::write(
@@ -142,6 +144,21 @@ fn make_profiles(home: &ScratchHome, server: &Simulator) {
         },
     );
     home.run(&["profile", "use", "dev"]).succeeds();
+}
+
+/// Leaves a read, a change and a refusal in the log.
+fn oversee(home: &ScratchHome) -> Oversight {
+    let run = |line: &str| home.run(&Vec::from_iter(line.split(' ')));
+    let key = run("key add reports --read-only --expires 30d --json");
+    run("profile set prod --guard on").succeeds();
+    run(&format!("api -X POST {SAMPLE_PATH}")).succeeds();
+    run(&format!("api -X DELETE {CHANGED_PATH}")).exits(1);
+    run(&format!("api -X DELETE {CHANGED_PATH} --profile prod")).says("guard");
+    Oversight {
+        tool_key: key.succeeds().json()["key"].as_str().unwrap().into(),
+        keys: run("key list --json").succeeds().json(),
+        log: run("log --json").succeeds().json(),
+    }
 }
 
 fn expiring() -> ProfileEdit {

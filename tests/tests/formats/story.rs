@@ -17,6 +17,7 @@ pub const PROXY: &str = "http://127.0.0.1:18362";
 pub const PROXY_USER: &str = r"CORP\proxy-user";
 pub const PROXY_PASSWORD: &str = "made-up proxy password";
 pub const CA_FILE: &str = "/etc/ssl/certs/ca-certificates.crt";
+pub const CHANGED_PATH: &str = "/v2/repository/files/999999";
 pub const SHORTCUT: &str = "Ctrl+Alt+T";
 
 /// Its tokens are too long for one keyring entry.

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use roomkey_bench::process::processor_time;
 use roomkey_bench::{Report, Target, median, wrk};
-use roomkey_simulator::{API_KEY, SAMPLE_PATH, Simulator, Switches, USER};
+use roomkey_simulator::{API_KEY, Simulator, Switches, USER, VERSION_PATH};
 use roomkey_tests::programs::{Gateway, Outcome, ScratchHome};
 
 use crate::nginx::Nginx;
@@ -74,7 +74,8 @@ fn measure(home: &ScratchHome, keeper: u32) -> Result<ExitCode> {
     home.login("simulator", &server.url(), USER, API_KEY);
     let gateway = home.gateway("simulator");
     streams::measure(&mut report, &gateway.url, &gateway.key, keeper)?;
-    let ways = race(&server.url(), &home.token(), &gateway, keeper)?;
+    let token = home.token();
+    let ways = race(&server.url(), &token, &guarded(home, "simulator")?, keeper)?;
     write(&mut report, "the simulator", &ways, 0.8);
 
     for scheme in ["http", "https"] {
@@ -93,7 +94,7 @@ fn measure(home: &ScratchHome, keeper: u32) -> Result<ExitCode> {
             .arg(fast.certificate());
         Outcome::of(&mut login, API_KEY).succeeds();
         let token = server.tokens().pop().context("no token was issued")?;
-        let ways = race(&fast.url, &token, &home.gateway(scheme), keeper)?;
+        let ways = race(&fast.url, &token, &guarded(home, scheme)?, keeper)?;
         write(
             &mut report,
             &format!("a second nginx, by {scheme}"),
@@ -102,6 +103,22 @@ fn measure(home: &ScratchHome, keeper: u32) -> Result<ExitCode> {
         );
     }
     Ok(report.finish())
+}
+
+/// Turns the profile's guard on, and returns its gateway with a read-only key.
+fn guarded(home: &ScratchHome, profile: &str) -> Result<Gateway> {
+    home.run(&["profile", "set", profile, "--guard", "on"])
+        .succeeds();
+    let key = home.run(&[
+        "key",
+        "add",
+        "wrk",
+        "--read-only",
+        "--json",
+        "--profile",
+        profile,
+    ]);
+    Ok(serde_json::from_value(key.succeeds().json())?)
 }
 
 fn race(server: &str, token: &str, gateway: &Gateway, keeper: u32) -> Result<[Way; 3]> {
@@ -113,7 +130,7 @@ fn race(server: &str, token: &str, gateway: &Gateway, keeper: u32) -> Result<[Wa
     ]
     .map(|(name, url, token, proxy)| Way {
         name,
-        url: format!("{url}{SAMPLE_PATH}"),
+        url: format!("{url}{VERSION_PATH}"),
         token: token.into(),
         proxy,
         rounds: Vec::new(),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 
 use anyhow::{Context, Result};
-use roomkey_simulator::SAMPLE_PATH;
+use roomkey_simulator::VERSION_PATH;
 use roomkey_tests::programs::{tool, wait_until};
 use tempfile::TempDir;
 
@@ -38,12 +38,12 @@ impl Nginx {
         Self::start("http", &upstream, &locations)
     }
 
-    /// A server fast enough not to be the bottleneck. It answers the sample call itself, and leaves
+    /// A server fast enough not to be the bottleneck. It answers the measured call itself, and leaves
     /// sign-ins to the simulator.
     pub fn server(scheme: &str, simulator: &str) -> Result<Self> {
         let rows = [SAMPLE_ROW; 3].join(",");
         let locations = format!(
-            "location = {SAMPLE_PATH} {{ default_type application/json; return 200 '{{\"list\":[{rows}]}}'; }}
+            "location = {VERSION_PATH} {{ default_type application/json; return 200 '{{\"list\":[{rows}]}}'; }}
             location / {{ proxy_pass {simulator}; }}"
         );
         Self::start(scheme, "", &locations)

@@ -1,6 +1,7 @@
 //! Tells a read from a change or a secret. Servers disagree on case, escapes, empty segments and
 //! much else, so only a call that is spelt just as `data/kinds.txt` has it is a read.
 
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use roomkey_protocol::internal::CallKind;
@@ -21,20 +22,26 @@ enum Word {
     Rest,
 }
 
-static RULES: LazyLock<Vec<Rule>> = LazyLock::new(|| {
+/// By the second segment of their paths, such as `repository`, and in the file's order.
+static RULES: LazyLock<BTreeMap<&str, Vec<Rule>>> = LazyLock::new(|| {
     let lines = include_str!("../data/kinds.txt").lines();
     let rule = |line: &'static str| {
         let (kind, call) = line.split_once(' ')?;
         let kinds = [("read", CallKind::Read), ("secret", CallKind::Secret)];
         let (_, kind) = kinds.into_iter().find(|(name, _)| *name == kind)?;
         let (method, path) = call.split_once(" /")?;
+        let is_literal =
+            |it: &&'static str| matches!(word(it), Word::OneOf(words) if words == [*it]);
+        let area = path.split('/').nth(1).filter(is_literal)?;
         let (method, path) = (word(method), path.split('/').map(word).collect());
-        Some(Rule { kind, method, path })
+        Some((area, Rule { kind, method, path }))
     };
-    lines
-        .filter(|line| !line.is_empty() && !line.starts_with('#'))
-        .map(|line| rule(line).expect("the built-in kinds are well formed"))
-        .collect()
+    let mut rules = BTreeMap::<_, Vec<_>>::new();
+    for line in lines.filter(|line| !line.is_empty() && !line.starts_with('#')) {
+        let (area, rule) = rule(line).expect("the built-in kinds are well formed");
+        rules.entry(area).or_default().push(rule);
+    }
+    rules
 });
 
 fn word(text: &'static str) -> Word {
@@ -90,7 +97,8 @@ fn known_kind(method: &str, path: &str) -> Option<CallKind> {
             && words.zip(segments).all(|(word, it)| word.takes(it))
             && rule.method.takes(method)
     };
-    RULES.iter().find(applies).map(|rule| rule.kind)
+    let rules = RULES.get(segments.get(1)?)?;
+    rules.iter().find(applies).map(|rule| rule.kind)
 }
 
 impl Word {

@@ -1,7 +1,7 @@
 //! Which request goes to the server next, and when.
 
 use crate::callers::Need;
-use crate::event::Call;
+use crate::event::{Call, Policy};
 use crate::sign_in;
 use crate::situation::{OrderInHand, Phase, Situation};
 use crate::time::{LONGEST_REQUEST, Millis, SECOND, TICK};
@@ -80,6 +80,24 @@ fn next_call_with(session: &Situation, token: &Token) -> Option<(Millis, Call)> 
         Some(at) if at.max(now) + room < refresh_at => Some((at, Call::Check)),
         _ => Some((refresh_at, hurried)),
     }
+}
+
+/// Whether a check has just begun because its time had come.
+pub(crate) fn begins_routine_check(session: &Situation) -> bool {
+    let is_due = |(token, every): (&Token, Millis)| token.confirmed() + every <= session.now;
+    session.flights.unsent_call() == Some(Call::Check)
+        && session.outage.is_none()
+        && (session.token().zip(session.policy.check_every)).is_some_and(is_due)
+}
+
+/// Whether the routine check would be due if checks came twice as often.
+pub(crate) fn may_check_early(session: &Situation) -> bool {
+    let policy = &Policy {
+        check_every: session.policy.check_every.map(|every| every / 2),
+        ..*session.policy
+    };
+    let next = next_call(&Situation { policy, ..*session });
+    next.is_some_and(|(at, call)| call == Call::Check && at <= session.now)
 }
 
 /// When the token is next refreshed if nothing else happens.

@@ -148,6 +148,13 @@ impl<C: Clone> Session<C> {
         self.step(now, |_| {});
     }
 
+    /// Another session's routine check is going out, and this one's goes with it if it is near.
+    pub fn check_in_company(&mut self) {
+        if schedule::may_check_early(&self.situation()) {
+            self.flights.begin(Call::Check, self.clock.now());
+        }
+    }
+
     pub fn ask(&mut self, now: Now, who: C, asked: Asked) {
         self.step(now, |session| {
             let caller = WaitingCaller::new(who, asked, session.clock.now());

@@ -162,3 +162,15 @@ fn a_token_of_an_unnamed_user_is_not_handed_out_during_any_sign_in_to_its_server
         (State::SigninNeeded, Some(Reason::Displaced))
     );
 }
+
+#[test]
+fn sessions_that_began_apart_come_to_be_checked_together_and_none_late() {
+    let mut story = Story::with_profiles(2, |switches| switches.multi_session = true);
+    story.signs_in_to(1);
+    story.until(20 * SECOND);
+    story.promise(Want::Refresh);
+    story.until(4 * MINUTE);
+    let checks = story.times_of(|call| call == Call::Check).into_iter();
+    let seconds = Vec::from_iter(checks.map(|at| at / SECOND).filter(|at| *at > 20));
+    assert_eq!(seconds, [61, 61, 121, 121, 181, 181]);
+}

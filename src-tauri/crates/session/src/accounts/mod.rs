@@ -39,6 +39,7 @@ pub use strikes::AccountsFile;
 use crate::callers::Asked;
 use crate::event::{Call, Ticket, Want};
 use crate::guard::Use;
+use crate::schedule::begins_routine_check;
 use crate::session::Session;
 use crate::time::{Millis, Now, TICK};
 use browser::Question;
@@ -84,7 +85,17 @@ impl<C: Clone> Accounts<C> {
         for profile in self.profiles.iter_mut().filter(|it| it.is_started()) {
             profile.session.tick(now);
         }
+        self.check_together();
         self.turns.inform(now, &mut self.profiles);
+    }
+
+    /// Waking costs more than a check does, so all sessions come to be checked at one moment.
+    fn check_together(&mut self) {
+        let mut sessions = self.profiles.iter().map(|it| it.session.situation());
+        if sessions.any(|it| begins_routine_check(&it)) {
+            let started = self.profiles.iter_mut().filter(|it| it.is_started());
+            started.for_each(|it| it.session.check_in_company());
+        }
     }
 
     /// Stores what has changed, and only then acts on it: a promise or a sign-in that is not yet

@@ -19,10 +19,9 @@ pub(super) fn surely_alone<C: Clone>(profiles: &[ProfileState<C>]) -> Vec<bool> 
     let mut first_with = HashMap::with_capacity(profiles.len() * 2);
     for (index, profile) in profiles.iter().enumerate() {
         let stored = profile.stored();
-        for name in [Some(stored.account()), stored.user_id.as_deref()]
-            .into_iter()
-            .flatten()
-        {
+        // Servers number their users alike.
+        let id = (stored.user_id.as_deref()).map(|id| (profile.profile().url.as_str(), id));
+        for name in [Some((stored.account(), "")), id].into_iter().flatten() {
             let first = *first_with.entry(name).or_insert(index);
             if first != index {
                 (alone[first], alone[index]) = (false, false);
