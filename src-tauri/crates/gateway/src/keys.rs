@@ -12,6 +12,7 @@ use memchr::memmem::Finder;
 use roomkey_protocol::internal::{Secret, UnixMs};
 use serde_json::{Value, json};
 
+use crate::random::random;
 use crate::refusal::Refusal;
 use crate::tool_key::{ToolKey, hash_of};
 
@@ -40,12 +41,6 @@ pub fn holds_key(text: &[u8]) -> bool {
     static ANY: LazyLock<Keys> =
         LazyLock::new(|| Keys::new(&Secret::new(KEY_START.to_owned() + &"0".repeat(KEY_DIGITS))));
     ANY.appear_in(text)
-}
-
-pub(crate) fn random<const N: usize>() -> [u8; N] {
-    let mut bytes = [0; N];
-    aws_lc_rs::rand::fill(&mut bytes).expect("the system has random numbers");
-    bytes
 }
 
 /// One local sign-in. The tokens refreshed from it share its id, and end with it.

@@ -17,6 +17,7 @@ mod mask;
 mod pool;
 mod port;
 mod postman;
+mod random;
 mod refusal;
 mod session;
 mod shapes;

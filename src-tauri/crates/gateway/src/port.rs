@@ -9,8 +9,8 @@ use std::task::Poll;
 use roomkey_protocol::internal::{Code, Failure};
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 
-use crate::keys::random;
 use crate::lock;
+use crate::random::random;
 
 /// Below the ports that systems lend to outgoing connections, so ours is free after a restart.
 const FIRST_PORT: u16 = 20_000;

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use aws_lc_rs::{digest, hmac};
 use roomkey_protocol::internal::{Secret, UnixMs};
 
-use crate::keys::random;
+use crate::random::random;
 
 /// It is known by its hash, so the key itself is kept nowhere.
 pub struct ToolKey {

@@ -1,15 +1,14 @@
 //! The routes for bots, runners and the audit log, with the rights that each needs.
 
 use jiff::Timestamp;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::authentication::Outcome;
-use crate::reply::{self, HttpResponse};
-use crate::resources::caller;
+use crate::lists::list;
+use crate::resources::require;
 use crate::world::World;
-use crate::{Bot, Seen, User, jobs, lists, runs, shapes};
+use crate::{Bot, Seen, jobs, lists, reply, runs, shapes};
 
-const LONGEST_PAGE: u64 = 1000;
 const LONGEST_AUDIT_PAGE: u64 = 400;
 /// The first of January 2026. The audit log has a row for each second since.
 const AUDIT_BEGINS: i64 = 1_767_225_600;
@@ -37,17 +36,6 @@ pub(crate) fn answer(world: &mut World, request: &Seen) -> Outcome {
         ("GET", ["v2", "usermanagement", "users", id]) => user_record(world, request, id),
         _ => Err(reply::not_found().into()),
     }
-}
-
-pub(crate) fn require(
-    world: &mut World,
-    request: &Seen,
-    may: impl Fn(&User) -> bool,
-) -> Result<(), Box<HttpResponse>> {
-    let session = caller(world, request)?;
-    may(world.account(session).1)
-        .then_some(())
-        .ok_or_else(|| reply::forbidden().into())
 }
 
 pub(crate) fn audit(world: &mut World, request: &Seen) -> Outcome {
@@ -128,11 +116,6 @@ fn runners(world: &mut World, request: &Seen, pools: bool) -> Outcome {
             .collect()
     };
     list(world, request, rows)
-}
-
-pub(crate) fn list(world: &World, request: &Seen, rows: Vec<Value>) -> Outcome {
-    let row = |index| rows[index as usize].clone();
-    lists::page(request, &world.quirks, LONGEST_PAGE, rows.len() as u64, row)
 }
 
 /// Not counted in `Counters::calls`, since Roomkey asks for this record by itself.

@@ -6,10 +6,9 @@ use multer::Multipart;
 use serde_json::json;
 
 use crate::authentication::{Outcome, bad_request};
-use crate::jobs::Job;
 use crate::reply::{self, HttpResponse};
-use crate::world::{Shared, World};
-use crate::{Import, Seen, automation};
+use crate::world::{Job, Shared, World};
+use crate::{Import, Seen, resources};
 
 const KEPT: usize = 1024;
 
@@ -19,7 +18,7 @@ pub(crate) fn is_import(method: &str, target: &str) -> bool {
 
 /// Looks at the request's head. [`receive`] makes the reply.
 pub(crate) fn admit(world: &mut World, request: &Seen) -> Outcome {
-    automation::require(world, request, |user| {
+    resources::require(world, request, |user| {
         let has_packages = user
             .permissions
             .iter()

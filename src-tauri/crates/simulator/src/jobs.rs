@@ -3,17 +3,9 @@
 use serde_json::json;
 
 use crate::authentication::{Outcome, bad_request};
-use crate::automation::require;
-use crate::resources::caller;
-use crate::world::World;
+use crate::resources::{caller, require};
+use crate::world::{Job, World};
 use crate::{Seen, reply};
-
-#[derive(Default)]
-pub(crate) struct Job {
-    /// None for an import.
-    archive: Option<String>,
-    was_asked_about: bool,
-}
 
 pub(crate) fn export(world: &mut World, request: &Seen) -> Outcome {
     require(world, request, |user| {

@@ -5,7 +5,10 @@ use std::cmp::Ordering;
 use serde_json::{Value, json};
 
 use crate::authentication::{Outcome, bad_request};
+use crate::world::World;
 use crate::{ListShape, Quirks, Seen, reply};
+
+const LONGEST_PAGE: u64 = 1000;
 
 const USUAL_LENGTH: u64 = 100;
 
@@ -96,4 +99,9 @@ fn compare(one: &Value, other: &Value) -> Ordering {
         (Ok(one), Ok(other)) => one.cmp(&other),
         _ => one.cmp(other),
     }
+}
+
+pub(crate) fn list(world: &World, request: &Seen, rows: Vec<Value>) -> Outcome {
+    let row = |index| rows[index as usize].clone();
+    page(request, &world.quirks, LONGEST_PAGE, rows.len() as u64, row)
 }

@@ -14,7 +14,7 @@ use crate::endpoint::Api;
 use crate::reply::{self, HttpResponse};
 use crate::sessions::Session;
 use crate::world::World;
-use crate::{OwnUser, Seen, ServerAge, shapes};
+use crate::{OwnUser, Seen, ServerAge, User, shapes};
 
 const BOTS: &str = concat!(
     r#"{"page":{"offset":0,"total":2,"totalFilter":2},"list":["#,
@@ -112,4 +112,15 @@ pub(crate) fn download(world: &mut World, request: &Seen) -> Outcome {
     reply.headers_mut().insert(CONTENT_LENGTH, size.into());
     *reply.body_mut() = StreamBody::new(stream::iter(chunks)).boxed_unsync();
     Ok(reply)
+}
+
+pub(crate) fn require(
+    world: &mut World,
+    request: &Seen,
+    may: impl Fn(&User) -> bool,
+) -> Result<(), Box<HttpResponse>> {
+    let session = caller(world, request)?;
+    may(world.account(session).1)
+        .then_some(())
+        .ok_or_else(|| reply::forbidden().into())
 }

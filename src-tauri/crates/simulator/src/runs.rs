@@ -3,8 +3,8 @@
 use serde_json::{Map, Value, json};
 
 use crate::authentication::{Outcome, bad_request};
-use crate::automation::{list, require};
-use crate::resources::caller;
+use crate::lists::list;
+use crate::resources::{caller, require};
 use crate::world::World;
 use crate::{Run, Seen, reply};
 

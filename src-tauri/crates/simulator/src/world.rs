@@ -7,7 +7,6 @@ use std::time::{Duration, Instant};
 use jiff::{SignedDuration, Timestamp};
 
 use crate::fault::Faults;
-use crate::jobs::Job;
 use crate::sessions::{Dead, Session, Sessions};
 use crate::web_app::Web;
 use crate::{Certificate, Counters, Estate, Quirks, Seen, Switches, USER, User, token};
@@ -124,4 +123,12 @@ impl World {
             self.log.push_back(request.clone());
         }
     }
+}
+
+/// An export or an import.
+#[derive(Default)]
+pub(crate) struct Job {
+    /// None for an import.
+    pub archive: Option<String>,
+    pub was_asked_about: bool,
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use jaq_json::{Num, Val};
+use jaq_json::{Error, Num, Val};
 use jaq_std::ValT;
 use serde::de::IgnoredAny;
 
@@ -116,4 +116,11 @@ fn float(number: f64) -> String {
         true => format!("{digits}e{exponent:+03}"),
         false => number.to_string(),
     }
+}
+
+pub fn text(value: &Val) -> Result<&str, Error> {
+    let text = value
+        .as_bytes()
+        .and_then(|bytes| str::from_utf8(bytes).ok());
+    text.ok_or_else(|| Error::str(format_args!("{value} is not a string")))
 }

@@ -8,6 +8,7 @@ use jaq_json::{Error, Num, Rc, Val, ValR};
 use jaq_std::ValT;
 
 use super::super::table::is_formula;
+use super::json::text;
 use super::{Data, json, regexes};
 
 /// What a run has noticed, beside its results. No `try` in the filter can hide it.
@@ -58,13 +59,6 @@ pub fn all() -> impl Iterator<Item = Fun<Data>> {
         }),
     ];
     functions.into_iter().map(native::run::<Data>)
-}
-
-pub fn text(value: &Val) -> Result<&str, Error> {
-    let text = value
-        .as_bytes()
-        .and_then(|bytes| str::from_utf8(bytes).ok());
-    text.ok_or_else(|| Error::str(format_args!("{value} is not a string")))
 }
 
 /// jq has one kind of number, so 4 / 2 is 2 and can be an index.

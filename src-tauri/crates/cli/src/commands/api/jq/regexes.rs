@@ -6,8 +6,7 @@ use std::collections::HashMap;
 use jaq_json::{Error, Val, ValR};
 use regex::{Match, Regex};
 
-use super::json::object;
-use super::natives::text;
+use super::json::{object, text};
 
 thread_local!(static COMPILED: RefCell<HashMap<String, Regex>> = RefCell::default());
 
