@@ -166,7 +166,7 @@ impl ScratchHome {
     #[track_caller]
     pub fn snapshot(&self) -> Snapshot {
         match self.ask(protocol::Command::Snapshot) {
-            Ok(Answer::Snapshot(snapshot)) => snapshot,
+            Ok(Answer::Snapshot(snapshot)) => *snapshot,
             other => panic!("no snapshot, but {other:?}"),
         }
     }

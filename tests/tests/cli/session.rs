@@ -17,6 +17,7 @@ fn status_json_has_exactly_the_documented_fields() {
         "name": "dev", "url": server.url(), "user": USER, "state": "active",
         "reason": null, "expires_at": null, "storage": profile["storage"],
         "shared": false, "production": false, "guard": false, "changes_allowed_until": null,
+        "managed": [],
     });
     assert_eq!(profile, expected);
     #[cfg(target_os = "linux")]

@@ -68,7 +68,7 @@ impl Link {
 
     pub fn snapshot(&self) -> Result<Snapshot> {
         match self.command("Asking Roomkey", Command::Snapshot)? {
-            Answer::Snapshot(snapshot) => Ok(snapshot),
+            Answer::Snapshot(snapshot) => Ok(*snapshot),
             _ => Err(unexpected()),
         }
     }

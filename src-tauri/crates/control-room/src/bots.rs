@@ -123,8 +123,8 @@ impl Client {
         }
         if with_runners && found.certain().is_some() {
             // One after the other, since a second connection would take longer than a second call.
-            let users = lists.read(RUN_AS_USERS, None, run_as_user).await;
-            let pools = lists.read(POOLS, None, pool_with_device).await;
+            let users = unless_dropped(lists.read(RUN_AS_USERS, None, run_as_user).await)?;
+            let pools = unless_dropped(lists.read(POOLS, None, pool_with_device).await)?;
             match Listing::known(users, |user| user.has_device == Some(true)) {
                 Ok(users) => found.run_as_users = Some(users),
                 Err(gap) => found.run_as_gap = gap,
@@ -135,6 +135,15 @@ impl Client {
             }
         }
         Ok(found)
+    }
+}
+
+/// A list that cannot be had only makes its step unknown. One that was lost on the way ends the
+/// search, since the next try will have it and may say no.
+fn unless_dropped<T>(listing: Result<T, Failure>) -> Result<Result<T, Failure>, Failure> {
+    match listing {
+        Err(failure) if failure.code == Code::Dropped => Err(failure),
+        listing => Ok(listing),
     }
 }
 

@@ -73,6 +73,11 @@ pub(crate) async fn once(
                 }
             }
         };
+        // Some servers say 408 as they close a connection, and that answers no request.
+        let sent = sent.and_then(|reply| match reply.status() {
+            StatusCode::REQUEST_TIMEOUT if is_reused => Err("the connection was closing".into()),
+            _ => Ok(reply),
+        });
         closes_early.fetch_or(is_reused && sent.is_err(), Relaxed);
         // Some proxies close after each plain request, unannounced.
         if let Some(kept) = kept.filter(|_| sent.is_ok() && !plan.names_whole_url()) {

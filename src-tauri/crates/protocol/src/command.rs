@@ -274,7 +274,7 @@ pub enum GatewayChange {
 #[serde(tag = "answer", content = "value", rename_all = "snake_case")]
 pub enum Answer {
     Done,
-    Snapshot(Snapshot),
+    Snapshot(Box<Snapshot>),
     SignedIn {
         profile: String,
         user: String,

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use roomkey_control_room::internal::Client;
 use roomkey_protocol::internal::{Code, Connection, Failure, Secret};
-use roomkey_simulator::{ECHO_PATH, SAMPLE_PATH};
+use roomkey_simulator::{ECHO_PATH, Endpoint, Fault, SAMPLE_PATH};
 
 use crate::rig::*;
 
@@ -81,4 +81,19 @@ async fn a_request_that_a_kept_connection_loses_is_not_sent_again_and_none_is_ke
     }
     assert_eq!(outcomes, [Ok(()), Err(Code::Dropped), Ok(()), Ok(())]);
     assert_eq!(Vec::from_iter(requests.try_iter()), [1, 2, 1, 1]);
+}
+
+#[tokio::test]
+async fn a_search_whose_runners_are_lost_on_the_way_fails_and_the_next_has_them() {
+    for fault in [Fault::DropRequest, Fault::Status(408)] {
+        let (server, client) = start(|_| {});
+        let token = sign_in(&client).await.unwrap().token;
+        server.fail_once(Endpoint::Unknown, Fault::Delay(Duration::ZERO));
+        server.fail_once(Endpoint::Unknown, fault);
+        let search = || client.find_bot(&token, "Invoice intake", true);
+        assert_eq!(search().await.unwrap_err().code, Code::Dropped);
+        let last = server.requests().pop().unwrap();
+        assert!(last.target.contains("runasusers"), "{}", last.target);
+        assert!(search().await.unwrap().run_as_users.is_some());
+    }
 }

@@ -47,7 +47,7 @@ pub async fn run(context: &Context, command: Command, source: Source) -> Result<
     let done = |()| Answer::Done;
     let extension = |()| Answer::Extension(extension::info(context));
     match command {
-        Command::Snapshot => Ok(Answer::Snapshot(snapshot::once_read(context).await)),
+        Command::Snapshot => Ok(Answer::Snapshot(snapshot::once_read(context).await.into())),
         Command::SignIn(request) => sign_in::run(context, *request, waits).await,
         Command::SignInOutlook {
             profile,
