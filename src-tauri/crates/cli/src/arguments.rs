@@ -35,13 +35,21 @@ pub struct Arguments {
 }
 
 impl Arguments {
+    pub fn new(profile: Option<String>, no_start: bool, action: Action) -> Self {
+        Self {
+            profile,
+            no_start,
+            action,
+        }
+    }
+
     /// `ROOMKEY_PROFILE=` is a common way to unset the variable.
     pub fn profile(&self) -> Option<String> {
         self.profile.clone().filter(|name| !name.is_empty())
     }
 }
 
-// Only the command that is run has its options built, which `roomkey token` would otherwise wait for.
+// Only the command that is run has its options built, so that it starts sooner.
 #[derive(Subcommand)]
 #[command(defer = true)]
 pub enum Action {

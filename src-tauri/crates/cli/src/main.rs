@@ -7,6 +7,7 @@ mod help;
 mod host;
 mod link;
 mod parent;
+mod parsing;
 mod problem;
 mod start;
 mod terminal;
@@ -14,34 +15,30 @@ mod terminal;
 use std::process::ExitCode;
 
 use clap::parser::ValueSource;
-use clap::{CommandFactory, FromArgMatches};
 use roomkey_protocol::internal::Code;
 use roomkey_protocol::words::PROFILE_VARIABLE;
 
-use arguments::Arguments;
-
 fn main() -> ExitCode {
-    if roomkey_extension::internal::is_host_call(&Vec::from_iter(std::env::args_os().skip(1))) {
+    let words = Vec::from_iter(std::env::args_os().skip(1));
+    if roomkey_extension::internal::is_host_call(&words) {
         return host::run();
     }
     if commands::completions::answer_tab() {
         return ExitCode::SUCCESS;
     }
-    let matches = Arguments::command().get_matches();
-    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let (arguments, source) = parsing::parse(&words);
     let profile = arguments.profile();
     // An empty name comes from `--profile "$STAGE"`, for instance, when the variable is not set.
-    let outcome =
-        if profile.is_none() && matches.value_source("profile") == Some(ValueSource::CommandLine) {
-            Err(problem::usage(
-                "--profile was given an empty name.",
-                "Name a profile, or leave the option out to use the default one.",
-            ))
-        } else {
-            commands::run(arguments)
-        };
+    let outcome = if profile.is_none() && source == Some(ValueSource::CommandLine) {
+        Err(problem::usage(
+            "--profile was given an empty name.",
+            "Name a profile, or leave the option out to use the default one.",
+        ))
+    } else {
+        commands::run(arguments)
+    };
     outcome.unwrap_or_else(|mut failure| {
-        let is_by_variable = matches.value_source("profile") == Some(ValueSource::EnvVariable);
+        let is_by_variable = source == Some(ValueSource::EnvVariable);
         if let Some(name) = profile.as_ref().filter(|_| is_by_variable)
             && failure.code == Code::UnknownProfile
         {
