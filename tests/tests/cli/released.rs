@@ -102,7 +102,11 @@ fn its_command_line_works_with_todays_keeper() {
 #[test]
 #[ignore = "needs the last release: run `cargo xtask test-released`"]
 fn its_keeper_works_with_todays_command_line() {
-    with_keeper(&released(), |home| a_days_work(&program("roomkey"), home));
+    with_keeper(&released(), |home| {
+        let doctor = home.run(&["doctor"]);
+        doctor.prints_unwrapped(&["but 0.2.0 is running", "roomkey quit"]);
+        a_days_work(&program("roomkey"), home)
+    });
 }
 
 #[test]

@@ -8,7 +8,7 @@ use roomkey_protocol::internal::{
     now, protocol_1,
 };
 
-use crate::frame::{self, Header, Protocol, Relayed};
+use crate::frame::{self, Header, Protocol};
 use crate::os;
 
 /// Longer than the keeper stays silent while it is at work.
@@ -81,15 +81,16 @@ pub fn relay_for_browser(
     mut on_answer: impl FnMut(ToBrowser) -> bool,
 ) -> Result<(), Failure> {
     in_a_protocol_of_the_keeper(true, |protocol| {
-        let (browser, broken) = (message.clone(), |error: io::Error| broken(false, &error));
-        let mut stream = send(home, &protocol.encode(&Relayed { browser }), broken)?;
+        let broken = |error: io::Error| broken(false, &error);
+        let mut stream = send(home, &protocol.encode_for_browser(message.clone()), broken)?;
         loop {
             let (header, body) = read_frame(&mut stream).map_err(broken)?;
             let Some(answer) = header.protocol().decode(&body) else {
-                return Err(match header.protocol().decode(&body) {
-                    Some(Reply::Failed(failure)) => Stop::refusal(&header, failure),
-                    _ => frame::version_mismatch(VERSION, &header.release).into(),
-                });
+                let failure = match header.protocol().decode(&body) {
+                    Some(Reply::Failed(it)) if it.code != Code::VersionMismatch => it,
+                    _ => frame::version_mismatch(VERSION, &header.release),
+                };
+                return Err(Stop::refusal(&header, failure));
             };
             if !on_answer(answer) {
                 return Ok(());

@@ -18,12 +18,26 @@ pub enum Protocol {
 
 impl Protocol {
     pub fn encode(self, message: &impl Serialize) -> Vec<u8> {
+        self.encode_as(VERSION, message)
+    }
+
+    /// The keeper of 0.2.0 hears the browser only from its own release. If it heard nothing, it
+    /// would refresh the token under the user's open pages.
+    pub fn encode_for_browser(self, browser: FromBrowser) -> Vec<u8> {
+        let release = match self {
+            Self::First => "0.2.0",
+            Self::Current => VERSION,
+        };
+        self.encode_as(release, &Relayed { browser })
+    }
+
+    fn encode_as(self, release: &str, message: &impl Serialize) -> Vec<u8> {
         let body = match self {
             Self::First => serde_json::to_vec(&protocol_1::write(message)),
             Self::Current => serde_json::to_vec(message),
         };
         let body = body.expect("protocol types have only string keys");
-        let header = format!("roomkey {} {VERSION} {}\n", self as u32, body.len());
+        let header = format!("roomkey {} {release} {}\n", self as u32, body.len());
         [header.as_bytes(), &body].concat()
     }
 

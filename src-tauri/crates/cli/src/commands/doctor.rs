@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use roomkey_protocol::internal::{Answer, Command, Finding, Level};
+use roomkey_protocol::internal::{Answer, Command, Finding, Level, VERSION};
 
 use crate::link::{Link, unexpected};
 use crate::problem::Result;
@@ -10,16 +10,27 @@ use crate::terminal::{Printout, Text, bad, bold, dim, good, plain, warn};
 
 pub fn run(link: &Link, url: Option<String>) -> Result {
     let profile = link.profile.clone();
-    let Answer::Findings(findings) = link.command("Checking", Command::Doctor { profile, url })?
-    else {
+    let command = Command::Doctor { profile, url };
+    let Answer::Findings(mut findings) = link.command("Checking", command)? else {
         return Err(unexpected());
     };
+    findings.extend(other_release(&link.snapshot()?.version));
     Printout::default()
         .line([bold(verdict(&findings))])
         .table("", findings.iter().flat_map(rows))
         .print()?;
     let failed = findings.iter().any(|finding| finding.level == Level::Error);
     Ok(ExitCode::from(u8::from(failed)))
+}
+
+/// After an upgrade the earlier keeper runs on, and it cannot know that it is out of date.
+fn other_release(running: &str) -> Option<Finding> {
+    (running != VERSION).then(|| {
+        let detail = format!("This command is release {VERSION}, but {running} is running.");
+        Finding::new("Upgrade", Level::Warning, detail).advising(
+            "Run `roomkey quit`, and start Roomkey again. Sessions in the keyring carry on.",
+        )
+    })
 }
 
 fn verdict(findings: &[Finding]) -> String {

@@ -92,8 +92,11 @@ pub fn undefined(code: &str, name: &str) -> Failure {
 
 /// jq would subtract its month and its day from its year.
 pub fn refuse_bare_date(code: &str) -> Result<()> {
+    if code.contains('"') || !code.contains('-') {
+        return Ok(());
+    }
     let date = regex::Regex::new(r"\b\d{4}-\d\d-\d\d").expect("the pattern is valid");
-    match date.find(code).filter(|_| !code.contains('"')) {
+    match date.find(code) {
         Some(date) => Err(invalid(
             &format!("the date {} is not in quotes", date.as_str()),
             LOST_QUOTES,
