@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use roomkey_protocol::internal::{Destination, Snapshot, Theme};
-use tauri::async_runtime::{spawn, spawn_blocking};
+use roomkey_protocol::internal::{Activity, Answer, Command, Destination, Snapshot, Theme};
+use tauri::async_runtime::{block_on, spawn, spawn_blocking};
 use tauri::webview::{NewWindowResponse, PermissionResponse};
 use tauri::window::Color;
 use tauri::{Emitter, Manager, Url, WebviewUrl, WebviewWindow, WebviewWindowBuilder, WindowEvent};
@@ -86,7 +86,11 @@ fn create(shell: &Shell, destination: Option<Destination>) -> tauri::Result<()> 
     let snapshot = shell.snapshot();
     let theme = snapshot.settings.theme;
     // The page draws from this at once, and asks afterwards what has changed since.
-    let opening = serde_json::json!({ "snapshot": *snapshot, "shell": shell.info(destination) });
+    let opening = serde_json::json!({
+        "snapshot": *snapshot,
+        "shell": shell.info(destination),
+        "activity": block_on(activity(shell, &snapshot)),
+    });
     let window = WebviewWindowBuilder::new(&shell.app, LABEL, WebviewUrl::default())
         .title(title)
         .initialization_script(format!("window.roomkeyOpening = {opening};"))
@@ -126,6 +130,16 @@ fn create(shell: &Shell, destination: Option<Destination>) -> tauri::Result<()> 
         let _ = window.show();
         let _ = window.set_focus();
     })
+}
+
+/// That of the default profile. A keeper that is busy must not hold the window up.
+async fn activity(shell: &Shell, snapshot: &Snapshot) -> Option<Vec<Activity>> {
+    let profile = Some(snapshot.default_profile.clone()?);
+    let asked = shell.keeper.command(Command::Activity { profile });
+    match tokio::time::timeout(Duration::from_millis(20), asked).await {
+        Ok(Ok(Answer::Activity(lines))) => Some(lines),
+        _ => None,
+    }
 }
 
 fn is_own_page(url: &Url) -> bool {

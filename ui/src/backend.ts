@@ -2,6 +2,7 @@
 import { invoke } from "@tauri-apps/api/core";
 import { listen } from "@tauri-apps/api/event";
 import type {
+  Activity,
   Answer,
   Command,
   Destination,
@@ -39,9 +40,9 @@ export function askShell(request: ShellRequest): Promise<ShellInfo> {
   return invoke("shell", { request });
 }
 
-/** How things stood when the window was made. */
+/** How things stood when the window was made. The activity is that of the default profile. */
 export const { roomkeyOpening: opening } = globalThis as unknown as {
-  roomkeyOpening: { snapshot: Snapshot; shell: ShellInfo };
+  roomkeyOpening: { snapshot: Snapshot; shell: ShellInfo; activity: Activity[] | null };
 };
 
 interface Events {

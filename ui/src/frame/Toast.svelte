@@ -16,7 +16,11 @@
   let height = $state(0);
   $effect(() => {
     const stays = toast.held.length > 0 || toast.message?.lasting;
-    document.documentElement.style.setProperty("--toast-room", `${stays ? height + 28 : 0}px`);
+    // Setting it restyles the whole page, which would slow the window's opening.
+    if (!stays) return;
+    const { style } = document.documentElement;
+    style.setProperty("--toast-room", `${height + 28}px`);
+    return () => style.removeProperty("--toast-room");
   });
 </script>
 

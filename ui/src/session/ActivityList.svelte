@@ -1,5 +1,6 @@
 <script lang="ts">
-  import { ask } from "../backend";
+  import { untrack } from "svelte";
+  import { ask, opening } from "../backend";
   import LevelIcon from "../controls/LevelIcon.svelte";
   import Loaded from "../controls/Loaded.svelte";
   import Section from "../controls/Section.svelte";
@@ -16,6 +17,13 @@
     () => ask("activity", { command: "activity", profile: name }),
     () => profile.activity_at,
   );
+  // With this, the window's first picture is whole, and is painted only once.
+  untrack(() => {
+    const { profiles, default_profile } = opening.snapshot;
+    if (profiles.includes(profile) && name === default_profile) {
+      activity.value = opening.activity ?? undefined;
+    }
+  });
 </script>
 
 <Section title="Recent activity">
