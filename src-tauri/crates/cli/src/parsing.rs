@@ -19,7 +19,7 @@ fn by_clap(words: &[OsString]) -> (Arguments, Option<ValueSource>) {
     (arguments, matches.value_source("profile"))
 }
 
-/// Scripts run `roomkey token` before every call, and clap would take a fifth of its time. So its
+/// Scripts run `roomkey token` before every call, and clap is slow to set up every command. So its
 /// usual spellings are read here.
 fn plain_token(
     words: &[OsString],
