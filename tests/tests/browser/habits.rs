@@ -50,8 +50,8 @@ stories!({
         }
         tabs[0].run("addEventListener('storage', (it) => { window.heard = it.newValue })");
         let renewed = tabs[1].run("editor.renew().then(() => localStorage.authToken)");
-        // With no Roomkey, a save that outruns the storage event carries a dead token.
-        wait_until("the storage event", || stage.has_roomkey || tabs[0].look("window.heard") == renewed);
+        // A save that outruns the storage event carries a dead token, with Roomkey or without.
+        wait_until("the storage event", || tabs[0].look("window.heard") == renewed);
         stage.all_work(&tabs)
     };
     a_tab_that_clears_storage_as_it_starts_signs_nobody_out: LONG, BOTH_FINE, |stage| {
