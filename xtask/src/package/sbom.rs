@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
-use super::VERSION;
+use super::{Stage, VERSION};
 use crate::shell::{Run, built, cargo, command, empty_folder, npm, target};
 
 const CYCLONEDX: &str = "0.5.10";
@@ -53,7 +53,20 @@ pub fn of_programs(folder: &Path, system: &str, triple: &str) -> Result<Vec<Path
 
 /// The libraries in the window's page. The extension has none.
 pub fn of_window(folder: &Path) -> Result<PathBuf> {
-    let text = npm("sbom --sbom-format cyclonedx --omit dev --package-lock-only").read()?;
+    let copy = Stage::new("roomkey-ui")?;
+    for file in ["package.json", "package-lock.json"] {
+        copy.copy(file, format!("ui/{file}"))?;
+    }
+    let in_copy = |words: &str| npm(words).current_dir(&copy.0).read();
+    in_copy(&format!("pkg set version={VERSION}"))?;
+    // `--omit dev` would also leave out Svelte, since the tools depend on it too.
+    in_copy("pkg delete devDependencies")?;
+    in_copy("install --package-lock-only --offline --no-audit")?;
+    let text = in_copy("sbom --sbom-format cyclonedx --package-lock-only")?;
+    ensure!(
+        text.contains("pkg:npm/svelte@"),
+        "npm has left Svelte out of the window's bill of materials"
+    );
     let file = folder.join(format!("roomkey-{VERSION}-sbom-window.cdx.json"));
     fs::write(&file, text)?;
     Ok(file)
