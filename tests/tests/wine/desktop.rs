@@ -58,8 +58,13 @@ fn local_scripts_run_and_every_example_suits_windows_powershell() {
         "@echo %CONTROL_ROOM_URL% %1\r\n@exit /b 7\r\n",
     )
     .unwrap();
-    let spellings = ["deploy.cmd", "deploy", r".\deploy", r".\deploy.cmd"];
-    for name in spellings.into_iter().chain(["./deploy.cmd"]) {
+    for name in [
+        "deploy.cmd",
+        "deploy",
+        r".\deploy",
+        r".\deploy.cmd",
+        "./deploy.cmd",
+    ] {
         run(&["exec", "--", name, "now"])
             .exits(7)
             .prints(&format!("{} now", server.url()));
@@ -75,7 +80,9 @@ fn local_scripts_run_and_every_example_suits_windows_powershell() {
     for name in names.filter(|name| !["", "help"].contains(name)) {
         let help = run(&[name, "--help"]).succeeds().stdout;
         let examples = help.split_once("Examples:").unwrap_or_default().1;
-        for posix in ["curl ", "&&", " < ", "<(", "| jq", "eval ", ".sh"] {
+        // This one serves PowerShell on Linux too, and `exec` takes either slash.
+        let examples = examples.replace("-- ./deploy.ps1", "");
+        for posix in ["curl ", "&&", " < ", "<(", "| jq", "eval ", "./", ".sh"] {
             assert!(!examples.contains(posix), "{posix:?} in {examples}");
         }
     }
